@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS python/cooprelay/_version.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-cooprelay VERSION ${version} LANGUAGES CXX C)
+
+option(COOPRELAY_WERROR "Treat compiler warnings as errors" OFF)
+option(COOPRELAY_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+include(GNUInstallDirs)
+set(ENABLE_TESTING OFF CACHE BOOL "Unused; ON makes GNU Radio ask for Boost.Test")
+find_package(Gnuradio 3.10 REQUIRED)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${COOPRELAY_WERROR}>:-Werror>)
+if(COOPRELAY_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/InstallLayout.cmake)
+add_subdirectory(lib)
+add_subdirectory(python/cooprelay)
+
+install(DIRECTORY grc examples DESTINATION ${COOPRELAY_PACKAGE_DIR}/data)
+if(NOT SKBUILD)
+    install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
+endif()

@@ -1,0 +1,41 @@
+id: cooprelay_feedback_selector
+label: Feedback Selector
+category: '[Cooperative Relaying]/Destination'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: fmt
+  hide: part
+- id: method
+  label: Selector
+  dtype: string
+  default: exact
+  options: [exact, exhaustive, sdr, greedy, none]
+  option_labels: [Exact, Exhaustive, SDR, Greedy, None]
+
+inputs:
+- id: paths
+  domain: message
+
+outputs:
+- id: feedback
+  domain: message
+
+asserts:
+- ${ format is None or method != 'exhaustive' or format.groups <= 24 }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: cooprelay.feedback_selector(${format}, ${method})
+  callbacks:
+  - set_method(${method})
+
+documentation: |-
+  Chooses one sign for each relay or Alamouti pair, so that their signals add up.
+
+  Exact is optimal and fast. Exhaustive tries every choice, for up to 24 relays or pairs. SDR is the paper's Algorithm 1 or 3, and takes milliseconds a frame. Greedy is its Algorithm 2 or 4. None keeps every sign at +1.
+
+file_format: 1

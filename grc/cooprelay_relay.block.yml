@@ -1,0 +1,102 @@
+id: cooprelay_relay
+label: Relay
+category: '[Cooperative Relaying]/Relay'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: fmt
+  hide: part
+- id: index
+  label: Index
+  dtype: int
+  default: '0'
+- id: power
+  label: Power
+  dtype: real
+  default: '1'
+- id: received_power
+  label: Received power
+  dtype: real
+  default: '1'
+- id: theta
+  label: Theta
+  dtype: real
+  default: '1'
+  hide: part
+- id: tracking_frames
+  label: Tracking (frames)
+  dtype: int
+  default: '0'
+  hide: part
+- id: wait_for_feedback
+  label: Wait for feedback
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: feedback_timeout
+  label: Feedback time-out (s)
+  dtype: real
+  default: '10'
+  hide: part
+- id: alamouti_encode
+  label: Alamouti encode
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+- id: feedback
+  domain: message
+  optional: ${ not wait_for_feedback }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ index >= 0 and (format is None or index < format.relays) }
+- ${ power >= 0 }
+- ${ received_power > 0 }
+- ${ 0 <= theta <= 1 }
+- ${ tracking_frames >= 0 }
+- ${ feedback_timeout > 0 }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: |-
+    cooprelay.relay(
+        ${format},
+        ${index},
+        ${power},
+        ${received_power},
+        theta=${theta},
+        tracking_frames=${tracking_frames},
+        wait_for_feedback=${wait_for_feedback},
+        feedback_timeout=${feedback_timeout},
+        alamouti_encode=${alamouti_encode})
+  callbacks:
+  - set_power(${power})
+  - set_received_power(${received_power})
+  - set_theta(${theta})
+
+documentation: |-
+  Amplify and forward: out = sign * theta * sqrt(power / received power) * in. Signs and theta arrive on "feedback", and take effect at a frame boundary.
+
+  Index counts from 0. Received power is the average, noise included. Tracking above 0 measures it over that many past frames instead.
+
+  Wait for feedback: Yes holds each frame's data until its signs have come, so that one seed gives one result. No takes the newest signs, as on radios.
+
+  Alamouti encode: set No if an Alamouti Encoder comes before this block.
+
+file_format: 1

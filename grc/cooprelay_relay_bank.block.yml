@@ -1,0 +1,125 @@
+id: cooprelay_relay_bank
+label: Relay Bank
+category: '[Cooperative Relaying]'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: fmt
+  hide: part
+- id: power_db
+  label: Total power (dB)
+  dtype: real
+  default: '20'
+- id: source_share
+  label: Source share
+  dtype: real
+  default: '0.5'
+- id: relay_shares
+  label: Relay shares
+  dtype: raw
+  default: None
+  hide: part
+- id: theta
+  label: Theta
+  dtype: raw
+  default: '1'
+  hide: part
+- id: tracking_frames
+  label: Tracking (frames)
+  dtype: int
+  default: '0'
+  hide: part
+- id: wait_for_feedback
+  label: Wait for feedback
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: source_mean
+  label: Mean, source to relays
+  category: Links
+  dtype: raw
+  default: '0'
+  hide: part
+- id: source_variance
+  label: Variance, source to relays
+  category: Links
+  dtype: raw
+  default: '1'
+  hide: part
+- id: destination_mean
+  label: Mean, relays to destination
+  category: Links
+  dtype: raw
+  default: '0'
+  hide: part
+- id: destination_variance
+  label: Variance, relays to destination
+  category: Links
+  dtype: raw
+  default: '1'
+  hide: part
+- id: correlation
+  label: Correlation
+  dtype: real
+  default: '0'
+  hide: part
+  category: Links
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+  category: Links
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+- id: feedback
+  domain: message
+  optional: ${ not wait_for_feedback }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ -60 <= power_db <= 80 }
+- ${ 0 < source_share < 1 }
+- ${ 0 <= correlation <= 1 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: |-
+    cooprelay.relay_bank(
+        ${format},
+        ${power_db},
+        ${source_share},
+        relay_shares=${relay_shares},
+        theta=${theta},
+        source_mean=${source_mean},
+        source_variance=${source_variance},
+        destination_mean=${destination_mean},
+        destination_variance=${destination_variance},
+        correlation=${correlation},
+        seed=${seed},
+        tracking_frames=${tracking_frames},
+        wait_for_feedback=${wait_for_feedback})
+  callbacks:
+  - set_power_db(${power_db})
+
+documentation: |-
+  Every relay of the frame format, with block fading and noise on both hops. The output is what the destination hears.
+
+  Total power is over the noise, which has power 1 at every receiver. Relay shares: None splits what the source leaves equally.
+
+  Theta, means and variances take one value for all relays, or a list with one a relay. A mean of 0 is Rayleigh fading.
+
+file_format: 1

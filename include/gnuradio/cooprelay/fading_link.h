@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/cooprelay/guarded_block.h>
+#include <gnuradio/cooprelay/kernel/frame_format.h>
+
+namespace gr::cooprelay {
+
+struct fading_link_options {
+    //! Transmitters that reach this receiver, each over a fade of its own.
+    int inputs = 1;
+    //! One value for all inputs, or one each. A mean of 0 is Rayleigh fading.
+    std::vector<gr_complex> mean{ 0 };
+    std::vector<double> variance{ 1 };
+    //! Between the fades of consecutive frames, from 0 to 1.
+    double correlation = 0;
+    double noise_power = 1;
+    std::uint64_t seed = 0;
+    //! Links with one seed are independent if their ids differ.
+    int link_id = 0;
+};
+
+/*!
+ * \brief Block fading and Gaussian noise at one receiver.
+ *
+ * With csi "perfect" it leaves the sounding and the first block of pilots free of noise,
+ * which makes the destination's estimates exact.
+ */
+class COOPRELAY_API fading_link : public guarded_block
+{
+public:
+    using sptr = std::shared_ptr<fading_link>;
+    static sptr make(const frame_format& format, const fading_link_options& options = {});
+
+    virtual void set_noise_power(double noise_power) = 0;
+
+protected:
+    using guarded_block::guarded_block;
+};
+
+} // namespace gr::cooprelay

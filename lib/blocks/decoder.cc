@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/decoder.h>
+
+#include "kernel/constellation.h"
+#include "kernel/require.h"
+#include "messages.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+namespace {
+
+class decoder_impl : public decoder
+{
+public:
+    decoder_impl(int bits, double noise_power)
+        : decoder("decoder",
+                  complex_streams(),
+                  gr::io_signature::makev(1, 2, { 1, bits * int(sizeof(float)) })),
+          d_bits(bits)
+    {
+        set_noise_power(noise_power);
+    }
+
+    void set_noise_power(double noise_power) override
+    {
+        d_noise_power = require_between("noise_power", noise_power, 1 / max_power, max_power);
+    }
+
+private:
+    int process(int count,
+                const gr_vector_int&,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override
+    {
+        const auto* in = static_cast<const cfloat*>(inputs[0]);
+        decide_labels(d_bits, in, static_cast<std::uint8_t*>(outputs[0]), count);
+        if (outputs.size() > 1)
+            write_soft(in, static_cast<float*>(outputs[1]), count);
+        consume_each(count);
+        return count;
+    }
+
+    void write_soft(const cfloat* in, float* out, int count)
+    {
+        int done = 0;
+        const auto write_until = [&](int end) {
+            soft_bits(d_bits, in + done, d_noise_power, out + done * d_bits, end - done);
+            done = end;
+        };
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count, names().noise_power);
+        for (const gr::tag_t& tag : tags) {
+            write_until(tag.offset - nitems_read(0));
+            if (pmt::is_real(tag.value) && !(pmt::to_double(tag.value) <= 0))
+                d_noise_power = pmt::to_double(tag.value);
+        }
+        write_until(count);
+    }
+
+    const int d_bits;
+    std::atomic<float> d_noise_power{ 1 };
+};
+
+} // namespace
+
+decoder::sptr decoder::make(const std::string& modulation, double noise_power)
+{
+    return gnuradio::make_block_sptr<decoder_impl>(bits_per_symbol_of(modulation), noise_power);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/feedback_channel.h>
+
+#include "kernel/random.h"
+#include "kernel/require.h"
+#include "messages.h"
+#include "streams.h"
+
+#include <map>
+
+namespace gr::cooprelay {
+namespace {
+
+class feedback_channel_impl : public feedback_channel
+{
+public:
+    feedback_channel_impl(double error_rate, double loss_rate, int delay, std::uint64_t seed)
+        : feedback_channel("feedback_channel", no_streams(), no_streams()),
+          d_delay(require_between("delay", delay, 0, 10000)),
+          d_errors(seed, purpose::feedback_error),
+          d_losses(seed, purpose::feedback_loss)
+    {
+        set_error_rate(error_rate);
+        set_loss_rate(loss_rate);
+        message_port_register_out(names().feedback);
+        on_message(names().feedback, [this](const pmt::pmt_t& message) { carry(message); });
+    }
+
+    void set_error_rate(double rate) override
+    {
+        d_error_rate = require_probability("error_rate", rate);
+    }
+
+    void set_loss_rate(double rate) override
+    {
+        d_loss_rate = require_probability("loss_rate", rate);
+    }
+
+    std::uint64_t malformed() const override { return d_malformed; }
+
+private:
+    void carry(const pmt::pmt_t& message)
+    {
+        auto feedback = feedback_message::parse(message);
+        if (!feedback) {
+            ++d_malformed;
+            return;
+        }
+        if (d_delay == 0 && d_error_rate == 0 && d_loss_rate == 0)
+            return message_port_pub(names().feedback, message);
+        if (!feedback->signs.empty()) {
+            const std::uint64_t frame = feedback->frame ? *feedback->frame : d_unnumbered++;
+            impair(frame, feedback->step, feedback->signs);
+            delay(frame, feedback->step, feedback->signs);
+        }
+        message_port_pub(names().feedback, feedback->to_pmt());
+    }
+
+    void impair(std::uint64_t frame, int step, std::vector<std::int8_t>& signs) const
+    {
+        // Not drawn afresh for each step: a probe's messages repeat a bit that is sent once.
+        for (std::size_t group = 1; group < signs.size(); ++group)
+            if (d_errors.uniform(frame, group) < d_error_rate)
+                signs[group] = -signs[group];
+        if (d_losses.uniform(frame, step) < d_loss_rate)
+            std::fill(signs.begin(), signs.end(), 0);
+    }
+
+    void delay(std::uint64_t frame, int step, std::vector<std::int8_t>& signs)
+    {
+        auto& in_transit = d_in_transit[step];
+        in_transit.emplace(frame + d_delay, signs);
+        in_transit.erase(in_transit.begin(), in_transit.lower_bound(frame));
+        if (in_transit.count(frame))
+            signs = in_transit[frame];
+        else
+            std::fill(signs.begin(), signs.end(), 0);
+    }
+
+    const int d_delay;
+    const random_stream d_errors, d_losses;
+    std::map<int, std::map<std::uint64_t, std::vector<std::int8_t>>> d_in_transit;
+    std::uint64_t d_unnumbered = 0;
+    std::atomic<double> d_error_rate{ 0 }, d_loss_rate{ 0 };
+    std::atomic<std::uint64_t> d_malformed{ 0 };
+};
+
+} // namespace
+
+feedback_channel::sptr
+feedback_channel::make(double error_rate, double loss_rate, int delay, std::uint64_t seed)
+{
+    return gnuradio::make_block_sptr<feedback_channel_impl>(error_rate, loss_rate, delay, seed);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/feedback_selector.h>
+
+#include "kernel/require.h"
+#include "kernel/simd.h"
+#include "messages.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+namespace {
+
+class feedback_selector_impl : public feedback_selector
+{
+public:
+    feedback_selector_impl(const frame_format& format, sign_selector selector)
+        : feedback_selector("feedback_selector", no_streams(), no_streams()),
+          d_relays(format.relays()),
+          d_paths(format.groups() * format.group_size()),
+          d_signs(format.groups(), 1)
+    {
+        set_selector(std::move(selector));
+        message_port_register_out(names().feedback);
+        on_message(names().paths, [this](const pmt::pmt_t& message) { answer(message); });
+    }
+
+    void set_selector(sign_selector selector) override
+    {
+        require(bool(selector), "selector", "callable", "an empty function");
+        std::atomic_store(&d_selector, std::make_shared<sign_selector>(std::move(selector)));
+    }
+
+    std::vector<int> signs() const override
+    {
+        const std::lock_guard lock(d_signs_mutex);
+        return { d_signs.begin(), d_signs.end() };
+    }
+
+    std::uint64_t malformed() const override { return d_malformed; }
+
+private:
+    void answer(const pmt::pmt_t& message)
+    {
+        const auto estimate = paths_message::parse(message);
+        if (!estimate || int(estimate->paths.size()) != d_relays) {
+            ++d_malformed;
+            return;
+        }
+        for (int i = 0; i < d_relays; ++i)
+            d_paths[i] = is_finite(estimate->paths[i]) ? estimate->paths[i] : 0;
+        feedback_message feedback;
+        feedback.frame = estimate->frame;
+        feedback.signs.resize(d_signs.size());
+        // No lock is held here: a selector in Python needs the GIL, and so do the setters.
+        (*std::atomic_load(&d_selector))(d_paths.data(), 1, feedback.signs.data());
+        message_port_pub(names().feedback, feedback.to_pmt());
+        const std::lock_guard lock(d_signs_mutex);
+        d_signs = std::move(feedback.signs);
+    }
+
+    const int d_relays;
+    std::vector<cdouble> d_paths;
+    std::shared_ptr<sign_selector> d_selector;
+    mutable std::mutex d_signs_mutex;
+    std::vector<std::int8_t> d_signs;
+    std::atomic<std::uint64_t> d_malformed{ 0 };
+};
+
+} // namespace
+
+feedback_selector::sptr feedback_selector::make(const frame_format& format, sign_selector selector)
+{
+    return gnuradio::make_block_sptr<feedback_selector_impl>(format, std::move(selector));
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "messages.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+namespace {
+
+template <typename Number>
+std::vector<double> widened(const std::vector<Number>& numbers)
+{
+    return { numbers.begin(), numbers.end() };
+}
+
+//! Real numbers in any of the containers that pmt.to_pmt() makes; else empty.
+std::vector<double> to_numbers(const pmt::pmt_t& value)
+{
+    if (pmt::is_s8vector(value))
+        return widened(pmt::s8vector_elements(value));
+    if (pmt::is_s16vector(value))
+        return widened(pmt::s16vector_elements(value));
+    if (pmt::is_s32vector(value))
+        return widened(pmt::s32vector_elements(value));
+    if (pmt::is_s64vector(value))
+        return widened(pmt::s64vector_elements(value));
+    if (pmt::is_f32vector(value))
+        return widened(pmt::f32vector_elements(value));
+    if (pmt::is_f64vector(value))
+        return pmt::f64vector_elements(value);
+    if (!pmt::is_vector(value) && !pmt::is_tuple(value))
+        return {};
+    const pmt::pmt_t tuple = pmt::to_tuple(value);
+    std::vector<double> numbers(pmt::length(tuple));
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+        const pmt::pmt_t element = pmt::tuple_ref(tuple, i);
+        if (!pmt::is_real(element) && !pmt::is_integer(element))
+            return {};
+        numbers[i] = pmt::to_double(element);
+    }
+    return numbers;
+}
+
+template <typename Number, typename Rule>
+bool read_numbers(const pmt::pmt_t& value, std::vector<Number>& into, Rule allowed)
+{
+    const std::vector<double> numbers = to_numbers(value);
+    if (numbers.empty() || !std::all_of(numbers.begin(), numbers.end(), allowed))
+        return false;
+    into.assign(numbers.begin(), numbers.end());
+    return true;
+}
+
+//! Whether \p message is a dictionary whose every entry \p read accepts.
+template <typename Reader>
+bool read_entries(pmt::pmt_t message, Reader read)
+{
+    for (; pmt::is_pair(message); message = pmt::cdr(message)) {
+        const pmt::pmt_t entry = pmt::car(message);
+        if (!pmt::is_pair(entry) || !read(pmt::car(entry), pmt::cdr(entry)))
+            return false;
+    }
+    return pmt::is_null(message);
+}
+
+//! dict_add() without its search for the key, which is known to be new.
+void add_entry(pmt::pmt_t& dictionary, const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    dictionary = pmt::acons(key, value, dictionary);
+}
+
+} // namespace
+
+const symbol_table& names()
+{
+    static const symbol_table table;
+    return table;
+}
+
+std::optional<std::uint64_t> to_count(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0))
+        return pmt::to_uint64(value);
+    return std::nullopt;
+}
+
+pmt::pmt_t feedback_message::to_pmt() const
+{
+    pmt::pmt_t message = pmt::make_dict();
+    if (!theta.empty())
+        add_entry(message, names().theta, pmt::init_f32vector(theta.size(), theta));
+    if (!signs.empty())
+        add_entry(message, names().signs, pmt::init_s8vector(signs.size(), signs));
+    if (step)
+        add_entry(message, names().step, pmt::from_long(step));
+    if (frame)
+        add_entry(message, names().frame, pmt::from_uint64(*frame));
+    return message;
+}
+
+std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& message)
+{
+    constexpr std::uint64_t max_step = 255;
+    feedback_message parsed;
+    const auto read = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+        if (key == names().frame)
+            return (parsed.frame = to_count(value)).has_value();
+        if (key == names().signs)
+            return read_numbers(value, parsed.signs, [](double sign) {
+                return sign == 1 || sign == -1 || sign == 0;
+            });
+        if (key == names().theta)
+            return read_numbers(
+                value, parsed.theta, [](double theta) { return theta >= 0 && theta <= 1; });
+        if (key == names().step) {
+            const std::uint64_t step = to_count(value).value_or(max_step + 1);
+            parsed.step = int(step);
+            return step <= max_step;
+        }
+        return true;
+    };
+    if (!read_entries(message, read) || (parsed.signs.empty() && parsed.theta.empty()))
+        return std::nullopt;
+    return parsed;
+}
+
+pmt::pmt_t paths_message::to_pmt() const
+{
+    pmt::pmt_t message = pmt::make_dict();
+    add_entry(message, names().noise_power, pmt::from_double(noise_power));
+    add_entry(message, names().paths, pmt::init_c32vector(paths.size(), paths));
+    add_entry(message, names().frame, pmt::from_uint64(frame));
+    return message;
+}
+
+std::optional<paths_message> paths_message::parse(const pmt::pmt_t& message)
+{
+    paths_message parsed{};
+    std::optional<std::uint64_t> frame;
+    const auto read = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+        if (key == names().frame)
+            frame = to_count(value);
+        else if (key == names().paths && pmt::is_c32vector(value))
+            parsed.paths = pmt::c32vector_elements(value);
+        else if (key == names().noise_power && pmt::is_real(value))
+            parsed.noise_power = pmt::to_double(value);
+        return true;
+    };
+    if (!read_entries(message, read) || !frame || parsed.paths.empty())
+        return std::nullopt;
+    parsed.frame = *frame;
+    return parsed;
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pmt/pmt.h>
+
+#include <complex>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+// The messages and tags of docs/formats.md. Parsers return nothing for a malformed one.
+namespace gr::cooprelay {
+
+struct symbol_table {
+    const pmt::pmt_t feedback = pmt::mp("feedback");
+    const pmt::pmt_t paths = pmt::mp("paths");
+    const pmt::pmt_t pdus = pmt::mp("pdus");
+    const pmt::pmt_t frame = pmt::mp("frame");
+    const pmt::pmt_t step = pmt::mp("step");
+    const pmt::pmt_t signs = pmt::mp("signs");
+    const pmt::pmt_t theta = pmt::mp("theta");
+    const pmt::pmt_t noise_power = pmt::mp("noise_power");
+    const pmt::pmt_t sequence = pmt::mp("sequence");
+};
+
+const symbol_table& names();
+
+struct feedback_message {
+    std::optional<std::uint64_t> frame;
+    int step = 0;
+    std::vector<std::int8_t> signs;
+    std::vector<float> theta;
+
+    pmt::pmt_t to_pmt() const;
+    static std::optional<feedback_message> parse(const pmt::pmt_t& message);
+};
+
+struct paths_message {
+    std::uint64_t frame;
+    std::vector<std::complex<float>> paths;
+    float noise_power;
+
+    pmt::pmt_t to_pmt() const;
+    static std::optional<paths_message> parse(const pmt::pmt_t& message);
+};
+
+//! The value of an integer of any PMT type, unless it is negative.
+std::optional<std::uint64_t> to_count(const pmt::pmt_t& value);
+
+} // namespace gr::cooprelay

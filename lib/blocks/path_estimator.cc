@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/path_estimator.h>
+
+#include "kernel/pilots.h"
+#include "kernel/require.h"
+#include "messages.h"
+#include "sounding_reader.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+namespace {
+
+class path_estimator_impl : public path_estimator
+{
+public:
+    explicit path_estimator_impl(const frame_format& format)
+        : path_estimator("path_estimator", complex_streams(), no_streams()),
+          d_relays(format.relays()),
+          d_reader(format),
+          d_estimator(format.sounding_symbols(), format.groups(), format.group_size())
+    {
+        require(!format.differential(), "scheme", "coherent", format.scheme());
+        require(format.sounding_symbols() > 0, "sounding_symbols", "above 0", 0);
+        message_port_register_out(names().paths);
+    }
+
+private:
+    int process(int,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star&) override
+    {
+        const auto publish = [this](std::uint64_t frame, int, const std::vector<cfloat>& heard) {
+            const channel_estimate& estimate = d_estimator.estimate(heard.data());
+            const paths_message message{ frame,
+                                         { estimate.paths.begin(),
+                                           estimate.paths.begin() + d_relays },
+                                         estimate.noise_power };
+            message_port_pub(names().paths, message.to_pmt());
+        };
+        d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
+        consume_each(available[0]);
+        return 0;
+    }
+
+    const int d_relays;
+    sounding_reader d_reader;
+    pilot_estimator d_estimator;
+};
+
+} // namespace
+
+path_estimator::sptr path_estimator::make(const frame_format& format)
+{
+    return gnuradio::make_block_sptr<path_estimator_impl>(format);
+}
+
+} // namespace gr::cooprelay

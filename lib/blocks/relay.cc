@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/relay.h>
+
+#include "kernel/frame_cursor.h"
+#include "kernel/pilots.h"
+#include "kernel/relay_control.h"
+#include "kernel/require.h"
+#include "messages.h"
+#include "streams.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+
+namespace gr::cooprelay {
+namespace {
+
+class relay_impl : public relay
+{
+public:
+    relay_impl(const frame_format& format, int index, const relay_options& options)
+        : relay("relay", complex_streams(), complex_streams()),
+          d_format(format),
+          d_index(require_between("index", index, 0, format.relays() - 1)),
+          d_group(format.group_of(index)),
+          d_conjugates(options.alamouti_encode && format.conjugates(index)),
+          d_waits(options.wait_for_feedback),
+          d_timeout(require_between("feedback_timeout", options.feedback_timeout, 1e-3, 1e6)),
+          d_cursor(format),
+          d_frames(d_cursor.frames_in_flight()),
+          d_awaited(format.feedback_steps()),
+          d_theta_schedule(options.theta),
+          d_tracker(options.received_power,
+                    require_between("tracking_frames", options.tracking_frames, 0, 1000000))
+    {
+        set_power(options.power);
+        set_received_power(options.received_power);
+        set_theta(options.theta);
+        set_output_multiple(format.group_size());
+        on_message(names().feedback, [this](const pmt::pmt_t& message) {
+            ++d_verdicts[int(take_feedback(feedback_message::parse(message)))];
+        });
+    }
+
+    void set_power(double power) override { d_power = require_power("power", power); }
+
+    void set_received_power(double power) override
+    {
+        d_received_power = d_new_received_power =
+            require_between("received_power", power, 1 / max_power, max_power);
+    }
+
+    void set_theta(double theta) override
+    {
+        d_theta = d_new_theta = require_between("theta", theta, 0.0, 1.0);
+    }
+
+    int sign() const override { return d_sign; }
+    double theta() const override { return d_theta; }
+    double received_power() const override { return d_received_power; }
+    std::uint64_t malformed() const override { return d_verdicts[int(verdict::malformed)]; }
+    std::uint64_t stale() const override { return d_verdicts[int(verdict::stale)]; }
+    std::uint64_t duplicate() const override { return d_verdicts[int(verdict::duplicate)]; }
+
+private:
+    //! What stays fixed from a frame's sounding to its data.
+    struct frame_state {
+        float gain;
+        int newest_sign;
+    };
+
+    static constexpr double unchanged = -1;
+
+    verdict take_feedback(const std::optional<feedback_message>& message)
+    {
+        if (!message)
+            return verdict::malformed;
+        const bool has_signs = !message->signs.empty(), has_theta = !message->theta.empty();
+        if ((has_signs && int(message->signs.size()) != d_format.groups()) ||
+            (has_theta && int(message->theta.size()) != d_format.relays()) ||
+            (has_signs && d_waits && !message->frame) || message->step >= d_format.feedback_steps())
+            return verdict::malformed;
+
+        const auto frame = message->frame;
+        const verdict result = !has_signs ? d_theta_schedule.check(frame)
+                               : d_waits  ? d_awaited.check(*frame, message->step)
+                                          : d_newest_sign.check(frame);
+        if (result != verdict::accepted)
+            return result;
+        if (has_theta)
+            d_theta_schedule.set(frame, frame.value_or(0), message->theta[d_index]);
+        if (has_signs && d_waits)
+            d_awaited.set(*frame, message->step, message->signs[d_group]);
+        else if (has_signs && message->signs[d_group] != 0)
+            d_newest_sign.set(frame, 0, message->signs[d_group]);
+        return result;
+    }
+
+    int process(int space,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override
+    {
+        const auto* in = static_cast<const cfloat*>(inputs[0]);
+        auto* out = static_cast<cfloat*>(outputs[0]);
+        const int total = std::min(space, available[0]);
+        int done = 0;
+        while (done < total) {
+            if (d_cursor.at_section_start() && !open_section()) {
+                if (done > 0)
+                    break; // the feedback may depend on what we have not yet handed on
+                if (!await_section())
+                    return WORK_DONE;
+            }
+            const int count = std::min(total - done, d_cursor.remaining());
+            forward_field(in + done, out + done, count);
+            d_cursor.advance(count);
+            done += count;
+        }
+        consume_each(done);
+        return done;
+    }
+
+    frame_state& current_frame() { return d_frames[d_cursor.frame() % d_frames.size()]; }
+
+    void open_frame()
+    {
+        if (d_new_theta != unchanged)
+            d_theta_schedule.set(std::nullopt, 0, d_new_theta.exchange(unchanged));
+        if (d_new_received_power != unchanged)
+            d_tracker.set_power(d_new_received_power.exchange(unchanged));
+        const double theta = d_theta_schedule.at(d_cursor.frame());
+        current_frame() = { float(theta * relay_gain(d_power, d_tracker.power())),
+                            d_newest_sign.at(d_cursor.frame()) };
+        d_theta.store(theta, std::memory_order_relaxed);
+        d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
+        ++d_frames_opened;
+    }
+
+    //! False if the section needs feedback that has not come.
+    bool open_section()
+    {
+        d_tracker.close_frame();
+        if (d_cursor.frame() == d_frames_opened)
+            open_frame();
+        const int section = d_cursor.section();
+        int sign = 1;
+        if (d_waits && section > 0) {
+            const std::optional<int> fed_back = d_awaited.take(d_cursor.frame(), section - 1);
+            if (!fed_back)
+                return false;
+            sign = *fed_back;
+        } else if (!d_waits && d_cursor.in_data()) {
+            sign = current_frame().newest_sign;
+        }
+        if (d_cursor.in_data())
+            d_sign.store(sign, std::memory_order_relaxed);
+        d_weight = sign * current_frame().gain;
+        return true;
+    }
+
+    //! False if the rest of the flowgraph has finished.
+    bool await_section()
+    {
+        using namespace std::chrono_literals;
+        using seconds = std::chrono::duration<double>;
+        constexpr seconds grace = 500ms; // other senders may still be at work
+        seconds waited = 0s;
+        for (drain_messages(); !open_section(); drain_messages()) {
+            if (detail()->output(0)->done() || (sender_finished() && waited > grace))
+                return false;
+            if (waited > d_timeout)
+                throw std::runtime_error(fmt::format(
+                    "no feedback for frame {} after {} s. Connect the feedback port or turn "
+                    "wait_for_feedback off; if a block in the loop holds samples back, raise "
+                    "guard_symbols",
+                    d_cursor.frame(),
+                    d_timeout.count()));
+            const auto start = std::chrono::steady_clock::now();
+            sleep_until_woken(50ms);
+            // Capped, so that a suspended process does not time out when it resumes.
+            waited += std::min<seconds>(std::chrono::steady_clock::now() - start, 100ms);
+        }
+        return true;
+    }
+
+    void forward_field(const cfloat* in, cfloat* out, int count)
+    {
+        if (d_cursor.part() == field::guard) {
+            std::fill_n(out, count, 0);
+            return;
+        }
+        forward(d_weight, d_conjugates, in, out, count);
+        if (d_cursor.in_data())
+            d_tracker.add(in, count);
+        else
+            apply_cover(d_group, d_format.group_size(), d_cursor.offset(), out, count);
+    }
+
+    const frame_format d_format;
+    const int d_index, d_group;
+    const bool d_conjugates, d_waits;
+    const std::chrono::duration<double> d_timeout;
+    frame_cursor d_cursor;
+    std::vector<frame_state> d_frames;
+    std::uint64_t d_frames_opened = 0;
+    awaited_signs d_awaited;
+    scheduled_value<int> d_newest_sign{ 1 };
+    scheduled_value<double> d_theta_schedule;
+    power_tracker d_tracker;
+    float d_weight = 0;
+    std::atomic<double> d_power{ 0 }, d_theta{ 0 }, d_received_power{ 0 };
+    std::atomic<double> d_new_theta{ unchanged }, d_new_received_power{ unchanged };
+    std::atomic<int> d_sign{ 1 };
+    std::array<std::atomic<std::uint64_t>, 4> d_verdicts{};
+};
+
+} // namespace
+
+relay::sptr relay::make(const frame_format& format, int index, const relay_options& options)
+{
+    return gnuradio::make_block_sptr<relay_impl>(format, index, options);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+// Stream signatures.
+namespace gr::cooprelay {
+
+inline gr::io_signature::sptr no_streams() { return gr::io_signature::make(0, 0, 0); }
+
+inline gr::io_signature::sptr complex_streams(int count = 1)
+{
+    return gr::io_signature::make(count, count, sizeof(gr_complex));
+}
+
+inline gr::io_signature::sptr byte_streams(int count = 1)
+{
+    return gr::io_signature::make(count, count, 1);
+}
+
+} // namespace gr::cooprelay

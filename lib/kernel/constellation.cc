@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "constellation.h"
+
+#include "require.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace gr::cooprelay {
+
+int bits_per_symbol_of(const std::string& modulation)
+{
+    return 1 + require_choice("modulation", modulation, { "bpsk", "qpsk", "8psk", "16qam" });
+}
+
+COOPRELAY_VECTORISED void
+map_labels(int bits, const std::uint8_t* labels, float amplitude, cfloat* symbols, int count)
+{
+    with_bits(bits, [=](auto width) {
+        for (int i = 0; i < count; ++i)
+            store(symbols[i], scaled(point_of<width>(labels[i]), amplitude));
+    });
+}
+
+COOPRELAY_VECTORISED void
+decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count)
+{
+    with_bits(bits, [=](auto width) {
+        for (int i = 0; i < count; ++i)
+            labels[i] = nearest_label<width>(load(symbols[i]));
+    });
+}
+
+void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios, int count)
+{
+    with_bits(bits, [=](auto width) {
+        constexpr float far = std::numeric_limits<float>::infinity();
+        for (int i = 0; i < count; ++i) {
+            float nearest[4][2] = { { far, far }, { far, far }, { far, far }, { far, far } };
+            for (int label = 0; label < 1 << width; ++label) {
+                const float distance = power_of(symbols[i] - point_of<width>(label));
+                for (int bit = 0; bit < width; ++bit) {
+                    float& best = nearest[bit][label >> (width - 1 - bit) & 1];
+                    best = std::min(best, distance);
+                }
+            }
+            for (int bit = 0; bit < width; ++bit) {
+                const float ratio = (nearest[bit][0] - nearest[bit][1]) / noise_power;
+                ratios[i * width + bit] = std::isfinite(ratio) ? ratio : 0;
+            }
+        }
+    });
+}
+
+COOPRELAY_VECTORISED int
+count_bit_errors(const std::uint8_t* sent, const std::uint8_t* received, int count)
+{
+    int errors = 0;
+    for (int i = 0; i < count; ++i)
+        errors += differing_bits(sent[i], received[i]);
+    return errors;
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "simd.h"
+
+#include <cstdint>
+#include <string>
+#include <type_traits>
+
+// Gray-mapped constellations of unit mean power, named by their bits per symbol. A label
+// is a symbol's bits as a number, with the first bit highest.
+namespace gr::cooprelay {
+
+//! \throws std::invalid_argument unless "bpsk", "qpsk", "8psk" or "16qam".
+int bits_per_symbol_of(const std::string& modulation);
+
+constexpr float qam_step = 0.316227766017f; // 1 / sqrt(10)
+
+template <int Bits>
+cfloat point_of(int label)
+{
+    const auto sign = [label](int bit) { return label >> bit & 1 ? -1.f : 1.f; };
+    if constexpr (Bits == 1) {
+        return { sign(0), 0 };
+    } else if constexpr (Bits == 2) {
+        return { sign(1) * 0.707106781187f, sign(0) * 0.707106781187f };
+    } else if constexpr (Bits == 3) {
+        constexpr float far = 0.923879532511f, near = 0.382683432365f;
+        return { sign(2) * (label & 1 ? near : far), sign(1) * (label & 1 ? far : near) };
+    } else {
+        return { sign(3) * (label & 2 ? 3 * qam_step : qam_step),
+                 sign(2) * (label & 1 ? 3 * qam_step : qam_step) };
+    }
+}
+
+template <int Bits>
+int nearest_label(cfloat symbol)
+{
+    const float x = symbol.real(), y = symbol.imag();
+    const int quadrant = (x < 0 ? 2 : 0) | (y < 0 ? 1 : 0);
+    if constexpr (Bits == 1)
+        return quadrant >> 1;
+    else if constexpr (Bits == 2)
+        return quadrant;
+    else if constexpr (Bits == 3)
+        return quadrant << 1 | (std::abs(x) < std::abs(y) ? 1 : 0);
+    else
+        return quadrant << 2 | (std::abs(x) > 2 * qam_step ? 2 : 0) |
+               (std::abs(y) > 2 * qam_step ? 1 : 0);
+}
+
+inline int differing_bits(int label, int other)
+{
+    const int differ = label ^ other;
+    return (differ & 1) + (differ >> 1 & 1) + (differ >> 2 & 1) + (differ >> 3 & 1);
+}
+
+//! Calls \p action with \p bits as a compile-time constant.
+template <typename Action>
+void with_bits(int bits, Action&& action)
+{
+    switch (bits) {
+    case 1:
+        return action(std::integral_constant<int, 1>{});
+    case 2:
+        return action(std::integral_constant<int, 2>{});
+    case 3:
+        return action(std::integral_constant<int, 3>{});
+    default:
+        return action(std::integral_constant<int, 4>{});
+    }
+}
+
+void map_labels(int bits, const std::uint8_t* labels, float amplitude, cfloat* symbols, int count);
+
+void decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count);
+
+//! Max-log ratios log P(1) / P(0), \p bits to a symbol. A spoilt symbol gives zeros.
+void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios, int count);
+
+int count_bit_errors(const std::uint8_t* sent, const std::uint8_t* received, int count);
+
+} // namespace gr::cooprelay

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/kernel/frame_format.h>
+
+#include "constellation.h"
+#include "packet.h"
+#include "pilots.h"
+#include "require.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+namespace {
+
+constexpr int max_overhead_symbols = 16384;
+constexpr int max_lead = 1024;
+
+int round_up(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+void require_overhead(const std::string& name, int symbols, int multiple)
+{
+    require_between(name, symbols, 0, max_overhead_symbols);
+    require(symbols % multiple == 0,
+            name,
+            "a multiple of " + std::to_string(multiple) + " for this scheme and size",
+            symbols);
+}
+
+} // namespace
+
+frame_format::frame_format(const frame_options& options)
+    : d_options(options), d_bits_per_symbol(bits_per_symbol_of(options.modulation))
+{
+    const int scheme = require_choice("scheme", options.scheme, { "single", "alamouti" });
+    d_group_size = 1 + scheme % 2;
+    d_differential = scheme >= 2;
+    require_between("relays", options.relays, 1, max_relays);
+    require_between("payload_symbols", options.payload_symbols, 1, max_payload_symbols);
+    require_choice("csi", options.csi, { "estimated", "perfect" });
+    require_between("lead", options.lead, 0, max_lead);
+    require_overhead("guard_symbols", options.guard_symbols, d_group_size);
+
+    // Signs that add up need only 1/R of the amplitude from each path, so the sounding
+    // must grow as R squared to estimate a path equally well.
+    const int period = cover_period(groups()) * d_group_size;
+    const int sounding = round_up(std::max(32, relays() * relays() / 2), period);
+    d_options.sounding_symbols = options.sounding_symbols.value_or(sounding);
+    d_options.pilot_symbols = options.pilot_symbols.value_or(16 * d_group_size);
+    require_overhead("sounding_symbols", sounding_symbols(), period);
+    require_overhead("pilot_symbols", pilot_symbols(), d_group_size);
+}
+
+int frame_format::data_symbols() const
+{
+    return pilot_symbols() + round_up(payload_symbols(), d_group_size);
+}
+
+int frame_format::frame_symbols() const
+{
+    return feedback_steps() * (sounding_symbols() + guard_symbols()) + data_symbols() +
+           guard_symbols();
+}
+
+int frame_format::packet_symbols() const
+{
+    constexpr int least_bits = 8 * (packet_codec::overhead_bytes + 5);
+    const int least_symbols = (least_bits + d_bits_per_symbol - 1) / d_bits_per_symbol;
+    return round_up(least_symbols, payload_symbols());
+}
+
+int frame_format::packet_bytes() const
+{
+    return packet_symbols() * d_bits_per_symbol / 8 - packet_codec::overhead_bytes;
+}
+
+} // namespace gr::cooprelay

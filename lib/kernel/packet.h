@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/cooprelay/kernel/frame_format.h>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::cooprelay {
+
+struct packet {
+    std::uint32_t sequence;
+    //! Whether this packet starts, and ends, a PDU.
+    bool first, last;
+    const std::uint8_t* bytes;
+    int length;
+};
+
+//! Packets to symbol labels and back: header, CRC-32 and whitening.
+class packet_codec
+{
+public:
+    static constexpr int header_bytes = 7;
+    static constexpr int overhead_bytes = header_bytes + 4;
+
+    explicit packet_codec(const frame_format& format);
+
+    int symbols() const { return d_symbols; }
+    int capacity() const { return d_capacity; }
+
+    //! The symbol that carries the first bit of user byte \p byte.
+    int symbol_of(int byte) const { return (header_bytes + byte) * 8 / d_bits; }
+    //! The first user byte that starts in or after \p symbol; negative in the header.
+    int byte_of(int symbol) const { return (symbol * d_bits + 7) / 8 - header_bytes; }
+
+    void encode(const packet& contents, std::uint8_t* labels);
+
+    //! Empty if the check fails. The bytes stay valid until the next call.
+    std::optional<packet> decode(const std::uint8_t* labels);
+
+private:
+    std::uint32_t checksum() const;
+    void whiten();
+
+    int d_bits, d_symbols, d_capacity;
+    std::vector<std::uint8_t> d_bytes, d_whitening;
+};
+
+} // namespace gr::cooprelay

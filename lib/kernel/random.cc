@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "random.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+namespace {
+
+template <typename To, typename From>
+inline To same_bits(From from)
+{
+    To to;
+    std::memcpy(&to, &from, sizeof to);
+    return to;
+}
+
+// libm's logf and sincosf do not vectorise, and differ between machines. These series are
+// good to float precision on their reduced ranges.
+inline float natural_log(float x)
+{
+    constexpr std::int32_t root_half = 0x3F3504F3;
+    const std::int32_t shifted = same_bits<std::int32_t>(x) - root_half;
+    const float mantissa = same_bits<float>((shifted & 0x007FFFFF) + root_half);
+    const float s = (mantissa - 1) / (mantissa + 1);
+    const float z = s * s;
+    const float series = 2 + z * (2.f / 3 + z * (2.f / 5 + z * (2.f / 7)));
+    return s * series + float(shifted >> 23) * 0.69314718056f;
+}
+
+//! The point of the unit circle that the top 24 bits choose.
+inline cfloat unit_phasor(std::uint32_t bits)
+{
+    const float x = (float(std::int32_t(bits << 2) >> 10) + 0.5f) * float(pi * 0x1p-23);
+    const float z = x * x;
+    const float sine = x + x * z * (-1.f / 6 + z * (1.f / 120 + z * (-1.f / 5040)));
+    const float cosine = 1 + z * (-0.5f + z * (1.f / 24 + z * (-1.f / 720 + z * (1.f / 40320))));
+    const float along = same_bits<float>(same_bits<std::uint32_t>(cosine) ^ (bits & 1u << 31));
+    const bool swapped = bits & 1u << 30;
+    return { swapped ? sine : along, swapped ? along : sine };
+}
+
+//! Box-Muller. The radius takes 40 bits, which carries the tail to 7.5 deviations.
+inline cfloat to_gaussian(random_words bits)
+{
+    const auto coarse = std::int32_t(bits.first >> 1);
+    const auto fine = std::int32_t((bits.first & 1) << 8 | (bits.second & 0xFF));
+    const float uniform = (float(coarse) + (float(fine) + 0.5f) * 0x1p-9f) * 0x1p-31f;
+    return scaled(unit_phasor(bits.second), std::sqrt(std::abs(natural_log(uniform))));
+}
+
+// Drawing the bits in a pass of their own lets the processor overlap many short chains.
+constexpr int gaussian_batch = 256;
+
+COOPRELAY_VECTORISED void add_gaussians(
+    random_words key, random_words counter, float deviation, cfloat* __restrict samples, int count)
+{
+    std::uint32_t first[gaussian_batch], second[gaussian_batch];
+    for (int i = 0; i < count; ++i) {
+        const random_words bits = threefry(key, { counter.first, counter.second + i });
+        first[i] = bits.first;
+        second[i] = bits.second;
+    }
+    for (int i = 0; i < count; ++i) {
+        const cfloat noise = scaled(to_gaussian({ first[i], second[i] }), deviation);
+        store(samples[i], plus(load(samples[i]), noise));
+    }
+}
+
+} // namespace
+
+cfloat random_stream::gaussian(std::uint64_t frame, std::uint32_t position) const
+{
+    return to_gaussian(words(frame, position));
+}
+
+void random_stream::add_noise(
+    std::uint64_t frame, std::uint32_t position, float deviation, cfloat* samples, int count) const
+{
+    for (int done = 0; done < count; done += gaussian_batch)
+        add_gaussians(d_key,
+                      address(frame, position + done),
+                      deviation,
+                      samples + done,
+                      std::min(gaussian_batch, count - done));
+}
+
+} // namespace gr::cooprelay

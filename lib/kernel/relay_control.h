@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/cooprelay/kernel/frame_format.h>
+
+#include <complex>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <vector>
+
+// What a relay remembers between frames: signs, θ, and its average received power.
+namespace gr::cooprelay {
+
+enum class verdict { accepted, malformed, stale, duplicate };
+
+//! A value that messages change from a given frame on; the newest frame number wins.
+template <typename Value>
+class scheduled_value
+{
+public:
+    explicit scheduled_value(Value initial) : d_value(initial) {}
+
+    verdict check(std::optional<std::uint64_t> frame) const
+    {
+        if (frame && d_newest && *frame <= *d_newest)
+            return *frame == *d_newest ? verdict::duplicate : verdict::stale;
+        return verdict::accepted;
+    }
+
+    //! Takes effect at frame \p from, or at the next boundary if that has begun.
+    void set(std::optional<std::uint64_t> frame, std::uint64_t from, Value value)
+    {
+        if (frame)
+            d_newest = frame;
+        d_pending[from] = value;
+    }
+
+    Value at(std::uint64_t frame)
+    {
+        for (auto due = d_pending.begin(); due != d_pending.end() && due->first <= frame;
+             due = d_pending.erase(due))
+            d_value = due->second;
+        return d_value;
+    }
+
+private:
+    Value d_value;
+    std::optional<std::uint64_t> d_newest;
+    std::map<std::uint64_t, Value> d_pending;
+};
+
+//! The sign of every frame and step, for a relay that waits for each.
+class awaited_signs
+{
+public:
+    explicit awaited_signs(int steps) : d_steps(steps) {}
+
+    verdict check(std::uint64_t frame, int step) const;
+
+    //! A \p sign of 0 stands for lost feedback: the relay keeps the sign that it holds.
+    void set(std::uint64_t frame, int step, int sign) { d_steps[step].pending[frame] = sign; }
+
+    //! Empty until the feedback has come. Frames are taken in order.
+    std::optional<int> take(std::uint64_t frame, int step);
+
+private:
+    struct step_state {
+        std::map<std::uint64_t, int> pending;
+        std::uint64_t next_frame = 0;
+        int held = 1;
+    };
+    std::vector<step_state> d_steps;
+};
+
+//! The mean received power over past frames; never that of the frame at hand.
+class power_tracker
+{
+public:
+    //! \p frames is the memory; 0 keeps the given power.
+    power_tracker(double power, int frames) : d_power(power), d_memory(frames) {}
+
+    double power() const { return d_power; }
+    void set_power(double power) { d_power = power; }
+
+    void add(const std::complex<float>* samples, int count);
+    void close_frame();
+
+private:
+    double d_power;
+    int d_memory;
+    int d_frames = 0;
+    double d_energy = 0;
+    int d_samples = 0;
+};
+
+} // namespace gr::cooprelay

@@ -1,0 +1,39 @@
+# GNU Radio's CMake package has already chosen its own interpreter, PYTHON_EXECUTABLE.
+find_package(pybind11 REQUIRED)
+
+execute_process(COMMAND gnuradio-config-info --pybind OUTPUT_VARIABLE gnuradio_pybind
+                OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(gnuradio_pybind AND NOT gnuradio_pybind VERSION_EQUAL pybind11_VERSION)
+    message(WARNING "GNU Radio was built with pybind11 ${gnuradio_pybind}, but "
+                    "${pybind11_DIR} is ${pybind11_VERSION}. If the import fails with "
+                    "'unknown base type', point pybind11_DIR at GNU Radio's version.")
+endif()
+
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+target_link_libraries(_native PRIVATE gnuradio-cooprelay)
+target_compile_options(_native PRIVATE -O1) # glue: compile time matters more than speed
+cooprelay_relative_path(package_to_library ${COOPRELAY_PACKAGE_DIR} ${COOPRELAY_LIBRARY_DIR})
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${package_to_library}"
+                                         INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON)
+
+# A mismatch with GNU Radio's pybind11 or compiler shows only on import, so try one now.
+if(NOT COOPRELAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+    add_custom_command(
+        TARGET _native POST_BUILD
+        COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/check_import.py
+                $<TARGET_FILE_DIR:_native>)
+endif()
+
+configure_file(build_info.json.in build_info.json)
+install(TARGETS _native DESTINATION ${COOPRELAY_PACKAGE_DIR})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/build_info.json DESTINATION ${COOPRELAY_PACKAGE_DIR})
+install(DIRECTORY ./ DESTINATION ${COOPRELAY_PACKAGE_DIR} FILES_MATCHING PATTERN "*.py"
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+if(NOT SKBUILD)
+    set(COOPRELAY_PYTHON ${PYTHON_EXECUTABLE} CACHE FILEPATH "Runs the cooprelay command")
+    cooprelay_relative_path(bin_to_site ${CMAKE_INSTALL_BINDIR} ${GR_PYTHON_DIR})
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/cooprelay.in cooprelay @ONLY)
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/cooprelay TYPE BIN)
+endif()

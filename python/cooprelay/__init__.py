@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cooperative relaying with one-bit feedback, for GNU Radio.
+
+The names in `__all__` are the public API; the subpackages are internal. They load on first
+use, so that `cooprelay doctor` still runs when the bindings do not.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from ._version import __version__
+
+_PUBLIC = {
+    "_native": (
+        "alamouti_encoder",
+        "combiner",
+        "decoder",
+        "deframer",
+        "error_counter",
+        "fading_link",
+        "feedback_channel",
+        "frame_format",
+        "framer",
+        "path_estimator",
+        "relay",
+    ),
+    "blocks.destination": ("destination",),
+    "blocks.feedback_selector": ("feedback_selector",),
+    "blocks.relay_bank": ("relay_bank",),
+    "blocks.source": ("source",),
+    "model.scenario": ("Scenario",),
+    "model.scenario_file": ("load_scenario",),
+    "optimisation.signs": ("select_signs",),
+    "studies.sweep": ("ber",),
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = ["__version__"]
+__all__ += sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "_native":
+        return import_module(f"{__name__}._native")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

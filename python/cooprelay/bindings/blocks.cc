@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+
+#include "blocks/pdu_collector.h"
+
+#include <gnuradio/cooprelay/alamouti_encoder.h>
+#include <gnuradio/cooprelay/combiner.h>
+#include <gnuradio/cooprelay/decoder.h>
+#include <gnuradio/cooprelay/deframer.h>
+#include <gnuradio/cooprelay/error_counter.h>
+#include <gnuradio/cooprelay/fading_link.h>
+#include <gnuradio/cooprelay/feedback_channel.h>
+#include <gnuradio/cooprelay/feedback_selector.h>
+#include <gnuradio/cooprelay/framer.h>
+#include <gnuradio/cooprelay/path_estimator.h>
+#include <gnuradio/cooprelay/relay.h>
+
+namespace gr::cooprelay {
+
+using namespace py::literals;
+
+namespace {
+
+template <typename Number>
+std::vector<Number> one_or_many(const dense_array<Number>& values)
+{
+    return { values.data(), values.data() + values.size() };
+}
+
+void bind_source(py::module& module)
+{
+    block_class<framer>(module, "framer", "Bytes, PDUs or symbol labels to frames.")
+        .def(py::init(&framer::make), "format"_a, "power"_a = 1.0, "input"_a = "bytes")
+        .def("set_power", &framer::set_power, "power"_a)
+        .def("malformed", &framer::malformed);
+}
+
+void bind_relay(py::module& module)
+{
+    const relay_options defaults;
+    block_class<relay>(module, "relay", "Amplify and forward, with the fed-back sign and θ.")
+        .def(py::init([](const frame_format& format,
+                         int index,
+                         double power,
+                         double received_power,
+                         double theta,
+                         int tracking_frames,
+                         bool wait_for_feedback,
+                         double feedback_timeout,
+                         bool alamouti_encode) {
+                 return relay::make(format,
+                                    index,
+                                    { power,
+                                      received_power,
+                                      theta,
+                                      tracking_frames,
+                                      wait_for_feedback,
+                                      feedback_timeout,
+                                      alamouti_encode });
+             }),
+             "format"_a,
+             "index"_a,
+             "power"_a = defaults.power,
+             "received_power"_a = defaults.received_power,
+             py::kw_only(),
+             "theta"_a = defaults.theta,
+             "tracking_frames"_a = defaults.tracking_frames,
+             "wait_for_feedback"_a = defaults.wait_for_feedback,
+             "feedback_timeout"_a = defaults.feedback_timeout,
+             "alamouti_encode"_a = defaults.alamouti_encode)
+        .def("set_power", &relay::set_power, "power"_a)
+        .def("set_received_power", &relay::set_received_power, "received_power"_a)
+        .def("set_theta", &relay::set_theta, "theta"_a)
+        .def("sign", &relay::sign)
+        .def("theta", &relay::theta)
+        .def("received_power", &relay::received_power)
+        .def("malformed", &relay::malformed)
+        .def("stale", &relay::stale)
+        .def("duplicate", &relay::duplicate);
+
+    block_class<alamouti_encoder>(
+        module, "alamouti_encoder", "A relay's half of the Alamouti code.")
+        .def(py::init(&alamouti_encoder::make), "index"_a);
+}
+
+void bind_channels(py::module& module)
+{
+    const fading_link_options defaults;
+    block_class<fading_link>(
+        module, "fading_link", "Block fading and Gaussian noise at one receiver.")
+        .def(py::init([](const frame_format& format,
+                         int inputs,
+                         const dense_array<gr_complex>& mean,
+                         const dense_array<double>& variance,
+                         double correlation,
+                         double noise_power,
+                         std::uint64_t seed,
+                         int link_id) {
+                 return fading_link::make(format,
+                                          { inputs,
+                                            one_or_many(mean),
+                                            one_or_many(variance),
+                                            correlation,
+                                            noise_power,
+                                            seed,
+                                            link_id });
+             }),
+             "format"_a,
+             "inputs"_a = defaults.inputs,
+             py::kw_only(),
+             "mean"_a = defaults.mean,
+             "variance"_a = defaults.variance,
+             "correlation"_a = defaults.correlation,
+             "noise_power"_a = defaults.noise_power,
+             "seed"_a = defaults.seed,
+             "link_id"_a = defaults.link_id)
+        .def("set_noise_power", &fading_link::set_noise_power, "noise_power"_a);
+
+    block_class<feedback_channel>(module, "feedback_channel", "Errors, loss and delay of feedback.")
+        .def(py::init(&feedback_channel::make),
+             "error_rate"_a = 0.0,
+             "loss_rate"_a = 0.0,
+             "delay"_a = 0,
+             "seed"_a = 0)
+        .def("set_error_rate", &feedback_channel::set_error_rate, "error_rate"_a)
+        .def("set_loss_rate", &feedback_channel::set_loss_rate, "loss_rate"_a)
+        .def("malformed", &feedback_channel::malformed);
+}
+
+void bind_destination(py::module& module)
+{
+    block_class<path_estimator>(module, "path_estimator", "Every relay's path, from the sounding.")
+        .def(py::init(&path_estimator::make), "format"_a);
+
+    block_class<feedback_selector>(module, "feedback_selector")
+        .def(py::init([](const frame_format& format, const py::object& method) {
+            return feedback_selector::make(
+                format, to_selector(method, format.groups(), format.group_size()));
+        }))
+        .def("_set_selector",
+             [](feedback_selector& block, const frame_format& format, const py::object& method) {
+                 block.set_selector(to_selector(method, format.groups(), format.group_size()));
+             })
+        .def("signs", &feedback_selector::signs)
+        .def("malformed", &feedback_selector::malformed);
+
+    block_class<combiner>(module, "combiner", "Frames to equalised payload symbols.")
+        .def(py::init(&combiner::make), "format"_a, "channel"_a = std::vector<gr_complex>())
+        .def("set_channel", &combiner::set_channel, "channel"_a)
+        .def("snr_db", &combiner::snr_db);
+
+    block_class<decoder>(module, "decoder", "Hard labels and soft bits, symbol by symbol.")
+        .def(py::init(&decoder::make), "modulation"_a = "qpsk", "noise_power"_a = 1.0)
+        .def("set_noise_power", &decoder::set_noise_power, "noise_power"_a);
+
+    block_class<deframer>(module, "deframer", "Labels to the bytes and PDUs that pass their CRC.")
+        .def(py::init(&deframer::make), "format"_a)
+        .def("good_packets", &deframer::good_packets)
+        .def("bad_packets", &deframer::bad_packets);
+
+    block_class<pdu_collector>(module, "pdu_collector")
+        .def(py::init([] { return gnuradio::make_block_sptr<pdu_collector>(); }))
+        .def("take", [](pdu_collector& collector) {
+            py::list pdus;
+            for (const auto& [sequence, bytes] : collector.take())
+                pdus.append(py::make_tuple(sequence, py::bytes(bytes)));
+            return pdus;
+        });
+
+    block_class<error_counter>(module, "error_counter", "Bit and frame errors between two streams.")
+        .def(py::init(&error_counter::make), "format"_a, "unit_frames"_a = 1)
+        .def("tally", &error_counter::tally)
+        .def("ber", &error_counter::ber)
+        .def("bler", &error_counter::bler)
+        .def("recent_ber", &error_counter::recent_ber)
+        .def("reset", &error_counter::reset);
+}
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    py::class_<guarded_block, gr::block, gr::basic_block, std::shared_ptr<guarded_block>>(
+        module, "guarded_block")
+        .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.");
+    bind_source(module);
+    bind_relay(module);
+    bind_channels(module);
+    bind_destination(module);
+}
+
+} // namespace gr::cooprelay

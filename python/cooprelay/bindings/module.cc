@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    py::module::import("gnuradio.gr"); // registers the base classes of our blocks
+    gr::cooprelay::bind_kernels(module);
+    gr::cooprelay::bind_blocks(module);
+}

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole destination, at one sample a symbol."""
+
+from typing import Any
+
+from .. import _native
+from ..optimisation.signs import Selector
+from .composite import BYTE, COMPLEX, Composite
+from .feedback_selector import feedback_selector
+
+
+class destination(Composite):
+    """Chooses the signs, and decodes.
+
+    Outputs: decided labels, equalised symbols, and the bytes of good packets. Message
+    outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
+    """
+
+    def __init__(
+        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+    ) -> None:
+        super().__init__("destination", [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
+        self.message_port_register_hier_out("feedback")
+        self.message_port_register_hier_out("pdus")
+
+        estimator = self._add(_native.path_estimator(format))
+        self._selector = self._add(feedback_selector(format, selector))
+        self._equaliser = self._add(_native.combiner(format))
+        self.connect(self, estimator)
+        self.msg_connect(estimator, "paths", self._selector, "paths")
+        self.msg_connect(self._selector, "feedback", self, "feedback")
+
+        decoder = self._add(_native.decoder(format.modulation))
+        self.connect(self, self._equaliser, decoder, (self, 0))
+        self.connect(self._equaliser, (self, 1))
+        self._deframer = self._add(_native.deframer(format))
+        if packets:
+            self.connect(decoder, self._deframer, (self, 2))
+            self.msg_connect(self._deframer, "pdus", self, "pdus")
+
+    def set_selector(self, selector: str | Selector) -> None:
+        self._selector.set_method(selector)
+
+    def signs(self) -> list[int]:
+        """The latest signs chosen, one a group."""
+        return self._selector.signs()
+
+    def snr_db(self) -> float:
+        """Averaged over about 32 frames."""
+        return self._equaliser.snr_db()
+
+    def good_packets(self) -> int:
+        return self._deframer.good_packets()
+
+    def bad_packets(self) -> int:
+        return self._deframer.bad_packets()

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The source of a simulated network."""
+
+from typing import Any
+
+from .. import _native
+from ..model.checks import probability
+from ..model.network import linear
+from ..model.scenario import check_power_db
+from .composite import BYTE, COMPLEX, Composite
+
+
+class source(Composite):
+    """A framer that sends `source_share` of the network's power.
+
+    Input: bytes, labels, or the message port `pdus`. Outputs: frames, and the labels sent.
+    """
+
+    def __init__(
+        self, format: Any, power_db: float = 20, source_share: float = 0.5, input: str = "bytes"
+    ) -> None:
+        super().__init__("source", [] if input == "pdus" else [BYTE], [COMPLEX, BYTE])
+        self._share = probability("source_share", source_share)
+        self._framer = self._add(_native.framer(format, input=input))
+        self.set_power_db(power_db)
+        if input == "pdus":
+            self.message_port_register_hier_in("pdus")
+            self.msg_connect(self, "pdus", self._framer, "pdus")
+        else:
+            self.connect(self, self._framer)
+        for port in range(2):
+            self.connect((self._framer, port), (self, port))
+
+    def set_power_db(self, power_db: float) -> None:
+        self._framer.set_power(self._share * linear(check_power_db("power_db", power_db)))

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What several commands share: options, tables and progress bars."""
+
+import argparse
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..model.scenario import Scenario
+
+
+def add_transfer_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", type=Path, help="the file to send")
+    parser.add_argument("output", metavar="OUT", type=Path, help="where it arrives")
+    parser.add_argument("--scenario", metavar="S", type=Path, help="default: four relays")
+    add_seed_argument(parser)
+
+
+def add_seed_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", metavar="N", type=int, help="default: the scenario's, or 0")
+
+
+def read_scenario(path: Path | None, seed: int | None = None) -> "Scenario":
+    from ..model.scenario import Scenario
+    from ..model.scenario_file import load_scenario
+
+    scenario = load_scenario(path) if path else Scenario(relays=4)
+    return scenario if seed is None else scenario.replace(seed=seed)
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    lines = [heads, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+
+
+def progress_bar(total: float | None, **options: Any) -> Any:
+    """On stderr, and only if that is a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit_scale=True, leave=False, disable=None, **options)
+
+
+@contextmanager
+def share_bar(label: str) -> Iterator[Callable[[float], object]]:
+    """Yield a function that takes the share of the work that is done."""
+    with progress_bar(1, desc=label, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+        yield lambda share: bar.update(max(share - bar.n, 0))

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Open GNU Radio Companion with our blocks, or compile a flowgraph."""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from ..errors import InputError, JobError
+from ..files import EXAMPLES
+from ..installation.environment import companion_environment
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", type=Path, help="a .grc file, or an example's name"
+    )
+    parser.add_argument("--compile", metavar="DIR", type=Path, help="only run grcc, into DIR")
+    parser.add_argument("--run", action="store_true", help="compile and run, without Companion")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    flowgraphs = [str(_find(arguments.file))] if arguments.file else []
+    if not arguments.compile and not arguments.run:
+        if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+            raise JobError(
+                "Companion needs a display. Without one, use `cooprelay grc FILE --run`."
+            )
+        _become(_tool("gnuradio-companion"), *flowgraphs)
+    if not flowgraphs:
+        raise InputError("--compile and --run need a FILE")
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    folder = arguments.compile or cache / "cooprelay" / "flowgraphs"
+    script = _compile(flowgraphs[0], folder)
+    if arguments.run:
+        _become(str(script))
+    print(script)
+
+
+def _find(file: Path) -> Path:
+    example = EXAMPLES / f"{file}.grc"
+    if file.is_file() or example.is_file():
+        return file if file.is_file() else example
+    names = ", ".join(sorted(path.stem for path in EXAMPLES.glob("*.grc")))
+    raise InputError(f"FILE must be a .grc file or one of the examples ({names}), got '{file}'")
+
+
+def _tool(name: str) -> str:
+    path = shutil.which(name)
+    if not path:
+        raise JobError(f"{name} is not on PATH. It comes with GNU Radio.")
+    return path
+
+
+def _compile(flowgraph: str, folder: Path) -> Path:
+    # Our own interpreter runs GNU Radio's scripts, since theirs may not see this package.
+    command = [sys.executable, _tool("grcc"), "--output", str(folder), flowgraph]
+    result = subprocess.run(
+        command, env=companion_environment(), capture_output=True, text=True, check=False
+    )
+    generated = re.findall(r">>> Generating: (.*)", result.stdout + result.stderr)
+    if result.returncode or not generated:
+        raise JobError(f"grcc could not compile {flowgraph}:\n{result.stdout}{result.stderr}")
+    return Path(generated[-1].strip("'"))
+
+
+def _become(*script: str) -> None:
+    os.execve(sys.executable, [sys.executable, *script], companion_environment())

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, and turns the outcome into an exit status."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from .._version import __version__
+from ..errors import InputError, JobError
+from . import ber, demo, doctor, grc, send
+
+COMMANDS = (demo, send, ber, grc, doctor)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cooprelay",
+        description="Cooperative relaying with one-bit feedback, in GNU Radio.",
+        epilog="Exit status: 0 done, 1 the job failed, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"cooprelay {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        name = command.__name__.rpartition(".")[2]
+        summary = command.__doc__
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(handler=command.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    # GNU Radio logs to stdout unless told otherwise, and stdout is for results.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+    # Our matrices are tiny: more threads only contend with the flowgraph's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments.handler(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        return _report(str(error), 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (JobError, OSError) as error:
+        return _report(str(error), 1)
+    except ImportError as error:
+        return _report(f"{error}. `cooprelay doctor` tells why, and the cure.", 1)
+    except KeyboardInterrupt:
+        return _report("interrupted", 128 + signal.SIGINT)
+    return 0
+
+
+def _report(message: str, status: int) -> int:
+    print(f"cooprelay: {message}", file=sys.stderr)
+    return status

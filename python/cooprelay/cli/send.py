@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Carry a file through the simulated network, resending failed frames."""
+
+import argparse
+
+from .. import files
+from .common import add_transfer_arguments, progress_bar, read_scenario
+
+add_arguments = add_transfer_arguments
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ..flowgraphs.transfer import Transfer
+    from ..model.scenario import network_of
+
+    scenario = read_scenario(arguments.scenario, arguments.seed)
+    files.require_writable("OUT", arguments.output)
+    power_db = max(scenario.power_db)
+    with (
+        files.open_input("IN", arguments.input) as source,
+        files.replacing(arguments.output) as draft,
+        draft.open("wb") as sink,
+        progress_bar(arguments.input.stat().st_size or None, unit="B") as bar,
+    ):
+        report = Transfer(scenario, network_of(scenario, power_db), bar.update).carry(source, sink)
+    print(
+        f"{report.bytes} bytes arrived intact through {scenario.relays} relays "
+        f"({scenario.scheme}, {power_db:g} dB): {report.packets} packets, "
+        f"{report.transmissions - report.packets} resent"
+    )

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Output files that appear whole or not at all, and the data that ships in the package."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import InputError
+
+DATA = Path(__file__).parent / "data"
+EXAMPLES = DATA / "examples"
+BLOCK_DEFINITIONS = DATA / "grc"
+
+
+def open_input(name: str, path: Path) -> BinaryIO:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(
+            f"{name} must be a readable file, got '{path}': {error.strerror}"
+        ) from None
+
+
+def require_writable(name: str, path: Path) -> None:
+    """Refuse now what would otherwise fail after the work is done."""
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"{name} must be a regular file, got '{path}'")
+    if not target.parent.is_dir():
+        raise InputError(f"{name} must be in a folder that exists, got '{path}'")
+    if not os.access(target.parent, os.W_OK) or (
+        target.exists() and not os.access(target, os.W_OK)
+    ):
+        raise InputError(f"{name} must be writable, got '{path}'")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft file that takes the place of `path` only if the block succeeds."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    try:
+        draft.touch(exist_ok=False)
+        if target.exists():
+            shutil.copymode(target, draft)
+        yield draft
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario as a flowgraph."""
+
+from typing import Any
+
+from gnuradio import analog, blocks, gr
+
+from .. import _native
+from ..blocks.destination import destination
+from ..blocks.relay_bank import LinkedRelays
+from ..errors import JobError
+from ..model.network import Network
+from ..model.scenario import Scenario, frame_format_of
+from ..model.seeds import derive_seed
+
+#: Soundings run this many frames ahead, so that relays seldom wait. No result depends on it.
+LEAD = 64
+
+
+class ClosedLoop:
+    """Source, relays, destination and feedback, with an error counter. It runs once."""
+
+    def __init__(
+        self, scenario: Scenario, network: Network, seed: int, input: str, unit_frames: int = 1
+    ) -> None:
+        slow_selector = scenario.selector in ("sdr", "exhaustive")
+        self.format = frame_format_of(scenario, lead=0 if slow_selector else LEAD)
+        self.top = gr.top_block("cooprelay")
+        self.top.handle_sigint = False
+        self.framer = _native.framer(self.format, network.source_power, input)
+        # Nothing here can be miswired, so only a slow solver could reach the time-out.
+        relays = LinkedRelays(
+            self.format, network, scenario.correlation, seed, feedback_timeout=600
+        )
+        self.destination = destination(self.format, scenario.selector, packets=input != "labels")
+        feedback = _native.feedback_channel(
+            scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, seed
+        )
+        self.counter = _native.error_counter(self.format, unit_frames)
+        self.top.connect(self.framer, relays, self.destination, (self.counter, 1))
+        self.top.connect((self.framer, 1), (self.counter, 0))
+        self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
+        self.top.msg_connect(feedback, "feedback", relays, "feedback")
+        self._parts = (self.framer, relays, self.destination, feedback, self.counter)
+
+    def run(self) -> None:
+        try:
+            self.top.run()
+        finally:
+            self.top.stop()
+            self.top.wait()
+        for part in self._parts:
+            if part.failure():
+                raise JobError(part.failure())
+
+
+def count_errors(
+    scenario: Scenario, network: Network, seed: int, frames: int, unit_frames: int = 1
+) -> Any:
+    """Send `frames` frames of random symbols, and return the counter's tally."""
+    loop = ClosedLoop(scenario, network, seed, "labels", unit_frames)
+    label_seed = derive_seed(seed, "labels") % (2**31 - 1) + 1  # 0 would mean the time of day
+    labels = analog.random_uniform_source_b(0, 2**loop.format.bits_per_symbol, label_seed)
+    loop.top.connect(labels, blocks.head(1, frames * scenario.payload_symbols), loop.framer)
+    loop.run()
+    return loop.counter.tally()
+
+
+def send_once(
+    scenario: Scenario, network: Network, seed: int, content: bytes
+) -> tuple[dict[int, bytes], Any]:
+    """Send `content` in packets. Return the good ones by their number, and the tally."""
+    loop = ClosedLoop(scenario, network, seed, "bytes")
+    collector = _native.pdu_collector()
+    loop.top.connect(blocks.vector_source_b(list(content)), loop.framer)
+    loop.top.msg_connect(loop.destination, "pdus", collector, "pdus")
+    loop.run()
+    return dict(collector.take()), loop.counter.tally()

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario: every setting of a network, checked. docs/scenarios.md lists the keys."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..errors import InputError
+from . import checks
+from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table
+from .network import Hop, Network, linear
+from .schemes import SCHEMES, Scheme
+
+SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
+check_power_db = number(-60, 80)
+
+
+def _per_relay(each: checks.Check) -> checks.Check:
+    return one_or_many(each, _native.MAX_RELAYS)
+
+
+def _powers(name: str, value: Any) -> tuple[float, ...]:
+    powers = one_or_many(check_power_db, 1000)(name, value)
+    return powers if isinstance(powers, tuple) else (powers,)
+
+
+@dataclass(frozen=True)
+class Links:
+    mean: complex | tuple[complex, ...] = setting(_per_relay(checks.complex_number(1e3)), 0j)
+    variance: float | tuple[float, ...] = setting(_per_relay(number(0, 1e6)), 1.0)
+
+    def hop(self, relays: int) -> Hop:
+        return Hop(np.full(relays, self.mean), np.full(relays, self.variance))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The keys of a scenario file, as keyword arguments. Tables are given as dicts.
+
+    Raises ValueError with the key, its rule and its value.
+    """
+
+    relays: int = setting(integer(1, _native.MAX_RELAYS))
+    scheme: str = setting(choice(*SCHEMES), "single")
+    selector: str = setting(choice(*SELECTORS), "exact")
+    modulation: str = setting(choice("bpsk", "qpsk", "8psk", "16qam"), "qpsk")
+    csi: str = setting(choice("estimated", "perfect"), "estimated")
+    power_db: tuple[float, ...] = setting(_powers, (10.0, 15.0, 20.0, 25.0))
+    source_share: float = setting(number(1e-9, 1), 0.5)
+    relay_shares: float | tuple[float, ...] | None = setting(_per_relay(probability), None)
+    theta: float | tuple[float, ...] = setting(_per_relay(probability), 1.0)
+    feedback_error: float = setting(probability, 0.0)
+    feedback_loss: float = setting(probability, 0.0)
+    feedback_delay: int = setting(integer(0, 10_000), 0)
+    correlation: float = setting(probability, 0.0)
+    payload_symbols: int = setting(integer(2, _native.MAX_PAYLOAD_SYMBOLS), 256)
+    sounding_symbols: int | None = setting(integer(1, 16_384), None)
+    pilot_symbols: int | None = setting(integer(1, 16_384), None)
+    seed: int = setting(checks.check_seed, 0)
+    label: str = setting(checks.text, "")
+    source_links: Links = setting(table(Links), Links())
+    destination_links: Links = setting(table(Links), Links())
+
+    def __post_init__(self) -> None:
+        checks.check_settings(self)
+        self._check_lengths()
+        self._check_shares()
+        self._check_scheme()
+
+    def _check_lengths(self) -> None:
+        for name in ("relay_shares", "theta"):
+            checks.require_length(name, getattr(self, name), self.relays)
+        for hop in ("source_links", "destination_links"):
+            for name, value in vars(getattr(self, hop)).items():
+                checks.require_length(f"{hop}.{name}", value, self.relays)
+
+    def _check_shares(self) -> None:
+        relays_share = float(_relay_shares(self).sum())
+        if self.source_share + relays_share > 1 + 1e-5:
+            refuse(
+                "the sum of source_share and relay_shares",
+                "at most 1",
+                round(self.source_share + relays_share, 6),
+                f"With source_share = {self.source_share:g}, relay_shares may add up to "
+                f"{1 - self.source_share:g}.",
+            )
+        if relays_share == 0 and self.relay_shares is None:
+            refuse("source_share", "below 1, to leave power for the relays", self.source_share)
+        if relays_share == 0:
+            refuse("relay_shares", "above 0 for at least one relay", self.relay_shares)
+
+    def _check_scheme(self) -> None:
+        try:
+            groups = frame_format_of(self).groups
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        if self.selector == "exhaustive" and groups > _native.MAX_EXHAUSTIVE_GROUPS:
+            rule = f"other than 'exhaustive' above {_native.MAX_EXHAUSTIVE_GROUPS} relays or pairs"
+            refuse("selector", rule, self.selector, "'exact' finds the same optimum.")
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with some keys changed, checked again."""
+        return dataclasses.replace(self, **changes)
+
+
+def _relay_shares(scenario: Scenario) -> np.ndarray:
+    if scenario.relay_shares is None:
+        return np.full(scenario.relays, (1 - scenario.source_share) / scenario.relays)
+    return np.full(scenario.relays, scenario.relay_shares)
+
+
+def scheme_of(scenario: Scenario) -> Scheme:
+    return SCHEMES[scenario.scheme]
+
+
+def network_of(scenario: Scenario, power_db: float) -> Network:
+    power = linear(power_db)
+    return Network(
+        source_power=power * scenario.source_share,
+        relay_powers=power * _relay_shares(scenario),
+        theta=np.full(scenario.relays, scenario.theta),
+        source_hop=scenario.source_links.hop(scenario.relays),
+        destination_hop=scenario.destination_links.hop(scenario.relays),
+    )
+
+
+def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
+    return _native.frame_format(
+        scenario.relays,
+        scenario.scheme,
+        scenario.modulation,
+        scenario.payload_symbols,
+        csi=scenario.csi,
+        sounding_symbols=scenario.sounding_symbols,
+        pilot_symbols=scenario.pilot_symbols,
+        lead=lead,
+    )

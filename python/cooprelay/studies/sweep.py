@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures a scenario at each of its powers, until each point is precise enough."""
+
+import itertools
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing
+
+from ..model.checks import integer
+from ..model.scenario import Scenario
+from ..model.scenario_file import load_scenario
+from .curve import Curve, curve_from
+from .engines import Sampler, sampler_for
+from .intervals import ber_interval
+from .plan import Plan
+from .tally import Tally
+
+#: Called with the share of the whole sweep that is done.
+Progress = Callable[[float], object]
+
+PIECE_SECONDS = 0.5
+DEFAULT_CAP_SECONDS = 30
+LEAST_UNITS = 100
+
+
+def ber(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    engine: str = Plan.engine,
+    frames: int | None = None,
+    precision: float = Plan.precision,
+    max_frames: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Curve:
+    """Measure error rates. The arguments are the options of `cooprelay ber`.
+
+    Returns an object with one array for each column of that command's CSV.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    if seed is not None:
+        scenario = scenario.replace(seed=seed)
+    plan = Plan(engine, frames, precision, max_frames)
+    jobs = integer(1, 1024)("jobs", (os.cpu_count() or 1) if jobs is None else jobs)
+    points = []
+    with ThreadPoolExecutor(jobs) as executor:
+        for place, power_db in enumerate(scenario.power_db):
+            sampler = sampler_for(scenario, plan, power_db)
+            tally, limit = Tally(), _frame_limit(sampler, plan)
+            with closing(_results(sampler, 0, limit, executor, 2 * jobs)) as results:
+                while not (stop := _stop_reason(tally, plan, limit)):
+                    tally += next(results)
+                    if progress:
+                        progress((place + _share_done(tally, plan, limit)) / len(scenario.power_db))
+            points.append((tally, stop))
+    return curve_from(scenario, plan, points)
+
+
+def _frame_limit(sampler: Sampler, plan: Plan) -> int:
+    affordable = 10 ** round(math.log10(DEFAULT_CAP_SECONDS / sampler.frame_seconds))
+    return plan.frames or plan.max_frames or max(affordable, 1000)
+
+
+def _pieces(sampler: Sampler, first: int, limit: int) -> Iterator[tuple[int, int]]:
+    """Ranges of frames. They depend on nothing but the point, so neither do the counts."""
+    largest = math.ceil(PIECE_SECONDS / sampler.frame_seconds)
+    while first < limit:
+        frames = min(max(min(first // 4, largest), sampler.least_frames), limit - first)
+        yield first, frames
+        first += frames
+
+
+def _results(
+    sampler: Sampler, first: int, limit: int, executor: Executor, in_flight: int
+) -> Generator[Tally, None, None]:
+    """The pieces' tallies in order, with work started only a little ahead of need."""
+    futures = (executor.submit(sampler, *piece) for piece in _pieces(sampler, first, limit))
+    pending = deque(itertools.islice(futures, in_flight))
+    try:
+        while pending:
+            tally = pending[0].result()
+            pending.popleft()
+            pending.extend(itertools.islice(futures, 1))
+            yield tally
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _half_width(tally: Tally) -> float:
+    """Of the interval, as a share of the rate."""
+    if tally.bit_errors == 0 or tally.units < LEAST_UNITS:
+        return math.inf
+    low, high = ber_interval(tally)
+    return max(high - tally.ber, tally.ber - low) / tally.ber
+
+
+def _stop_reason(tally: Tally, plan: Plan, limit: int) -> str:
+    if not plan.frames and _half_width(tally) <= plan.precision:
+        return "precision"
+    if tally.frames >= limit:
+        return "frames" if plan.frames else "frame-cap"
+    return ""
+
+
+def _share_done(tally: Tally, plan: Plan, limit: int) -> float:
+    by_precision = 0 if plan.frames else (plan.precision / _half_width(tally)) ** 2
+    return min(max(tally.frames / limit, by_precision), 1)

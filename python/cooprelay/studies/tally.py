@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error counts that add up across pieces of work."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The fields of the C++ error_tally. The moments are of bit errors per independent unit."""
+
+    frames: int = 0
+    bits: int = 0
+    bit_errors: float = 0
+    frame_errors: float = 0
+    units: int = 0
+    squared_errors: float = 0.0
+    cubed_errors: float = 0.0
+
+    @classmethod
+    def of(cls, counted: Any) -> "Tally":
+        return cls(*(getattr(counted, field.name) for field in dataclasses.fields(cls)))
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / self.bits
+
+    @property
+    def bler(self) -> float:
+        return self.frame_errors / self.frames

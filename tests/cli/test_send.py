@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+
+import numpy as np
+import pytest
+
+from support import flow
+from support.command import cooprelay, scenario_file, start, thread_count
+
+
+def file_of(folder, size):
+    path = folder / "in"
+    path.write_bytes(np.random.default_rng(size).bytes(size))
+    return path
+
+
+@pytest.mark.parametrize("scheme", ["single", "alamouti"])
+@pytest.mark.parametrize("size", [0, 1, 1_000_000])
+def test_a_file_arrives_intact(tmp_path, scheme, size):
+    source = file_of(tmp_path, size)
+    scenario = scenario_file(tmp_path, f'relays = 4\nscheme = "{scheme}"\npower_db = 20')
+    cooprelay("send", source, tmp_path / "out", "--scenario", scenario)
+    assert (tmp_path / "out").read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize("keys", ["payload_symbols = 2", 'selector = "sdr"', "feedback_loss = 1"])
+def test_one_seed_gives_one_history(tmp_path, keys):
+    source = file_of(tmp_path, 3000)
+    scenario = scenario_file(tmp_path, f"relays = 3\npower_db = 16\n{keys}")
+    arguments = ("send", source, tmp_path / "out", "--scenario", scenario, "--seed", 3)
+    report = cooprelay(*arguments).stdout
+    assert cooprelay(*arguments).stdout == report and ", 0 resent" not in report
+    assert (tmp_path / "out").read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize("size", [1, 1_000_000])
+def test_a_hopeless_link_fails_and_leaves_the_earlier_file(tmp_path, size):
+    source, out = file_of(tmp_path, size), tmp_path / "out"
+    out.write_text("earlier")
+    scenario = scenario_file(tmp_path, "relays = 4\npower_db = -10")
+    assert "gave up" in cooprelay("send", source, out, "--scenario", scenario, status=1).stderr
+    assert out.read_text() == "earlier"
+    assert set(tmp_path.iterdir()) == {source, out, scenario}
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("selector", ["exact", "sdr"])
+def test_a_signal_stops_it_and_leaves_nothing(tmp_path, stop, selector):
+    source = file_of(tmp_path, 30_000_000)
+    scenario = scenario_file(tmp_path, f'relays = 12\nselector = "{selector}"')
+    process = start("send", source, tmp_path / "out", "--scenario", scenario)
+    try:
+        flow.wait_until(lambda: thread_count(process) > 20)
+        process.send_signal(stop)
+        assert process.communicate(timeout=30) == ("", "cooprelay: interrupted\n")
+    finally:
+        process.kill()
+    assert set(tmp_path.iterdir()) == {source, scenario}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["missing", "out"], "IN must be a readable file, got 'missing'"),
+        ([".", "out"], "IN must be a readable file"),
+        (["in", "nowhere/out"], "OUT must be in a folder that exists"),
+        (["in", "."], "OUT must be a regular file"),
+        (["in", "out", "--seed", "-1"], "seed must be a whole number"),
+        (["in", "out", "--scenario", "missing"], "scenario must be a readable file"),
+    ],
+)
+def test_bad_arguments_are_named(tmp_path, arguments, words):
+    source = file_of(tmp_path, 1)
+    assert words in cooprelay("send", *arguments, status=2, cwd=tmp_path).stderr
+    assert list(tmp_path.iterdir()) == [source]

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import inspect
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from gnuradio import cooprelay as module
+from support import flow
+from support.command import ROOT, cooprelay, thread_count
+
+EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
+DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
+
+#: The example's own settings, as a scenario that must give the same error rate.
+EQUIVALENTS = {
+    "four_relays": {},
+    "network": {},
+    "alamouti_pairs": {"scheme": "alamouti"},
+}
+
+
+def compiled(name, folder):
+    return cooprelay("grc", ROOT / "examples" / f"{name}.grc", "--compile", folder).stdout.strip()
+
+
+def printed_ber(script, *arguments):
+    command = [sys.executable, script, *arguments]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=100, check=True)
+    frames, ber = re.search(r"(\d+) frames, BER (\S+)", result.stdout).groups()
+    return int(frames), float(ber)
+
+
+def test_every_example_has_a_test():
+    assert set(EXAMPLES) == {*EQUIVALENTS, "stock_channels", "dashboard"}
+
+
+@pytest.mark.parametrize("name", EQUIVALENTS)
+def test_an_example_prints_the_error_rate_of_its_scenario(name, tmp_path):
+    frames, ber = printed_ber(compiled(name, tmp_path), "--frames", "10000")
+    curve = module.ber(module.Scenario(4, power_db=15, **EQUIVALENTS[name]), frames=10_000)
+    assert frames == 10_000
+    assert abs(ber - curve.ber[0]) < 4 * 2**0.5 * (curve.ber_high[0] - curve.ber_low[0]) / 3.92
+
+
+def test_the_loop_closes_through_the_stock_channel_models(tmp_path):
+    frames, ber = printed_ber(compiled("stock_channels", tmp_path), "--frames", "3000")
+    unaided = module.ber(module.Scenario(2, selector="none", power_db=20), frames=5000)
+    assert frames == 3000
+    assert 0 < ber < unaided.ber_low[0] / 2
+
+
+def test_ctrl_c_stops_an_example(tmp_path):
+    script = compiled("four_relays", tmp_path)
+    process = subprocess.Popen([sys.executable, script, "--frames", "1000000000"])
+    try:
+        flow.wait_until(lambda: thread_count(process) > 15)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(20) == 0
+    finally:
+        process.kill()
+
+
+def test_the_dashboard_follows_its_controls(tmp_path):
+    compiled("dashboard", tmp_path)
+    script = """
+import os
+from PyQt5 import Qt
+from dashboard import dashboard
+from support.flow import wait_until
+
+application = Qt.QApplication([])
+top = dashboard()
+top.start()
+top.show()
+def until(condition):
+    wait_until(lambda: application.processEvents() or condition(), 30)
+until(lambda: -1 in top.signs_probe and top.snr_probe > 10)
+top.set_power_db(0)
+until(lambda: top.snr_probe < 3 and top.ber_probe > 0.05)
+top.set_selector("none")
+top.counter.reset()
+until(lambda: top.counter.tally().frames > 200)
+assert all(top.relays.signs() == [1] * 4 for _ in range(1000))
+top.stop()
+top.wait()
+os._exit(0)
+"""
+    environment = {
+        **os.environ,
+        "PYTHONPATH": f"{tmp_path}:{ROOT / 'tests'}",
+        "HOME": str(tmp_path),
+    }
+    command = ["xvfb-run", "--auto-servernum", sys.executable, "-c", script]
+    assert subprocess.run(command, env=environment, timeout=100).returncode == 0
+
+
+def test_every_public_block_has_a_definition():
+    defined = {path.name.removeprefix("cooprelay_").split(".")[0] for path in DEFINITIONS}
+    classes = {name for name in module.__all__ if inspect.isclass(getattr(module, name))}
+    assert defined == {name for name in classes if name.islower()}
+
+
+@pytest.mark.parametrize("path", DEFINITIONS, ids=lambda path: path.name)
+def test_a_definition_is_documented_and_calls_what_exists(path):
+    definition = yaml.safe_load(path.read_text())
+    name = definition["id"].removeprefix("cooprelay_")
+    assert definition["documentation"] and f"`{name}" in (ROOT / "docs" / "blocks.md").read_text()
+    for callback in definition["templates"].get("callbacks", []):
+        assert hasattr(getattr(module, name), callback.split("(")[0])
