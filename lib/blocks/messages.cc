@@ -88,8 +88,11 @@ pmt::pmt_t feedback_message::to_pmt() const
     pmt::pmt_t message = pmt::make_dict();
     if (!theta.empty())
         add_entry(message, names().theta, pmt::init_f32vector(theta.size(), theta));
-    if (!signs.empty())
-        add_entry(message, names().signs, pmt::init_s8vector(signs.size(), signs));
+    if (!signs.empty()) {
+        // Not an s8vector, which pmt.to_python() cannot read.
+        const std::vector<std::int32_t> wide(signs.begin(), signs.end());
+        add_entry(message, names().signs, pmt::init_s32vector(wide.size(), wide));
+    }
     if (step)
         add_entry(message, names().step, pmt::from_long(step));
     if (frame)

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -87,8 +89,9 @@ def test_a_nan_spoils_only_its_own_frame(scheme, place, poison):
     between = [blocks.multiply_cc()]
     loop = Loop(format, 10, between=between)
     loop.top.connect(flow.source_of(spoiler.ravel()), (between[0], 1))
-    same = (loop.run() == Loop(format, 10).run()).reshape(10, -1).all(axis=1)
-    assert np.flatnonzero(~same).tolist() == [4]
+    spoilt, clean = loop.run().reshape(10, -1), Loop(format, 10).run().reshape(10, -1)
+    assert np.array_equal(np.delete(spoilt, 4, axis=0), np.delete(clean, 4, axis=0))
+    assert np.isfinite(spoilt[4]).all() == (place == 0)  # a spoilt sounding costs only the signs
 
 
 def test_a_failing_selector_ends_the_flowgraph_with_its_reason():
@@ -130,3 +133,12 @@ def test_stale_signs_help_only_as_far_as_the_fading_is_slow():
     without = ber(selector="none")
     reference.assert_agree(without, ber(feedback_delay=1))
     assert ber(feedback_delay=1, correlation=0.98).ber_high[0] < without.ber_low[0] / 2
+
+
+def test_finished_flowgraphs_give_back_their_buffers():
+    def buffers_after(runs):
+        for _ in range(runs):
+            Loop(cooprelay.frame_format(), 1).run()
+        return Path("/proc/self/maps").read_text().count("(deleted)")
+
+    assert buffers_after(1) >= buffers_after(5)

@@ -9,7 +9,7 @@ import pmt
 
 from gnuradio import blocks, gr
 
-TIMEOUT = 60
+TIMEOUT = 30
 
 
 def run(top, max_noutput_items=10_000_000, timeout=TIMEOUT):

@@ -14,6 +14,7 @@
 #include <gnuradio/cooprelay/framer.h>
 #include <gnuradio/cooprelay/path_estimator.h>
 #include <gnuradio/cooprelay/relay.h>
+#include <gnuradio/hier_block2.h>
 
 namespace gr::cooprelay {
 
@@ -176,6 +177,17 @@ void bind_destination(py::module& module)
         .def("reset", &error_counter::reset);
 }
 
+// A hierarchical block that is given an owning pointer to itself is never freed, and after a
+// few hundred flowgraphs their buffers exhaust the system's shared memory.
+void connect_own_port(gr::hier_block2& outer,
+                      const gr::basic_block_sptr& inner,
+                      const std::string& port,
+                      bool inward)
+{
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
+    outer.msg_connect(inward ? unowned : inner, port, inward ? inner : unowned, port);
+}
+
 } // namespace
 
 void bind_blocks(py::module& module)
@@ -183,6 +195,7 @@ void bind_blocks(py::module& module)
     py::class_<guarded_block, gr::block, gr::basic_block, std::shared_ptr<guarded_block>>(
         module, "guarded_block")
         .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.");
+    module.def("connect_own_port", connect_own_port);
     bind_source(module);
     bind_relay(module);
     bind_channels(module);

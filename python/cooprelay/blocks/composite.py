@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 from gnuradio import gr
 
+from .. import _native
+
 COMPLEX = gr.sizeof_gr_complex
 BYTE = gr.sizeof_char
 
@@ -26,6 +28,16 @@ class Composite(gr.hier_block2):
     def _add(self, block: Block) -> Block:
         self._parts.append(block)
         return block
+
+    def _pass_in(self, port: str, *receivers: Any) -> None:
+        self.message_port_register_hier_in(port)
+        for receiver in receivers:
+            _native.connect_own_port(self._impl, receiver.to_basic_block(), port, True)
+
+    def _pass_out(self, port: str, *senders: Any) -> None:
+        self.message_port_register_hier_out(port)
+        for sender in senders:
+            _native.connect_own_port(self._impl, sender.to_basic_block(), port, False)
 
     def failure(self) -> str:
         """Why a block inside ended its stream, or ''."""

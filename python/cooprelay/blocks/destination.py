@@ -20,15 +20,13 @@ class destination(Composite):
         self, format: Any, selector: str | Selector = "exact", packets: bool = True
     ) -> None:
         super().__init__("destination", [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
-        self.message_port_register_hier_out("feedback")
-        self.message_port_register_hier_out("pdus")
 
         estimator = self._add(_native.path_estimator(format))
         self._selector = self._add(feedback_selector(format, selector))
         self._equaliser = self._add(_native.combiner(format))
         self.connect(self, estimator)
         self.msg_connect(estimator, "paths", self._selector, "paths")
-        self.msg_connect(self._selector, "feedback", self, "feedback")
+        self._pass_out("feedback", self._selector)
 
         decoder = self._add(_native.decoder(format.modulation))
         self.connect(self, self._equaliser, decoder, (self, 0))
@@ -36,7 +34,7 @@ class destination(Composite):
         self._deframer = self._add(_native.deframer(format))
         if packets:
             self.connect(decoder, self._deframer, (self, 2))
-            self.msg_connect(self._deframer, "pdus", self, "pdus")
+            self._pass_out("pdus", self._deframer)
 
     def set_selector(self, selector: str | Selector) -> None:
         self._selector.set_method(selector)

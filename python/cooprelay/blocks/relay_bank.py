@@ -17,7 +17,6 @@ class LinkedRelays(Composite):
         self, format: Any, network: Network, correlation: float, seed: int, **relay_options: Any
     ) -> None:
         super().__init__("relay_bank", [COMPLEX], [COMPLEX])
-        self.message_port_register_hier_in("feedback")
 
         def link(link_id: int, inputs: int, mean: Any, variance: Any) -> Any:
             fading = {"mean": mean, "variance": variance, "correlation": correlation}
@@ -32,8 +31,8 @@ class LinkedRelays(Composite):
             relay = self._add(_native.relay(format, index, theta=theta, **relay_options))
             from_source = link(index, 1, first.mean[index], first.variance[index])
             self.connect(self, from_source, relay, (to_destination, index))
-            self.msg_connect(self, "feedback", relay, "feedback")
             self._relays.append(relay)
+        self._pass_in("feedback", *self._relays)
         self._set_powers(network)
 
     def _set_powers(self, network: Network) -> None:

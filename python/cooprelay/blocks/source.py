@@ -24,8 +24,7 @@ class source(Composite):
         self._framer = self._add(_native.framer(format, input=input))
         self.set_power_db(power_db)
         if input == "pdus":
-            self.message_port_register_hier_in("pdus")
-            self.msg_connect(self, "pdus", self._framer, "pdus")
+            self._pass_in("pdus", self._framer)
         else:
             self.connect(self, self._framer)
         for port in range(2):
