@@ -12,8 +12,8 @@ parameters:
   label: Scheme
   dtype: enum
   default: single
-  options: [single, alamouti]
-  option_labels: [Single, Alamouti]
+  options: [single, alamouti, differential, differential-alamouti]
+  option_labels: [Single, Alamouti, Differential, Differential Alamouti]
 - id: modulation
   label: Modulation
   dtype: enum

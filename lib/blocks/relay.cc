@@ -66,6 +66,7 @@ private:
     struct frame_state {
         float gain;
         int newest_sign;
+        std::vector<cfloat> probe;
     };
 
     static constexpr double unchanged = -1;
@@ -129,8 +130,8 @@ private:
         if (d_new_received_power != unchanged)
             d_tracker.set_power(d_new_received_power.exchange(unchanged));
         const double theta = d_theta_schedule.at(d_cursor.frame());
-        current_frame() = { float(theta * relay_gain(d_power, d_tracker.power())),
-                            d_newest_sign.at(d_cursor.frame()) };
+        current_frame().gain = theta * relay_gain(d_power, d_tracker.power());
+        current_frame().newest_sign = d_newest_sign.at(d_cursor.frame());
         d_theta.store(theta, std::memory_order_relaxed);
         d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
         ++d_frames_opened;
@@ -149,8 +150,14 @@ private:
             if (!fed_back)
                 return false;
             sign = *fed_back;
-        } else if (!d_waits && d_cursor.in_data()) {
+        } else if (!d_waits && (d_cursor.in_data() || d_format.differential())) {
             sign = current_frame().newest_sign;
+        }
+        if (d_format.differential() && !d_cursor.in_data()) {
+            if (d_waits && section <= d_group)
+                sign = 1; // this group's bit has not been decided yet
+            if (section > 0 && section == d_group)
+                sign = -sign;
         }
         if (d_cursor.in_data())
             d_sign.store(sign, std::memory_order_relaxed);
@@ -189,11 +196,22 @@ private:
             std::fill_n(out, count, 0);
             return;
         }
-        forward(d_weight, d_conjugates, in, out, count);
+        const bool probing = d_format.differential() && !d_cursor.in_data();
+        forward(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
         if (d_cursor.in_data())
             d_tracker.add(in, count);
-        else
+        else if (!probing)
             apply_cover(d_group, d_format.group_size(), d_cursor.offset(), out, count);
+    }
+
+    //! The source sends the probe once, and every trial resends that one reception.
+    const cfloat* stored_probe(const cfloat* in, int count)
+    {
+        std::vector<cfloat>& probe = current_frame().probe;
+        probe.resize(d_format.sounding_symbols());
+        if (d_cursor.section() == 0)
+            std::copy_n(in, count, &probe[d_cursor.offset()]);
+        return &probe[d_cursor.offset()];
     }
 
     const frame_format d_format;

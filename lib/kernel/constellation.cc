@@ -52,6 +52,32 @@ void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios
     });
 }
 
+double expected_bit_errors(int bits, int label, cfloat mean, double noise_power)
+{
+    if (!(noise_power > 0)) // nothing was heard, so the decision is a guess
+        return bits / 2.0;
+    const double x = mean.real(), y = mean.imag();
+    const auto below_zero = [&](double centre) {
+        return std::erfc(centre / std::sqrt(noise_power)) / 2;
+    };
+    const auto sent_one = [&](int bit) { return label >> (bits - 1 - bit) & 1; };
+    const auto sign_error = [&](int bit, double centre) {
+        return below_zero(sent_one(bit) ? -centre : centre);
+    };
+    double errors = sign_error(0, x) + (bits > 1 ? sign_error(1, y) : 0);
+    if (bits == 3) {
+        // The last bit is whether x + y and x - y, whose noises are independent, differ in sign.
+        const double a = (x + y) / std::sqrt(2), b = (sent_one(2) ? y - x : x - y) / std::sqrt(2);
+        errors += below_zero(a) * below_zero(-b) + below_zero(-a) * below_zero(b);
+    }
+    for (int bit = 2; bits == 4 && bit < 4; ++bit) {
+        const double size = std::abs(bit == 2 ? x : y), edge = 2 * qam_step;
+        errors += sent_one(bit) ? below_zero(size - edge) - below_zero(size + edge)
+                                : below_zero(edge - size) + below_zero(size + edge);
+    }
+    return errors;
+}
+
 COOPRELAY_VECTORISED int
 count_bit_errors(const std::uint8_t* sent, const std::uint8_t* received, int count)
 {

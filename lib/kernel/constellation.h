@@ -78,6 +78,9 @@ void decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int co
 //! Max-log ratios log P(1) / P(0), \p bits to a symbol. A spoilt symbol gives zeros.
 void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios, int count);
 
+//! The mean number of wrong bits when \p label arrives as \p mean plus Gaussian noise.
+double expected_bit_errors(int bits, int label, cfloat mean, double noise_power);
+
 int count_bit_errors(const std::uint8_t* sent, const std::uint8_t* received, int count);
 
 } // namespace gr::cooprelay

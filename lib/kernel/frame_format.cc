@@ -30,7 +30,10 @@ void require_overhead(const std::string& name, int symbols, int multiple)
 frame_format::frame_format(const frame_options& options)
     : d_options(options), d_bits_per_symbol(bits_per_symbol_of(options.modulation))
 {
-    const int scheme = require_choice("scheme", options.scheme, { "single", "alamouti" });
+    const int scheme =
+        require_choice("scheme",
+                       options.scheme,
+                       { "single", "alamouti", "differential", "differential-alamouti" });
     d_group_size = 1 + scheme % 2;
     d_differential = scheme >= 2;
     require_between("relays", options.relays, 1, max_relays);
@@ -39,14 +42,37 @@ frame_format::frame_format(const frame_options& options)
     require_between("lead", options.lead, 0, max_lead);
     require_overhead("guard_symbols", options.guard_symbols, d_group_size);
 
+    if (d_differential)
+        size_differential_overhead();
+    else
+        size_coherent_overhead();
+}
+
+void frame_format::size_coherent_overhead()
+{
     // Signs that add up need only 1/R of the amplitude from each path, so the sounding
     // must grow as R squared to estimate a path equally well.
     const int period = cover_period(groups()) * d_group_size;
     const int sounding = round_up(std::max(32, relays() * relays() / 2), period);
-    d_options.sounding_symbols = options.sounding_symbols.value_or(sounding);
-    d_options.pilot_symbols = options.pilot_symbols.value_or(16 * d_group_size);
+    d_options.sounding_symbols = d_options.sounding_symbols.value_or(sounding);
+    d_options.pilot_symbols = d_options.pilot_symbols.value_or(16 * d_group_size);
     require_overhead("sounding_symbols", sounding_symbols(), period);
     require_overhead("pilot_symbols", pilot_symbols(), d_group_size);
+}
+
+void frame_format::size_differential_overhead()
+{
+    require(modulation() != "16qam",
+            "modulation",
+            "of constant modulus (bpsk, qpsk or 8psk) for a differential scheme",
+            modulation());
+    d_options.sounding_symbols = d_options.sounding_symbols.value_or(d_group_size);
+    d_options.pilot_symbols = d_options.pilot_symbols.value_or(d_group_size);
+    require_overhead("sounding_symbols", sounding_symbols(), d_group_size);
+    require(pilot_symbols() == d_group_size,
+            "pilot_symbols",
+            std::to_string(d_group_size) + ", the reference block, for this differential scheme",
+            pilot_symbols());
 }
 
 int frame_format::data_symbols() const

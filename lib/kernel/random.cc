@@ -66,7 +66,47 @@ COOPRELAY_VECTORISED void add_gaussians(
     }
 }
 
+COOPRELAY_VECTORISED void fill_gaussians(random_words key,
+                                         random_words counter,
+                                         float* __restrict real,
+                                         float* __restrict imag,
+                                         int count)
+{
+    std::uint32_t first[gaussian_batch], second[gaussian_batch];
+    for (int i = 0; i < count; ++i) {
+        const random_words bits = threefry(key, { counter.first + i, counter.second });
+        first[i] = bits.first;
+        second[i] = bits.second;
+    }
+    for (int i = 0; i < count; ++i) {
+        const cfloat value = to_gaussian({ first[i], second[i] });
+        real[i] = value.real();
+        imag[i] = value.imag();
+    }
+}
+
+COOPRELAY_VECTORISED void
+fill_words(random_words key, random_words counter, std::uint32_t* out, int count)
+{
+    for (int i = 0; i < count; ++i)
+        out[i] = threefry(key, { counter.first + i, counter.second }).first;
+}
+
 } // namespace
+
+void random_stream::gaussians_across(
+    std::uint64_t frame, std::uint32_t position, float* real, float* imag, int count) const
+{
+    fill_gaussians(d_key, address(frame, position), real, imag, count);
+}
+
+void random_stream::words_across(std::uint64_t frame,
+                                 std::uint32_t position,
+                                 std::uint32_t* out,
+                                 int count) const
+{
+    fill_words(d_key, address(frame, position), out, count);
+}
 
 cfloat random_stream::gaussian(std::uint64_t frame, std::uint32_t position) const
 {

@@ -86,6 +86,12 @@ public:
                    cfloat* samples,
                    int count) const;
 
+    //! One position of \p count frames, at most 256, that do not cross a multiple of 2^32.
+    void gaussians_across(
+        std::uint64_t frame, std::uint32_t position, float* real, float* imag, int count) const;
+    void
+    words_across(std::uint64_t frame, std::uint32_t position, std::uint32_t* out, int count) const;
+
 private:
     static random_words address(std::uint64_t frame, std::uint32_t position)
     {

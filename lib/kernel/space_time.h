@@ -53,16 +53,22 @@ code_block<T> through_channel(const code_block<T>& channel, const code_block<T>&
     }
 }
 
+//! The adjoint of through_channel() for \p channel, times \p scale.
+template <int T>
+code_block<T> matched_channel(const code_block<T>& channel, float scale)
+{
+    if constexpr (T == 1)
+        return { scaled(conjugate(channel[0]), scale) };
+    else
+        return { scaled(conjugate(channel[0]), scale), scaled(channel[1], -scale) };
+}
+
 //! The channel whose through_channel() undoes that of \p channel: zero if there is none.
 template <int T>
 code_block<T> inverse_channel(const code_block<T>& channel)
 {
     const float power = power_of_block<T>(channel);
-    const float scale = power > 0 ? 1 / power : 0;
-    if constexpr (T == 1)
-        return { scaled(conjugate(channel[0]), scale) };
-    else
-        return { scaled(conjugate(channel[0]), scale), scaled(channel[1], -scale) };
+    return matched_channel<T>(channel, power > 0 ? 1 / power : 0);
 }
 
 //! The relay's gain a for θ = 1: it sends \p power when it hears \p received_power.

@@ -23,7 +23,15 @@ def test_a_file_arrives_intact(tmp_path, scheme, size):
     assert (tmp_path / "out").read_bytes() == source.read_bytes()
 
 
-@pytest.mark.parametrize("keys", ["payload_symbols = 2", 'selector = "sdr"', "feedback_loss = 1"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "payload_symbols = 16",
+        'scheme = "differential-alamouti"',
+        'selector = "sdr"',
+        "feedback_loss = 1",
+    ],
+)
 def test_one_seed_gives_one_history(tmp_path, keys):
     source = file_of(tmp_path, 3000)
     scenario = scenario_file(tmp_path, f"relays = 3\npower_db = 16\n{keys}")

@@ -7,7 +7,8 @@ import pytest
 from gnuradio import blocks, cooprelay, gr
 from support import flow, reference
 
-SCHEMES = ["single", "alamouti"]
+COHERENT = ["single", "alamouti"]
+SCHEMES = [*COHERENT, "differential", "differential-alamouti"]
 
 
 class Loop:
@@ -35,7 +36,7 @@ class Loop:
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in reference.ROWS if row["scheme"] in SCHEMES and float(row["value"]) > 1e-3],
+    [row for row in reference.ROWS if row["scheme"] in COHERENT and float(row["value"]) > 1e-3],
     ids=reference.name_of,
 )
 def test_known_channels_match_the_reference(row):
@@ -48,9 +49,7 @@ def test_known_channels_match_the_reference(row):
 def test_estimation_loses_less_than_1_db_at_a_ber_of_1e_3(scheme, power_db):
     known = cooprelay.Scenario(4, scheme, csi="perfect", power_db=power_db)
     estimated = known.replace(csi="estimated", power_db=power_db + 1)
-    curves = [
-        cooprelay.ber(s, engine="flowgraph", precision=0.05, jobs=1) for s in (known, estimated)
-    ]
+    curves = [cooprelay.ber(s, engine="flowgraph", precision=0.07) for s in (known, estimated)]
     assert curves[0].ber[0] == pytest.approx(1e-3, rel=0.2)
     assert curves[1].ber_high[0] < curves[0].ber_low[0]
 
@@ -80,7 +79,7 @@ def test_the_extreme_sizes_deliver_their_last_frame(relays, payload, scheme):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize("place", [0, -40, -1])
+@pytest.mark.parametrize("place", [0, -33, -1])
 @pytest.mark.parametrize("poison", [np.nan, np.inf])
 def test_a_nan_spoils_only_its_own_frame(scheme, place, poison):
     format = cooprelay.frame_format(4, scheme, "qpsk", 32)

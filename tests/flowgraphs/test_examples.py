@@ -21,6 +21,8 @@ EQUIVALENTS = {
     "four_relays": {},
     "network": {},
     "alamouti_pairs": {"scheme": "alamouti"},
+    "differential": {"scheme": "differential"},
+    "differential_alamouti": {"scheme": "differential-alamouti"},
 }
 
 
@@ -36,7 +38,7 @@ def printed_ber(script, *arguments):
 
 
 def test_every_example_has_a_test():
-    assert set(EXAMPLES) == {*EQUIVALENTS, "stock_channels", "dashboard"}
+    assert set(EXAMPLES) == {*EQUIVALENTS, "stock_channels", "power_loading", "dashboard"}
 
 
 @pytest.mark.parametrize("name", EQUIVALENTS)
@@ -52,6 +54,13 @@ def test_the_loop_closes_through_the_stock_channel_models(tmp_path):
     unaided = module.ber(module.Scenario(2, selector="none", power_db=20), frames=5000)
     assert frames == 3000
     assert 0 < ber < unaided.ber_low[0] / 2
+
+
+def test_the_loading_example_turns_down_the_relay_that_forwards_mostly_noise(tmp_path):
+    command = [sys.executable, compiled("power_loading", tmp_path), "--frames", "3000"]
+    printed = subprocess.check_output(command, text=True, timeout=100)
+    theta = [float(value) for value in re.search(r"theta (.*)", printed)[1].split()]
+    assert theta[0] < 0.5 < min(theta[1:])
 
 
 def test_ctrl_c_stops_an_example(tmp_path):

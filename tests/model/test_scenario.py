@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import codecs
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from gnuradio import cooprelay as module
-from support.command import cooprelay, scenario_file
+from gnuradio.cooprelay.model.scenario import network_of
+from support.command import ROOT, cooprelay, scenario_file
 
 TEXT = """# θ is one a relay
 relays = 4
@@ -74,6 +77,13 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, form):
         ("relays = 2\npower_db = []", "power_db must be"),
         ("relays = 2\npayload_symbols = 100001", "from 2 to 100000"),
         ('relays = 30\nselector = "exhaustive"', "'exact' finds the same"),
+        ('relays = 4\nscheme = "differential"\nmodulation = "16qam"', "constant modulus"),
+        ('relays = 5\nscheme = "sp2"', "relays must be 4 for scheme 'sp2', got 5"),
+        ('relays = 4\nrelay_power = "pooled"', "relay_power must be 'own'"),
+        ('relays = 4\nloading = "sdp"\ntheta = 0.5', "theta must be left out"),
+        ("relays = 2\n[geometry]\npositions = [[0, 0]]", "positions must be 2 pairs"),
+        ("relays = 1\n[geometry]\npositions = [[1, 0]]", "further from the source"),
+        ("relays = 1\n[geometry]\n[source_links]\nmean = 1", "source_links must be left out"),
         ("relays = 4\nsounding_symbols = 6", "multiple of 4"),
     ],
 )
@@ -86,3 +96,26 @@ def test_the_command_exits_with_2_and_names_the_file(tmp_path):
     (tmp_path / "s.toml").write_bytes(b"relays = 4\n# caf\xe9")
     result = cooprelay("ber", tmp_path / "s.toml", status=2)
     assert "s.toml: line 2" in result.stderr and not result.stdout
+
+
+def test_every_shipped_scenario_loads():
+    paths = list((ROOT / "examples").rglob("*.toml"))
+    assert len(paths) > 30 and all(module.load_scenario(path).relays for path in paths)
+
+
+def test_positions_give_path_loss_and_rice_factor():
+    geometry = {"positions": [[0, 0], [-0.5, 0]], "path_loss_exponent": 2, "rice_factor": 3}
+    network = network_of(module.Scenario(2, geometry=geometry), 10)
+    np.testing.assert_allclose(network.source_hop.power, [1, 4])
+    np.testing.assert_allclose(network.destination_hop.variance, np.array([1, 1 / 2.25]) / 4)
+
+
+def test_a_random_disc_is_uniform_and_fixed_by_its_own_seed():
+    def places(geometry_seed, seed=0):
+        geometry = {"disc_radius": 0.4, "seed": geometry_seed}
+        return module.Scenario(64, seed=seed, geometry=geometry).geometry.places(64)
+
+    drawn = np.concatenate([places(seed) for seed in range(30)])
+    assert stats.kstest(np.abs(drawn / 0.4) ** 2, "uniform").pvalue > 1e-4
+    assert stats.kstest(np.angle(drawn), "uniform", (-np.pi, 2 * np.pi)).pvalue > 1e-4
+    assert np.array_equal(places(0, seed=9), drawn[:64])

@@ -19,10 +19,11 @@ def name_of(row):
 
 
 def scenario_of(row):
+    variant = "relay_power" if row["scheme"] == "best-relay" else "selector"
     return cooprelay.Scenario(
         relays=int(row["relays"]),
         scheme=row["scheme"],
-        selector=row["variant"],
+        **{variant: row["variant"]},
         source_share=float(row["source_share"]),
         feedback_error=float(row["feedback_error"]),
         power_db=float(row["power_db"]),

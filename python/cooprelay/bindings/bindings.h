@@ -4,6 +4,7 @@
 #include <gnuradio/cooprelay/kernel/sign_selection.h>
 
 #include <pybind11/complex.h>
+#include <pybind11/functional.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -19,6 +20,7 @@ using dense_array = py::array_t<Number, py::array::c_style | py::array::forcecas
 sign_selector to_selector(const py::object& method, int groups, int group_size);
 
 void bind_kernels(py::module& module);
+void bind_engine(py::module& module);
 void bind_blocks(py::module& module);
 
 } // namespace gr::cooprelay

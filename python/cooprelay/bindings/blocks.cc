@@ -2,11 +2,14 @@
 #include "block_class.h"
 
 #include "blocks/pdu_collector.h"
+#include "blocks/power_loader.h"
 
 #include <gnuradio/cooprelay/alamouti_encoder.h>
 #include <gnuradio/cooprelay/combiner.h>
 #include <gnuradio/cooprelay/decoder.h>
 #include <gnuradio/cooprelay/deframer.h>
+#include <gnuradio/cooprelay/differential_decoder.h>
+#include <gnuradio/cooprelay/differential_encoder.h>
 #include <gnuradio/cooprelay/error_counter.h>
 #include <gnuradio/cooprelay/fading_link.h>
 #include <gnuradio/cooprelay/feedback_channel.h>
@@ -14,6 +17,7 @@
 #include <gnuradio/cooprelay/framer.h>
 #include <gnuradio/cooprelay/path_estimator.h>
 #include <gnuradio/cooprelay/relay.h>
+#include <gnuradio/cooprelay/sequential_probe.h>
 #include <gnuradio/hier_block2.h>
 
 namespace gr::cooprelay {
@@ -145,6 +149,12 @@ void bind_destination(py::module& module)
         .def("signs", &feedback_selector::signs)
         .def("malformed", &feedback_selector::malformed);
 
+    block_class<power_loader>(module, "power_loader")
+        .def(py::init([](const frame_format& format, int window, power_loader::learner learn) {
+            return gnuradio::make_block_sptr<power_loader>(format, window, std::move(learn));
+        }))
+        .def("malformed", &power_loader::malformed);
+
     block_class<combiner>(module, "combiner", "Frames to equalised payload symbols.")
         .def(py::init(&combiner::make), "format"_a, "channel"_a = std::vector<gr_complex>())
         .def("set_channel", &combiner::set_channel, "channel"_a)
@@ -177,6 +187,20 @@ void bind_destination(py::module& module)
         .def("reset", &error_counter::reset);
 }
 
+void bind_differential(py::module& module)
+{
+    block_class<differential_encoder>(module, "differential_encoder", "Encodes a frame's payload.")
+        .def(py::init(&differential_encoder::make), "format"_a);
+
+    block_class<differential_decoder>(module, "differential_decoder", "Frames to payload symbols.")
+        .def(py::init(&differential_decoder::make), "format"_a);
+
+    block_class<sequential_probe>(module, "sequential_probe", "Signs from received power alone.")
+        .def(py::init(&sequential_probe::make), "format"_a, "enabled"_a = true)
+        .def("set_enabled", &sequential_probe::set_enabled, "enabled"_a)
+        .def("signs", &sequential_probe::signs);
+}
+
 // A hierarchical block that is given an owning pointer to itself is never freed, and after a
 // few hundred flowgraphs their buffers exhaust the system's shared memory.
 void connect_own_port(gr::hier_block2& outer,
@@ -200,6 +224,7 @@ void bind_blocks(py::module& module)
     bind_relay(module);
     bind_channels(module);
     bind_destination(module);
+    bind_differential(module);
 }
 
 } // namespace gr::cooprelay

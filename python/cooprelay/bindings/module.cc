@@ -5,5 +5,6 @@ PYBIND11_MODULE(_native, module)
 {
     py::module::import("gnuradio.gr"); // registers the base classes of our blocks
     gr::cooprelay::bind_kernels(module);
+    gr::cooprelay::bind_engine(module);
     gr::cooprelay::bind_blocks(module);
 }

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole destination, at one sample a symbol."""
 
+import math
 from typing import Any
 
 from .. import _native
+from ..model.checks import choice
+from ..model.scenario import SELECTORS
 from ..optimisation.signs import Selector
 from .composite import BYTE, COMPLEX, Composite
 from .feedback_selector import feedback_selector
@@ -14,6 +17,7 @@ class destination(Composite):
 
     Outputs: decided labels, equalised symbols, and the bytes of good packets. Message
     outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
+    A differential scheme uses the sequential probe for any `selector` but "none".
     """
 
     def __init__(
@@ -21,11 +25,18 @@ class destination(Composite):
     ) -> None:
         super().__init__("destination", [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
 
-        estimator = self._add(_native.path_estimator(format))
-        self._selector = self._add(feedback_selector(format, selector))
-        self._equaliser = self._add(_native.combiner(format))
-        self.connect(self, estimator)
-        self.msg_connect(estimator, "paths", self._selector, "paths")
+        self._differential = format.differential
+        if format.differential:
+            self._selector = self._add(_native.sequential_probe(format))
+            self._equaliser = self._add(_native.differential_decoder(format))
+            self.connect(self, self._selector)
+            self.set_selector(selector)
+        else:
+            estimator = self._add(_native.path_estimator(format))
+            self._selector = self._add(feedback_selector(format, selector))
+            self._equaliser = self._add(_native.combiner(format))
+            self.connect(self, estimator)
+            self.msg_connect(estimator, "paths", self._selector, "paths")
         self._pass_out("feedback", self._selector)
 
         decoder = self._add(_native.decoder(format.modulation))
@@ -37,15 +48,18 @@ class destination(Composite):
             self._pass_out("pdus", self._deframer)
 
     def set_selector(self, selector: str | Selector) -> None:
-        self._selector.set_method(selector)
+        if self._differential:
+            self._selector.set_enabled(choice(*SELECTORS, "probe")("selector", selector) != "none")
+        else:
+            self._selector.set_method(selector)
 
     def signs(self) -> list[int]:
         """The latest signs chosen, one a group."""
         return self._selector.signs()
 
     def snr_db(self) -> float:
-        """Averaged over about 32 frames."""
-        return self._equaliser.snr_db()
+        """Averaged over about 32 frames; NaN for a differential scheme, which has no pilots."""
+        return math.nan if self._differential else self._equaliser.snr_db()
 
     def good_packets(self) -> int:
         return self._deframer.good_packets()

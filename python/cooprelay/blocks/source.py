@@ -10,6 +10,11 @@ from ..model.scenario import check_power_db
 from .composite import BYTE, COMPLEX, Composite
 
 
+def encoders_for(format: Any) -> list[Any]:
+    """The blocks that follow the framer."""
+    return [_native.differential_encoder(format)] if format.differential else []
+
+
 class source(Composite):
     """A framer that sends `source_share` of the network's power.
 
@@ -27,8 +32,8 @@ class source(Composite):
             self._pass_in("pdus", self._framer)
         else:
             self.connect(self, self._framer)
-        for port in range(2):
-            self.connect((self._framer, port), (self, port))
+        self.connect(self._framer, *map(self._add, encoders_for(format)), self)
+        self.connect((self._framer, 1), (self, 1))
 
     def set_power_db(self, power_db: float) -> None:
         self._framer.set_power(self._share * linear(check_power_db("power_db", power_db)))

@@ -2,19 +2,21 @@
 """Measure error rates against power."""
 
 import argparse
+import math
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .. import files
+from ..errors import InputError
 from .common import add_seed_argument, print_table, read_scenario, share_bar
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
     from ..studies.curve import Curve
 
-PLAN_OPTIONS = ("engine", "frames", "precision", "max_frames", "jobs")
+PLAN_OPTIONS = ("engine", "estimator", "frames", "precision", "max_frames")
 
 
 def count(text: str) -> int:
@@ -27,13 +29,23 @@ def count(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("scenarios", metavar="S", nargs="+", type=Path, help="scenario files")
-    add("--engine", choices=("flowgraph",))
+    add("--engine", choices=("kernel", "flowgraph"), help="default: kernel")
+    add("--estimator", choices=("count", "semi-analytic"), help="default: count")
     add("--frames", metavar="N", type=count, help="exactly this many frames a point")
     add("--precision", metavar="X", type=float, help="stop at this relative error; default: 0.1")
     add("--max-frames", metavar="N", type=count, help="the frame cap; default: about 30 s a point")
     add_seed_argument(parser)
     add("--jobs", metavar="N", type=int, help="threads; default: one a core")
-    add("--out", metavar="F.csv", type=Path, help="save the results")
+    add("--out", metavar="F.csv", type=Path, help="save the results; a killed run resumes")
+    add(
+        "--plot",
+        metavar="F",
+        type=Path,
+        action="append",
+        default=[],
+        help=".png, .pdf or .svg; repeat it for several",
+    )
+    add("--metric", choices=("ber", "bler"), default="ber", help="what to plot; default: ber")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -41,20 +53,51 @@ def run(arguments: argparse.Namespace) -> None:
     from ..studies.sweep import ber
 
     scenarios = _labelled(arguments.scenarios, arguments.seed)
-    if arguments.out:
-        files.require_writable("--out", arguments.out)
     options = {name: getattr(arguments, name) for name in PLAN_OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
+    _check(arguments, scenarios, options)
+    out = arguments.out
+    checkpoint = out.with_name(f"{out.name}.checkpoint") if out else None
+    if checkpoint and checkpoint.exists():
+        print(f"cooprelay: resuming from {checkpoint}", file=sys.stderr)
     curves = {}
     for label, scenario in scenarios.items():
         with share_bar(label) as progress:
-            curves[label] = ber(scenario, **options, progress=progress)
-    if arguments.out:
-        results.save_results(curves, arguments.out)
-    if arguments.out or sys.stdout.isatty():
+            curves[label] = ber(
+                scenario, **options, jobs=arguments.jobs, checkpoint=checkpoint, progress=progress
+            )
+    if checkpoint:
+        results.save_results(curves, out)
+        checkpoint.unlink()
+    if out or sys.stdout.isatty():
         _print_tables(curves)
     else:
         print(results.to_csv(curves), end="")
+    for path in arguments.plot:
+        from ..studies import plots
+
+        plots.save(plots.curves_figure(curves, arguments.metric), path)
+
+
+def _check(
+    arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], options: dict[str, Any]
+) -> None:
+    """Everything, before the first scenario takes any time."""
+    from ..studies.plan import Plan
+
+    plan = Plan(**options)
+    for scenario in scenarios.values():
+        plan.check_against(scenario)
+    if arguments.metric == "bler" and plan.weighted:
+        raise InputError("--metric must be ber for the semi-analytic estimator, got bler")
+    if arguments.out:
+        files.require_writable("--out", arguments.out)
+        if any(arguments.out.resolve() == path.resolve() for path in arguments.scenarios):
+            raise InputError(f"--out must not be a scenario file, got '{arguments.out}'")
+    for path in arguments.plot:
+        from ..studies import plots
+
+        plots.require_plot_file("--plot", path)
 
 
 def _labelled(paths: list[Path], seed: int | None) -> dict[str, "Scenario"]:
@@ -71,6 +114,9 @@ def _print_tables(curves: Mapping[str, "Curve"]) -> None:
     for label, curve in curves.items():
         print(label)
         print_table(heads, _rows(curve))
+        order, spread = curve.diversity_order()
+        if math.isfinite(order):
+            print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
 
 
 def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
@@ -81,6 +127,6 @@ def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
             str(curve.frames[i]),
             f"{curve.ber[i]:.3e}" if curve.ber[i] else "no errors",
             interval if curve.ber[i] else f"below {curve.ber_high[i]:.2e}",
-            f"{curve.bler[i]:.3e}",
+            f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-",
             curve.stop[i],
         )

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import InputError, JobError
-from . import ber, demo, doctor, grc, send
+from . import analyse, ber, demo, doctor, grc, loading, reproduce, send
 
-COMMANDS = (demo, send, ber, grc, doctor)
+COMMANDS = (demo, send, ber, loading, analyse, reproduce, grc, doctor)
 
 
 def build_parser() -> argparse.ArgumentParser:

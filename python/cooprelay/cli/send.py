@@ -11,9 +11,11 @@ add_arguments = add_transfer_arguments
 
 def run(arguments: argparse.Namespace) -> None:
     from ..flowgraphs.transfer import Transfer
-    from ..model.scenario import network_of
+    from ..model.scenario import require_blocks
+    from ..optimisation.loading import loaded_network
 
     scenario = read_scenario(arguments.scenario, arguments.seed)
+    require_blocks(scenario)
     files.require_writable("OUT", arguments.output)
     power_db = max(scenario.power_db)
     with (
@@ -22,7 +24,9 @@ def run(arguments: argparse.Namespace) -> None:
         draft.open("wb") as sink,
         progress_bar(arguments.input.stat().st_size or None, unit="B") as bar,
     ):
-        report = Transfer(scenario, network_of(scenario, power_db), bar.update).carry(source, sink)
+        report = Transfer(scenario, loaded_network(scenario, power_db), bar.update).carry(
+            source, sink
+        )
     print(
         f"{report.bytes} bytes arrived intact through {scenario.relays} relays "
         f"({scenario.scheme}, {power_db:g} dB): {report.packets} packets, "

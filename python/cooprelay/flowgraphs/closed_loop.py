@@ -8,6 +8,7 @@ from gnuradio import analog, blocks, gr
 from .. import _native
 from ..blocks.destination import destination
 from ..blocks.relay_bank import LinkedRelays
+from ..blocks.source import encoders_for
 from ..errors import JobError
 from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of
@@ -37,7 +38,9 @@ class ClosedLoop:
             scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, seed
         )
         self.counter = _native.error_counter(self.format, unit_frames)
-        self.top.connect(self.framer, relays, self.destination, (self.counter, 1))
+        self.top.connect(
+            self.framer, *encoders_for(self.format), relays, self.destination, (self.counter, 1)
+        )
         self.top.connect((self.framer, 1), (self.counter, 0))
         self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
         self.top.msg_connect(feedback, "feedback", relays, "feedback")

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One network at one power: what the maths needs of a scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,3 +40,23 @@ class Network:
     def received_powers(self) -> np.ndarray:
         """What each relay hears on average, noise included."""
         return self.source_hop.power * self.source_power + 1
+
+    @property
+    def gains(self) -> np.ndarray:
+        """The relays' amplitude gains a at θ = 1."""
+        return np.sqrt(self.relay_powers / self.received_powers)
+
+    def with_theta_in_powers(self) -> "Network":
+        """The same network, described with θ = 1."""
+        return replace(self, relay_powers=self.relay_powers * self.theta**2, theta=self.theta**0)
+
+    def as_forwarded(self, f: np.ndarray, group_size: int) -> np.ndarray:
+        """The second relay of a pair conjugates what it hears."""
+        return np.where(np.arange(self.relays) % group_size == 1, f.conj(), f)
+
+    def grouped(self, values: np.ndarray, group_size: int) -> np.ndarray:
+        """From (..., relays) to (..., groups, T), with zero for an odd relay's partner."""
+        missing = np.zeros((*values.shape[:-1], -self.relays % group_size))
+        return np.concatenate([values, missing], axis=-1).reshape(
+            *values.shape[:-1], -1, group_size
+        )

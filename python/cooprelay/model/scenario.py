@@ -11,10 +11,12 @@ from .. import _native
 from ..errors import InputError
 from . import checks
 from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table
+from .geometry import DESTINATION, SOURCE, Geometry
 from .network import Hop, Network, linear
 from .schemes import SCHEMES, Scheme
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
+LOADING_METHODS = ("min-ber", "chernoff", "sdp", "bisection", "aggregate")
 check_power_db = number(-60, 80)
 
 
@@ -45,13 +47,17 @@ class Scenario:
 
     relays: int = setting(integer(1, _native.MAX_RELAYS))
     scheme: str = setting(choice(*SCHEMES), "single")
-    selector: str = setting(choice(*SELECTORS), "exact")
+    selector: str = setting(choice(*SELECTORS, "probe"), "exact")
     modulation: str = setting(choice("bpsk", "qpsk", "8psk", "16qam"), "qpsk")
     csi: str = setting(choice("estimated", "perfect"), "estimated")
     power_db: tuple[float, ...] = setting(_powers, (10.0, 15.0, 20.0, 25.0))
     source_share: float = setting(number(1e-9, 1), 0.5)
     relay_shares: float | tuple[float, ...] | None = setting(_per_relay(probability), None)
     theta: float | tuple[float, ...] = setting(_per_relay(probability), 1.0)
+    loading: str = setting(choice("none", *LOADING_METHODS), "none")
+    theta_min: float = setting(probability, 0.1)
+    relay_power: str = setting(choice("own", "pooled"), "own")
+    codebook_bits: int = setting(integer(1, 6), 3)
     feedback_error: float = setting(probability, 0.0)
     feedback_loss: float = setting(probability, 0.0)
     feedback_delay: int = setting(integer(0, 10_000), 0)
@@ -63,12 +69,14 @@ class Scenario:
     label: str = setting(checks.text, "")
     source_links: Links = setting(table(Links), Links())
     destination_links: Links = setting(table(Links), Links())
+    geometry: Geometry | None = setting(table(Geometry), None)
 
     def __post_init__(self) -> None:
         checks.check_settings(self)
         self._check_lengths()
         self._check_shares()
         self._check_scheme()
+        self._check_combinations()
 
     def _check_lengths(self) -> None:
         for name in ("relay_shares", "theta"):
@@ -76,6 +84,10 @@ class Scenario:
         for hop in ("source_links", "destination_links"):
             for name, value in vars(getattr(self, hop)).items():
                 checks.require_length(f"{hop}.{name}", value, self.relays)
+            if self.geometry and getattr(self, hop) != Links():
+                refuse(hop, "left out when [geometry] sets the links", vars(getattr(self, hop)))
+        if self.geometry:
+            self.geometry.check(self.relays)
 
     def _check_shares(self) -> None:
         relays_share = float(_relay_shares(self).sum())
@@ -101,6 +113,27 @@ class Scenario:
             rule = f"other than 'exhaustive' above {_native.MAX_EXHAUSTIVE_GROUPS} relays or pairs"
             refuse("selector", rule, self.selector, "'exact' finds the same optimum.")
 
+    def _check_combinations(self) -> None:
+        scheme = scheme_of(self)
+        for key, applies, allowed, rule in (
+            ("relays", scheme.block_size == 4, self.relays == 4, "4"),
+            (
+                "payload_symbols",
+                scheme.block_size == 4,
+                self.payload_symbols % 4 == 0,
+                "a multiple of 4",
+            ),
+            ("modulation", scheme.modem == "sp2", self.modulation == "qpsk", "left out"),
+            ("selector", scheme.coherent, self.selector != "probe", "other than 'probe'"),
+            ("relay_power", scheme.steering != "best-relay", self.relay_power == "own", "'own'"),
+            ("loading", not scheme.has_signs, self.loading == "none", "'none'"),
+            ("feedback_loss", not scheme.has_signs, self.feedback_loss < 1, "below 1"),
+        ):
+            if applies and not allowed:
+                refuse(key, f"{rule} for scheme '{self.scheme}'", getattr(self, key))
+        if self.loading != "none" and np.any(np.not_equal(self.theta, 1)):
+            refuse("theta", "left out when loading chooses it", self.theta)
+
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some keys changed, checked again."""
         return dataclasses.replace(self, **changes)
@@ -117,20 +150,31 @@ def scheme_of(scenario: Scenario) -> Scheme:
 
 
 def network_of(scenario: Scenario, power_db: float) -> Network:
-    power = linear(power_db)
+    power, relays, geometry = linear(power_db), scenario.relays, scenario.geometry
+    if geometry:
+        first, second = geometry.hop(relays, SOURCE), geometry.hop(relays, DESTINATION)
+    else:
+        first, second = scenario.source_links.hop(relays), scenario.destination_links.hop(relays)
     return Network(
         source_power=power * scenario.source_share,
         relay_powers=power * _relay_shares(scenario),
         theta=np.full(scenario.relays, scenario.theta),
-        source_hop=scenario.source_links.hop(scenario.relays),
-        destination_hop=scenario.destination_links.hop(scenario.relays),
+        source_hop=first,
+        destination_hop=second,
     )
+
+
+def require_blocks(scenario: Scenario) -> None:
+    if not scheme_of(scenario).has_signs:
+        names = ", ".join(name for name, scheme in SCHEMES.items() if scheme.has_signs)
+        hint = "The comparison schemes run only in `cooprelay ber --engine kernel`."
+        refuse("scheme", f"one of {names} in a flowgraph", scenario.scheme, hint)
 
 
 def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
     return _native.frame_format(
         scenario.relays,
-        scenario.scheme,
+        scheme_of(scenario).frame,
         scenario.modulation,
         scenario.payload_symbols,
         csi=scenario.csi,

@@ -54,6 +54,10 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         raise InputError(f"{path}: {error}") from None
 
 
+def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
+    return given if isinstance(given, Scenario) else load_scenario(given)
+
+
 def _decode(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in content[:2]:

@@ -6,11 +6,41 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Scheme:
-    #: Relays that share a sign.
-    group_size: int = 1
+    #: The engine's two stages: how the relays are weighted, and what the source sends.
+    steering: str
+    modem: str
+    #: Symbols in a code block: the paper's T.
+    block_size: int
+    #: The proposed scheme whose pilot lengths it uses.
+    frame: str
+
+    @property
+    def coherent(self) -> bool:
+        return self.modem in ("coherent", "quasi-orthogonal")
+
+    @property
+    def has_signs(self) -> bool:
+        """Such schemes are the paper's own, and run as blocks as well as in the engine."""
+        return self.steering in ("signs", "probe") and self.block_size <= 2
 
 
 SCHEMES = {
-    "single": Scheme(),
-    "alamouti": Scheme(group_size=2),
+    "single": Scheme("signs", "coherent", 1, "single"),
+    "alamouti": Scheme("signs", "coherent", 2, "alamouti"),
+    "differential": Scheme("probe", "differential", 1, "differential"),
+    "differential-alamouti": Scheme("probe", "differential", 2, "differential-alamouti"),
+    "best-relay": Scheme("best-relay", "coherent", 1, "single"),
+    "differential-best-relay": Scheme("best-relay", "differential", 1, "differential"),
+    "codebook": Scheme("codebook", "coherent", 1, "single"),
+    # All four relays form one group, whose sign stays +1.
+    "quasi-orthogonal": Scheme("signs", "quasi-orthogonal", 4, "alamouti"),
+    "sp2": Scheme("signs", "sp2", 4, "differential"),
+}
+
+#: Each modulation's (c1, c2) in the paper's SER ≈ c1 Q(sqrt(c2 SNR)).
+SER_CONSTANTS = {
+    "bpsk": (1.0, 2.0),
+    "qpsk": (2.0, 1.0),
+    "8psk": (2.0, 1 - 0.5**0.5),
+    "16qam": (3.0, 0.2),
 }

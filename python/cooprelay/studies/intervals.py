@@ -8,20 +8,22 @@ interval is too low at both ends. docs/studies.md gives the method and its measu
 import math
 
 import numpy as np
-from scipy.special import gammaincinv, stdtrit
+from scipy.special import betaincinv, gammaincinv, stdtrit
 
 from .tally import Tally
 
 TAIL = 0.025
 #: A deep fade spoils about this share of a frame's bits, whether or not one was sampled.
 DEEP_FADE_ERRORS = 0.08
+#: Below this a sum of weighted rates has no third moment left in a float.
+SMALLEST_TOTAL = 1e-80
 
 
 def ber_interval(tally: Tally, weighted: bool = False) -> tuple[float, float]:
     """`weighted` says that the tally holds importance-weighted errors, not counts."""
     if tally.units < 2:
         return 0.0, 1.0
-    if tally.squared_errors == 0:
+    if tally.bit_errors < SMALLEST_TOTAL:
         # One-sided, and on the share of bad frames, which no bit error rate can exceed.
         return 0.0, -math.expm1(math.log(2 * TAIL) / tally.units)
     total, units = tally.bit_errors, tally.units
@@ -32,6 +34,12 @@ def ber_interval(tally: Tally, weighted: bool = False) -> tuple[float, float]:
     low = max(_gamma_quantile(total, variance, TAIL), _skew_corrected_low(tally, variance))
     high = _gamma_quantile(total + unseen / 2, variance + unseen**2 / 2, 1 - TAIL)
     return low / tally.bits, min(high / tally.bits, 1.0)
+
+
+def bler_interval(bler: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Jeffreys' interval, for independent frames."""
+    bad, good = bler * frames + 0.5, (1 - bler) * frames + 0.5
+    return betaincinv(bad, good, TAIL), betaincinv(bad, good, 1 - TAIL)
 
 
 def _gamma_quantile(mean: float, variance: float, level: float) -> float:

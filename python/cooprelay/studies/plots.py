@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures for print: readable in grey, with their intervals, and fonts embedded."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 
 from .. import files
 from ..model.checks import refuse
+from .curve import Curve
+from .intervals import bler_interval
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -53,6 +55,22 @@ def finish_axes(axes: Any, quantity: str, title: str = "") -> None:
     axes.grid(which="major", linewidth=0.5, color="0.8")
     axes.grid(which="minor", linewidth=0.3, color="0.92")
     axes.legend(fontsize=8)
+
+
+def draw_curves(axes: Any, curves: Mapping[str, Curve], metric: str, title: str = "") -> None:
+    for index, (label, curve) in enumerate(curves.items()):
+        if metric == "ber":
+            rates = (curve.ber, curve.ber_low, curve.ber_high)
+        else:
+            rates = (curve.bler, *bler_interval(curve.bler, curve.frames))
+        draw_rates(axes, index, label, curve.power_db.tolist(), np.transpose(rates))
+    finish_axes(axes, "Bit error rate" if metric == "ber" else "Block error rate", title)
+
+
+def curves_figure(curves: Mapping[str, Curve], metric: str) -> Figure:
+    figure = new_figure()
+    draw_curves(figure.subplots(), curves, metric)
+    return figure
 
 
 def require_plot_file(name: str, path: Path) -> None:

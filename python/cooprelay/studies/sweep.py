@@ -8,10 +8,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
+from ..files import require_writable
 from ..model.checks import integer
 from ..model.scenario import Scenario
-from ..model.scenario_file import load_scenario
+from ..model.scenario_file import as_scenario
+from .checkpoint import Checkpoint
 from .curve import Curve, curve_from
 from .engines import Sampler, sampler_for
 from .intervals import ber_interval
@@ -30,35 +33,57 @@ def ber(
     scenario: Scenario | str | os.PathLike[str],
     *,
     engine: str = Plan.engine,
+    estimator: str = Plan.estimator,
     frames: int | None = None,
     precision: float = Plan.precision,
     max_frames: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Curve:
     """Measure error rates. The arguments are the options of `cooprelay ber`.
 
+    `checkpoint` names a file that keeps the progress, and from which the same call resumes.
+    `progress` is called with the share of the work that is done.
+
     Returns an object with one array for each column of that command's CSV.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     if seed is not None:
         scenario = scenario.replace(seed=seed)
-    plan = Plan(engine, frames, precision, max_frames)
+    plan = Plan(engine, estimator, frames, precision, max_frames)
+    plan.check_against(scenario)
     jobs = integer(1, 1024)("jobs", (os.cpu_count() or 1) if jobs is None else jobs)
-    points = []
+    if checkpoint:
+        require_writable("checkpoint", Path(checkpoint))
+    saved = Checkpoint(Path(checkpoint) if checkpoint else None, scenario, plan)
     with ThreadPoolExecutor(jobs) as executor:
-        for place, power_db in enumerate(scenario.power_db):
-            sampler = sampler_for(scenario, plan, power_db)
-            tally, limit = Tally(), _frame_limit(sampler, plan)
-            with closing(_results(sampler, 0, limit, executor, 2 * jobs)) as results:
-                while not (stop := _stop_reason(tally, plan, limit)):
-                    tally += next(results)
-                    if progress:
-                        progress((place + _share_done(tally, plan, limit)) / len(scenario.power_db))
-            points.append((tally, stop))
+        try:
+            points = list(_points(scenario, plan, executor, jobs, saved, progress))
+        finally:
+            saved.save()
     return curve_from(scenario, plan, points)
+
+
+def _points(
+    scenario: Scenario,
+    plan: Plan,
+    executor: Executor,
+    jobs: int,
+    saved: Checkpoint,
+    progress: Progress | None,
+) -> Iterator[tuple[Tally, str]]:
+    for place, power_db in enumerate(scenario.power_db):
+        sampler = sampler_for(scenario, plan, power_db)
+        tally, limit = saved.tally(power_db), _frame_limit(sampler, plan)
+        with closing(_results(sampler, tally.frames, limit, executor, jobs + 1)) as results:
+            while not (stop := _stop_reason(tally, plan, limit)):
+                tally += next(results)
+                saved.update(power_db, tally)
+                if progress:
+                    progress((place + _share_done(tally, plan, limit)) / len(scenario.power_db))
+        yield tally, stop
 
 
 def _frame_limit(sampler: Sampler, plan: Plan) -> int:
@@ -92,16 +117,16 @@ def _results(
             future.cancel()
 
 
-def _half_width(tally: Tally) -> float:
+def _half_width(tally: Tally, plan: Plan) -> float:
     """Of the interval, as a share of the rate."""
     if tally.bit_errors == 0 or tally.units < LEAST_UNITS:
         return math.inf
-    low, high = ber_interval(tally)
-    return max(high - tally.ber, tally.ber - low) / tally.ber
+    low, high = ber_interval(tally, plan.weighted)
+    return min(max(high - tally.ber, tally.ber - low) / tally.ber, 1e9)
 
 
 def _stop_reason(tally: Tally, plan: Plan, limit: int) -> str:
-    if not plan.frames and _half_width(tally) <= plan.precision:
+    if not plan.frames and _half_width(tally, plan) <= plan.precision:
         return "precision"
     if tally.frames >= limit:
         return "frames" if plan.frames else "frame-cap"
@@ -109,5 +134,5 @@ def _stop_reason(tally: Tally, plan: Plan, limit: int) -> str:
 
 
 def _share_done(tally: Tally, plan: Plan, limit: int) -> float:
-    by_precision = 0 if plan.frames else (plan.precision / _half_width(tally)) ** 2
+    by_precision = 0 if plan.frames else (plan.precision / _half_width(tally, plan)) ** 2
     return min(max(tally.frames / limit, by_precision), 1)

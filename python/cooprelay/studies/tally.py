@@ -5,6 +5,8 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -21,6 +23,12 @@ class Tally:
     @classmethod
     def of(cls, counted: Any) -> "Tally":
         return cls(*(getattr(counted, field.name) for field in dataclasses.fields(cls)))
+
+    @classmethod
+    def of_rates(cls, rates: np.ndarray) -> "Tally":
+        """Weighted error rates, one a frame. Each counts as one bit, and none as a bad frame."""
+        first, second, third = (float(np.sum(rates**order)) for order in (1, 2, 3))
+        return cls(len(rates), len(rates), first, 0, len(rates), second, third)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(value + getattr(other, name) for name, value in vars(self).items()))

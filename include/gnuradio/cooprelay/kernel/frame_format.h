@@ -48,7 +48,7 @@ public:
 
     int bits_per_symbol() const { return d_bits_per_symbol; }
     bool differential() const { return d_differential; }
-    bool known_channels() const { return d_options.csi == "perfect"; }
+    bool known_channels() const { return d_options.csi == "perfect" && !d_differential; }
 
     //! Relays that share a sign, and symbols in a code block: the paper's T.
     int group_size() const { return d_group_size; }
@@ -69,6 +69,9 @@ public:
     int packet_bytes() const;
 
 private:
+    void size_coherent_overhead();
+    void size_differential_overhead();
+
     frame_options d_options;
     int d_bits_per_symbol;
     int d_group_size;

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/cooprelay/guarded_block.h>
+#include <gnuradio/cooprelay/kernel/frame_format.h>
+
+namespace gr::cooprelay {
+
+/*!
+ * \brief Differential frames in, payload symbols out, without channel knowledge.
+ *
+ * It stands where a coherent scheme has its combiner, and feeds a decoder.
+ */
+class COOPRELAY_API differential_decoder : public guarded_block
+{
+public:
+    using sptr = std::shared_ptr<differential_decoder>;
+    static sptr make(const frame_format& format);
+
+protected:
+    using guarded_block::guarded_block;
+};
+
+} // namespace gr::cooprelay

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "power_loader.h"
+
+#include "kernel/require.h"
+#include "kernel/simd.h"
+#include "messages.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+
+power_loader::power_loader(const frame_format& format, int window, learner learn)
+    : guarded_block("power_loader", no_streams(), no_streams()),
+      d_format(format),
+      d_window(require_between("window", window, 10, 1000000)),
+      d_learn(std::move(learn))
+{
+    require(!format.differential(), "scheme", "coherent", format.scheme());
+    message_port_register_out(names().feedback);
+    message_port_register_out(names().paths);
+    on_message(names().paths, [this](const pmt::pmt_t& message) {
+        // θ leaves first, so the relays have it before the signs that let them go on.
+        observe(message);
+        message_port_pub(names().paths, message);
+    });
+}
+
+void power_loader::observe(const pmt::pmt_t& message)
+{
+    const auto estimate = paths_message::parse(message);
+    if (!estimate || int(estimate->paths.size()) != d_format.relays()) {
+        ++d_malformed;
+        return;
+    }
+    const auto& paths = estimate->paths;
+    if (estimate->frame < d_theta_frame || !std::isfinite(estimate->noise_power) ||
+        !std::all_of(paths.begin(), paths.end(), is_finite<float>))
+        return;
+    d_paths.insert(d_paths.end(), paths.begin(), paths.end());
+    d_noise += estimate->noise_power;
+    if (d_paths.size() < std::size_t(d_window) * paths.size())
+        return;
+    feedback_message feedback;
+    feedback.theta = d_learn(std::exchange(d_paths, {}), std::exchange(d_noise, 0) / d_window);
+    if (feedback.theta.empty())
+        return;
+    // The first frame whose sounding no relay can have sent yet.
+    feedback.frame = d_theta_frame = estimate->frame + d_format.lead() + 1;
+    message_port_pub(names().feedback, feedback.to_pmt());
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "engine.h"
+
+#include "kernel/fading.h"
+#include "kernel/space_time.h"
+#include "stages.h"
+
+#include <map>
+
+namespace gr::cooprelay {
+namespace {
+
+std::unique_ptr<steering> make_steering(const link_model& model)
+{
+    static const std::map<std::string, decltype(&make_steering)> makers{
+        { "signs", make_sign_steering },
+        { "probe", make_probe_steering },
+        { "best-relay", make_best_relay_steering },
+        { "codebook", make_codebook_steering },
+    };
+    return makers.at(model.steering)(model);
+}
+
+std::unique_ptr<modem> make_modem(const link_model& model)
+{
+    static const std::map<std::string, decltype(&make_modem)> makers{
+        { "coherent", make_coherent_modem },
+        { "differential", make_differential_modem },
+        { "quasi-orthogonal", make_quasi_orthogonal_modem },
+        { "sp2", make_sp2_modem },
+    };
+    return makers.at(model.modem)(model);
+}
+
+COOPRELAY_VECTORISED void shape_fades(cfloat mean, float variance, complex_lanes& fades)
+{
+    const float deviation = std::sqrt(variance);
+    for (int lane = 0; lane < lanes; ++lane)
+        fades.set(lane, plus(mean, scaled(fades[lane], deviation)));
+}
+
+//! \p fades holds f for every relay, then g.
+COOPRELAY_VECTORISED void
+find_paths(const link_model& model, const complex_lanes* fades, path_batch& batch)
+{
+    const float source_amplitude = std::sqrt(model.source_power);
+    real_lanes total;
+    total.fill(1);
+    for (int i = 0; i < model.relays(); ++i) {
+        const float gain = relay_gain(model.relay_powers[i], model.received_powers[i]);
+        const float imag_sign = model.conjugates(i) ? -1 : 1;
+        const complex_lanes &f = fades[i], &g = fades[model.relays() + i];
+        complex_lanes& path = batch.paths[i];
+        real_lanes& noise = batch.forwarded_noise[i];
+#pragma GCC ivdep
+        for (int lane = 0; lane < lanes; ++lane) {
+            const cfloat heard =
+                scaled({ f.real[lane], imag_sign * f.imag[lane] }, source_amplitude);
+            const cfloat onward = scaled(g[lane], gain);
+            path.set(lane, times(heard, onward));
+            noise[lane] = power_of(onward);
+            total[lane] += power_of(onward);
+        }
+    }
+    batch.total_noise = total;
+}
+
+//! One thread's working state.
+class simulation
+{
+public:
+    explicit simulation(const link_model& model)
+        : d_model(model),
+          d_steering(make_steering(model)),
+          d_modem(make_modem(model)),
+          d_means(model.source_means),
+          d_variances(model.source_variances),
+          d_fades(2 * model.relays()),
+          d_present{ std::vector<complex_lanes>(model.relays()),
+                     std::vector<real_lanes>(model.relays()),
+                     {} },
+          d_sounded(d_present)
+    {
+        d_means.insert(
+            d_means.end(), model.destination_means.begin(), model.destination_means.end());
+        d_variances.insert(d_variances.end(),
+                           model.destination_variances.begin(),
+                           model.destination_variances.end());
+    }
+
+    int frame_bits() const { return d_model.payload_symbols * d_model.bits_per_symbol; }
+
+    void draw_fades(const frame_batch& frames)
+    {
+        for (std::size_t link = 0; link < d_fades.size(); ++link) {
+            frames.gaussians(purpose::fade, link, 0, d_fades[link]);
+            shape_fades(d_means[link], d_variances[link], d_fades[link]);
+        }
+    }
+
+    void take_fades(const frame_batch& frames, const cfloat* f, const cfloat* g)
+    {
+        const int relays = d_model.relays();
+        for (int lane = frames.begin; lane < frames.end; ++lane)
+            for (int i = 0; i < relays; ++i) {
+                d_fades[i].set(lane, f[(frames.first_frame + lane) * relays + i]);
+                d_fades[relays + i].set(lane, g[(frames.first_frame + lane) * relays + i]);
+            }
+    }
+
+    void steer(const frame_batch& frames)
+    {
+        find_paths(d_model, d_fades.data(), d_present);
+        const bool stale = d_model.feedback_delay > 0 || d_model.feedback_loss > 0;
+        if (stale) {
+            age_fades(frames);
+            find_paths(d_model, d_fades.data(), d_sounded);
+        }
+        d_steering->steer(frames, stale ? d_sounded : d_present, d_present, d_link);
+    }
+
+    int_lanes count(const frame_batch& frames)
+    {
+        int_lanes errors{};
+        d_modem->count(frames, d_link, errors);
+        return errors;
+    }
+
+    lane_array<double> expect(const frame_batch& frames)
+    {
+        lane_array<double> rates;
+        if (!d_modem->expect(frames, d_link, rates)) {
+            const int_lanes errors = count(frames);
+            for (int lane = 0; lane < lanes; ++lane)
+                rates[lane] = double(errors[lane]) / frame_bits();
+        }
+        return rates;
+    }
+
+private:
+    //! Goes back to when the feedback in use was measured. Each frame gets a past of its own,
+    //! which leaves the error rate as it is and the frames independent.
+    void age_fades(const frame_batch& frames)
+    {
+        const random_stream losses(frames.seed, purpose::feedback_loss);
+        real_lanes correlation;
+        for (int lane = 0; lane < lanes; ++lane) {
+            const double draw = 1 - losses.uniform(frames.first_frame + lane, 0);
+            const double lost = std::floor(std::log(draw) / std::log(d_model.feedback_loss));
+            correlation[lane] =
+                std::pow(d_model.correlation, d_model.feedback_delay + std::abs(lost));
+        }
+        complex_lanes innovation;
+        for (std::size_t link = 0; link < d_fades.size(); ++link) {
+            frames.gaussians(purpose::fade, link, 1, innovation);
+            shape_fades(0, d_variances[link], innovation);
+            for (int lane = 0; lane < lanes; ++lane) {
+                const cfloat scatter = d_fades[link][lane] - d_means[link];
+                d_fades[link].set(lane,
+                                  d_means[link] +
+                                      aged_scatter(scatter, correlation[lane], innovation[lane]));
+            }
+        }
+    }
+
+    const link_model& d_model;
+    const std::unique_ptr<steering> d_steering;
+    const std::unique_ptr<modem> d_modem;
+    std::vector<cfloat> d_means;
+    std::vector<float> d_variances;
+    std::vector<complex_lanes> d_fades;
+    path_batch d_present, d_sounded;
+    combined_link d_link{};
+};
+
+template <typename Action>
+void for_each_batch(std::uint64_t seed, std::uint64_t first, std::uint64_t frames, Action action)
+{
+    const std::uint64_t last = first + frames;
+    for (std::uint64_t start = first - first % lanes; start < last; start += lanes)
+        action(frame_batch{ seed,
+                            start,
+                            int(std::max(first, start) - start),
+                            int(std::min(last, start + lanes) - start) });
+}
+
+} // namespace
+
+error_tally count_errors(const link_model& model,
+                         std::uint64_t seed,
+                         std::uint64_t first_frame,
+                         std::uint64_t frames)
+{
+    simulation link(model);
+    error_tally tally;
+    const int frame_bits = link.frame_bits();
+    for_each_batch(seed, first_frame, frames, [&](const frame_batch& batch) {
+        link.draw_fades(batch);
+        link.steer(batch);
+        const int_lanes errors = link.count(batch);
+        for (int lane = batch.begin; lane < batch.end; ++lane) {
+            tally.add_frame(frame_bits, errors[lane]);
+            tally.close_unit(errors[lane]);
+        }
+    });
+    return tally;
+}
+
+void conditional_error_rates(const link_model& model,
+                             std::uint64_t seed,
+                             std::uint64_t frames,
+                             const cfloat* f,
+                             const cfloat* g,
+                             double* rates)
+{
+    simulation link(model);
+    for_each_batch(seed, 0, frames, [&](const frame_batch& batch) {
+        link.take_fades(batch, f, g);
+        link.steer(batch);
+        std::copy_n(link.expect(batch).begin(), batch.end, rates + batch.first_frame);
+    });
+}
+
+} // namespace gr::cooprelay

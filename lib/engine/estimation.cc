@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "stages.h"
+
+namespace gr::cooprelay {
+
+COOPRELAY_VECTORISED void estimate_channel(const frame_batch& frames,
+                                           int stream,
+                                           const complex_lanes& truth,
+                                           const real_lanes& noise,
+                                           float symbols,
+                                           complex_lanes& estimate)
+{
+    complex_lanes error;
+    frames.gaussians(purpose::estimation, stream, 0, error);
+    for (int lane = 0; lane < lanes; ++lane)
+        error.set(lane, plus(truth[lane], scaled(error[lane], std::sqrt(noise[lane] / symbols))));
+    estimate = error;
+}
+
+const combined_link& destination_view(const link_model& model,
+                                      const frame_batch& frames,
+                                      const combined_link& link,
+                                      combined_link& scratch)
+{
+    if (model.known_channels)
+        return link;
+    for (int t = 0; t < model.block_size; ++t) {
+        const int stream = model.relays() + t; // the paths take the streams before it
+        estimate_channel(
+            frames, stream, link.channel[t], link.noise, model.pilot_symbols, scratch.channel[t]);
+    }
+    return scratch;
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "engine/engine.h"
+#include "kernel/four_relay_codes.h"
+
+namespace gr::cooprelay {
+namespace {
+
+void bind_link_model(py::module& module)
+{
+    py::class_<link_model>(module, "link_model")
+        .def(py::init<>())
+        .def_readwrite("steering", &link_model::steering)
+        .def_readwrite("modem", &link_model::modem)
+        .def_readwrite("block_size", &link_model::block_size)
+        .def_readwrite("bits_per_symbol", &link_model::bits_per_symbol)
+        .def_readwrite("payload_symbols", &link_model::payload_symbols)
+        .def_readwrite("sounding_symbols", &link_model::sounding_symbols)
+        .def_readwrite("pilot_symbols", &link_model::pilot_symbols)
+        .def_readwrite("known_channels", &link_model::known_channels)
+        .def_readwrite("source_power", &link_model::source_power)
+        .def_readwrite("relay_powers", &link_model::relay_powers)
+        .def_readwrite("received_powers", &link_model::received_powers)
+        .def_readwrite("source_means", &link_model::source_means)
+        .def_readwrite("destination_means", &link_model::destination_means)
+        .def_readwrite("source_variances", &link_model::source_variances)
+        .def_readwrite("destination_variances", &link_model::destination_variances)
+        .def_readwrite("feedback_error", &link_model::feedback_error)
+        .def_readwrite("feedback_loss", &link_model::feedback_loss)
+        .def_readwrite("feedback_delay", &link_model::feedback_delay)
+        .def_readwrite("correlation", &link_model::correlation)
+        .def_readwrite("selector_is_optimal", &link_model::selector_is_optimal)
+        .def_readwrite("codebook", &link_model::codebook)
+        .def("set_selector", [](link_model& model, const py::object& method) {
+            model.selector = to_selector(method, model.groups(), model.block_size);
+        });
+}
+
+dense_array<double> error_rates(const link_model& model,
+                                std::uint64_t seed,
+                                const dense_array<cfloat>& f,
+                                const dense_array<cfloat>& g)
+{
+    if (f.size() != g.size() || f.size() != f.shape(0) * model.relays())
+        throw std::invalid_argument("f and g must both be (frames, relays)");
+    dense_array<double> rates(f.shape(0));
+    double* out = rates.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        conditional_error_rates(model, seed, f.shape(0), f.data(), g.data(), out);
+    }
+    return rates;
+}
+
+} // namespace
+
+void bind_engine(py::module& module)
+{
+    bind_link_model(module);
+    module.def("count_errors", count_errors, py::call_guard<py::gil_scoped_release>());
+    module.def("conditional_error_rates", error_rates);
+
+    // So that tests can hold the decoders against brute force.
+    py::class_<quasi_orthogonal_code>(module, "quasi_orthogonal_code")
+        .def(py::init<int>())
+        .def("decode", &quasi_orthogonal_code::decode);
+    py::class_<sp2_code>(module, "sp2_code")
+        .def(py::init<>())
+        .def("encode", &sp2_code::encode)
+        .def("decode", &sp2_code::decode);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Set the paper's signal-power approximation and SER bound beside simulation."""
+
+import argparse
+from pathlib import Path
+
+from .common import add_seed_argument, print_table, read_scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="S", type=Path, help="a scenario file")
+    add_seed_argument(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ..studies.analysis import analyse
+
+    columns = vars(analyse(read_scenario(arguments.scenario, arguments.seed))).values()
+    print_table(
+        ("power (dB)", "signal power, approximate", "simulated", "SER bound"),
+        (
+            (
+                f"{power_db:g}",
+                f"{approximate:.4g}",
+                f"{simulated:.4g} ± {error:.2g}",
+                f"{bound:.3e}",
+            )
+            for power_db, approximate, simulated, error, bound in zip(*columns, strict=True)
+        ),
+    )

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Long-term power loading by name."""
+
+import dataclasses
+import os
+
+import numpy as np
+
+from ..model.checks import choice, refuse
+from ..model.moments import noise_weights, signal_matrix
+from ..model.network import Network
+from ..model.scenario import LOADING_METHODS, Scenario, network_of, scheme_of
+from ..model.scenario_file import as_scenario
+from ..model.schemes import SER_CONSTANTS
+
+
+def power_loading(
+    scenario: Scenario | str | os.PathLike[str], method: str = "min-ber"
+) -> np.ndarray:
+    """θ, (powers, relays), by "min-ber", "chernoff", "sdp", "bisection" or "aggregate".
+
+    Only "aggregate" may give θ above 1, which is more than that relay's own power limit.
+    """
+    scenario = as_scenario(scenario)
+    method = choice(*LOADING_METHODS)("method", method)
+    if not scheme_of(scenario).has_signs:
+        refuse("scheme", "one with feedback of signs, for power loading", scenario.scheme)
+    networks = (network_of(scenario, power_db) for power_db in scenario.power_db)
+    return np.array([best_theta(scenario, network, method) for network in networks])
+
+
+def loaded_network(scenario: Scenario, power_db: float) -> Network:
+    """The scenario's network with its `loading` applied."""
+    network = network_of(scenario, power_db)
+    if scenario.loading == "none":
+        return network
+    theta = best_theta(scenario, network, scenario.loading)
+    # A relay takes θ only up to 1, so what `aggregate` asks beyond that becomes power.
+    powers = network.relay_powers * np.maximum(theta, 1) ** 2
+    return dataclasses.replace(network, relay_powers=powers, theta=np.minimum(theta, 1))
+
+
+def best_theta(scenario: Scenario, network: Network, method: str) -> np.ndarray:
+    """One θ a relay, the same within a pair. Of `scenario`, only the scheme's settings count."""
+    size = scheme_of(scenario).block_size
+    signal, noise = signal_matrix(network, size), noise_weights(network, size)
+    if not signal.any():
+        theta = np.ones(len(noise))
+    elif method == "aggregate":
+        theta = _by_eigenvector(signal, noise)
+    elif method in ("sdp", "bisection"):
+        from .loading_snr import by_bisection, by_sdp  # cvxpy takes a second to load
+
+        theta = (by_sdp if method == "sdp" else by_bisection)(signal, noise, scenario.theta_min)
+    else:
+        theta = _by_least_loss(scenario, network, method, _best_mean_snr(signal, noise, scenario))
+    return np.repeat(theta, size)[: network.relays]
+
+
+def _by_eigenvector(signal: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """The optimum under θᵀθ = groups. Among equal optima, the one nearest to no loading."""
+    whitening = (noise + 1 / len(noise)) ** -0.5
+    values, vectors = np.linalg.eigh(signal * np.outer(whitening, whitening))
+    top = vectors[:, values >= values[-1] * (1 - 1e-9)]
+    theta = np.abs(whitening * (top @ (top.T @ (1 / whitening))))
+    return theta * np.sqrt(len(theta)) / np.linalg.norm(theta)
+
+
+def _best_mean_snr(signal: np.ndarray, noise: np.ndarray, scenario: Scenario) -> np.ndarray:
+    """The paper's optimum without a solver, by Dinkelbach's method and coordinate ascent."""
+    theta = np.ones(len(noise))
+    for group in list(range(len(noise))) * 50:
+        snr = theta @ signal @ theta / (1 + noise @ theta**2)
+        bend = snr * noise[group] - signal[group, group]
+        pull = signal[group] @ theta - signal[group, group] * theta[group]
+        theta[group] = max(pull / bend, scenario.theta_min) if bend > pull else 1
+    return theta
+
+
+def _by_least_loss(
+    scenario: Scenario, network: Network, method: str, papers: np.ndarray
+) -> np.ndarray:
+    from .error_objective import chernoff_loss, q_function_loss  # SciPy is slow to load
+    from .loading_error import LeastLoss
+
+    scheme = scheme_of(scenario)
+    factor = SER_CONSTANTS[scenario.modulation][1] / (1 if scheme.coherent else 2)
+    loss = (chernoff_loss if method == "chernoff" else q_function_loss)(factor)
+    search = LeastLoss(network, scheme.block_size, loss, scenario.selector, scenario.feedback_error)
+    return search.search([np.ones_like(papers), papers], scenario.theta_min)

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paper's closed forms, beside what simulation gives."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.checks import refuse
+from ..model.moments import signal_matrix
+from ..model.network import Network
+from ..model.scenario import Scenario, scheme_of
+from ..model.scenario_file import as_scenario
+from ..model.schemes import SER_CONSTANTS
+from ..optimisation.error_objective import PathSample
+from ..optimisation.loading import loaded_network
+from ..optimisation.signs import select_signs
+
+PATH_DRAWS = 400_000
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One array entry a power. Signal powers are at the destination, over its own noise."""
+
+    power_db: np.ndarray
+    #: The paper's θᵀQθ, which leaves out what the signs gain from the scattered parts.
+    signal_power_approximate: np.ndarray
+    signal_power_simulated: np.ndarray
+    #: The standard error of the simulated value.
+    signal_power_error: np.ndarray
+    #: The bound on the mean symbol error rate from which Proposition 1 follows.
+    ser_bound: np.ndarray
+
+
+def analyse(scenario: Scenario | str | os.PathLike[str]) -> Analysis:
+    """For `single` and `alamouti`, with known channels and feedback free of errors."""
+    scenario = as_scenario(scenario)
+    if scenario.scheme not in ("single", "alamouti"):
+        refuse("scheme", "single or alamouti for the analysis", scenario.scheme)
+    size = scheme_of(scenario).block_size
+    rows = []
+    for power_db in scenario.power_db:
+        network = loaded_network(scenario, power_db).with_theta_in_powers()
+        powers = _signal_powers(scenario, network, size)
+        simulated = (powers.mean(), powers.std() / np.sqrt(len(powers)))
+        bound = _ser_bound(network, *SER_CONSTANTS[scenario.modulation])
+        rows.append((power_db, signal_matrix(network, size).sum(), *simulated, bound))
+    return Analysis(*np.transpose(rows))
+
+
+def _signal_powers(scenario: Scenario, network: Network, size: int) -> np.ndarray:
+    rng, shape = (
+        np.random.default_rng(scenario.seed),
+        (PATH_DRAWS // network.relays, network.relays),
+    )
+    f, g = (
+        hop.mean
+        + np.sqrt(hop.variance / 2) * rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+        for hop in (network.source_hop, network.destination_hop)
+    )
+    sample = PathSample.of(network, size, f, g)
+    method = scenario.selector if scenario.selector in ("greedy", "none") else "exact"
+    _, noise, snr = sample.combine(select_signs(sample.paths, method))
+    return snr * noise
+
+
+def _ser_bound(network: Network, c1: float, c2: float) -> float:
+    """(c1 / 2) Π E[1 / (ā_i P |g_i|² + 1)], with the noise replaced by its bound 1 + Rα."""
+    onward = network.destination_hop
+    noise = 1 + network.relays * np.max(network.gains**2 * onward.power)
+    slopes = (
+        c2 * network.source_hop.variance * network.source_power * network.gains**2 / (2 * noise)
+    )
+    factors = map(_mean_inverse, slopes, np.abs(onward.mean), onward.variance)
+    return c1 / 2 * float(np.prod(list(factors)))
+
+
+def _mean_inverse(slope: float, mean: float, variance: float) -> float:
+    """E[1 / (slope |g|² + 1)] for Rician g, as the integral of e^-s E[e^(-s slope |g|²)]."""
+    step = 0.05
+    s = np.exp(np.arange(-60, 5, step))
+    spread = 1 + s * slope * variance
+    return float(np.sum(s * np.exp(-s - s * slope * mean**2 / spread) / spread) * step)

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The state of an unfinished sweep on disk, so that a killed run loses a second at most."""
+
+import dataclasses
+import hashlib
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+from .. import files
+from ..errors import InputError
+from ..model.scenario import Scenario
+from .plan import Plan
+from .tally import Tally
+
+FORMAT_VERSION = 1
+SAVE_SECONDS = 1.0
+
+
+def _changed(settings: Any) -> dict[str, Any]:
+    """Only what differs from the defaults, so that keys added later change no fingerprint."""
+    values = {
+        field.name: getattr(settings, field.name)
+        for field in dataclasses.fields(settings)
+        if getattr(settings, field.name) != field.default
+    }
+    return {key: _changed(v) if dataclasses.is_dataclass(v) else v for key, v in values.items()}
+
+
+class Checkpoint:
+    """Tallies by run and power. A run with other settings neither uses nor erases them."""
+
+    def __init__(self, path: Path | None, scenario: Scenario, plan: Plan) -> None:
+        description = [_changed(scenario.replace(power_db=0, label="")), _changed(plan)]
+        text = json.dumps(description, sort_keys=True, default=str)
+        self._path = path
+        self._runs = _read(path) if path and path.exists() else {}
+        self._points = self._runs.setdefault(hashlib.sha256(text.encode()).hexdigest()[:16], {})
+        self._saved_at = time.monotonic()
+
+    def tally(self, power_db: float) -> Tally:
+        return self._points.get(repr(power_db), Tally())
+
+    def update(self, power_db: float, tally: Tally) -> None:
+        self._points[repr(power_db)] = tally
+        if time.monotonic() - self._saved_at > SAVE_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        if self._path:
+            record = {"format": FORMAT_VERSION, "runs": self._runs}
+            files.write_text(self._path, json.dumps(record, default=vars))
+        self._saved_at = time.monotonic()
+
+
+def _read(path: Path) -> dict[str, dict[str, Tally]]:
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format"] != FORMAT_VERSION:
+            raise ValueError(f"its format is {record['format']}, not {FORMAT_VERSION}")
+        return {
+            run: {
+                power: Tally(**{k: v + 0 for k, v in tally.items()})
+                for power, tally in points.items()
+            }
+            for run, points in record["runs"].items()
+        }
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"checkpoint '{path}' cannot be read ({error}). Remove it to start afresh."
+        ) from None

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Describes one point of a scenario to the C++ engine."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..model.network import Network
+from ..model.scenario import Scenario, frame_format_of, scheme_of
+from ..optimisation.signs import resolve_selector
+
+
+def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Any:
+    scheme, format = scheme_of(scenario), frame_format_of(scenario)
+    model = _native.link_model()
+    model.steering, model.modem, model.block_size = scheme.steering, scheme.modem, scheme.block_size
+    model.bits_per_symbol = format.bits_per_symbol
+    model.payload_symbols = scenario.payload_symbols
+    model.sounding_symbols, model.pilot_symbols = format.sounding_symbols, format.pilot_symbols
+    model.known_channels = scenario.csi == "perfect"
+
+    pooled = scenario.relay_power == "pooled"
+    model.source_power = network.source_power
+    model.relay_powers = network.theta**2 * (
+        network.relay_powers.sum() if pooled else network.relay_powers
+    )
+    model.received_powers = network.received_powers
+    model.source_means = network.source_hop.mean
+    model.source_variances = network.source_hop.variance
+    model.destination_means = network.destination_hop.mean
+    model.destination_variances = network.destination_hop.variance
+
+    if codebook is not None:
+        model.codebook = codebook.tolist()
+    if scenario.feedback_loss == 1:  # nothing ever arrives, so the signs stay +1
+        return model
+    model.feedback_error, model.feedback_loss = scenario.feedback_error, scenario.feedback_loss
+    model.feedback_delay, model.correlation = scenario.feedback_delay, scenario.correlation
+    if scheme.has_signs and scenario.selector != "none":
+        # The probe asks only whether there is a selector.
+        method = scenario.selector if scheme.coherent else "greedy"
+        model.set_selector(resolve_selector(method, format.groups))
+        model.selector_is_optimal = method in ("exact", "exhaustive")
+    return model
