@@ -96,14 +96,14 @@ def test_the_semi_analytic_estimator_agrees_with_counting(scheme, modulation):
 def test_it_reaches_1e_9_within_ten_percent():
     # With a static second hop, the best of four relays has a closed form.
     static = {"mean": 1, "variance": 0}
-    scenario = Scenario(4, "best-relay", csi="perfect", power_db=33, destination_links=static)
-    power = 10**3.3
+    scenario = Scenario(4, "best-relay", csi="perfect", power_db=37, destination_links=static)
+    power = 10**3.7
     gain = power / 8 / (power / 2 + 1)
     snr = power / 2 * gain / (1 + gain)
     signs_and_counts = zip((4, -6, 4, -1), (1, 2, 3, 4), strict=True)
     expected = sum(c * (1 - np.sqrt(snr / (snr + 2 * k))) / 2 for c, k in signs_and_counts)
     curve = cooprelay.ber(scenario, estimator="semi-analytic", precision=0.03)
-    assert expected < 1e-8
+    assert expected < 1e-9
     assert abs(curve.ber[0] - expected) < 4 * reference.standard_error(curve)[0]
 
     scenario = Scenario(4, csi="perfect", power_db=38)

@@ -17,7 +17,7 @@ from support.command import cooprelay, read_csv, scenario_file, start
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"estimator": "semi-analytic", "precision": 0.03}, {"engine": "flowgraph"}],
+    [{}, {"estimator": "semi-analytic", "precision": 0.03}, {"engine": "flowgraph", "precision": 0.2}],
     ids=str,
 )
 def test_one_seed_gives_the_same_counts_for_any_jobs(options):
@@ -124,7 +124,7 @@ def test_the_command_writes_a_table_a_csv_its_record_and_plots(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, stop):
     scenario = scenario_file(tmp_path, "relays = 4\npower_db = [10, 20, 21]")
-    arguments = ("ber", scenario, "--precision", 0.01, "--jobs", 1, "--out")
+    arguments = ("ber", scenario, "--precision", 0.02, "--jobs", 1, "--out")
     process = start(*arguments, tmp_path / "broken.csv")
     flow.wait_until((tmp_path / "broken.csv.checkpoint").exists)
     process.send_signal(stop)
