@@ -27,6 +27,7 @@ endif()
 include(cmake/InstallLayout.cmake)
 add_subdirectory(lib)
 add_subdirectory(python/cooprelay)
+add_subdirectory(testbed)
 
 install(DIRECTORY grc examples DESTINATION ${COOPRELAY_PACKAGE_DIR}/data)
 if(NOT SKBUILD)

@@ -15,7 +15,7 @@ if [ $# = 0 ]; then
     ruff check .
     ruff format --check .
     mypy
-    find include lib python -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-    set -- --numprocesses "$(nproc)"
+    find include lib python testbed -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+    set -- --numprocesses "$(nproc)" --dist worksteal
 fi
 exec python -m pytest "$@"

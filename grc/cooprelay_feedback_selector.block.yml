@@ -15,6 +15,11 @@ parameters:
   default: exact
   options: [exact, exhaustive, sdr, greedy, none]
   option_labels: [Exact, Exhaustive, SDR, Greedy, None]
+- id: hysteresis
+  label: Hysteresis
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - id: paths
@@ -29,7 +34,7 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.feedback_selector(${format}, ${method})
+  make: cooprelay.feedback_selector(${format}, ${method}, ${hysteresis})
   callbacks:
   - set_method(${method})
 
@@ -37,5 +42,7 @@ documentation: |-
   Chooses one sign for each relay or Alamouti pair, so that their signals add up.
 
   Exact is optimal and fast. Exhaustive tries every choice, for up to 24 relays or pairs. SDR is the paper's Algorithm 1 or 3, and takes milliseconds a frame. Greedy is its Algorithm 2 or 4. None keeps every sign at +1.
+
+  Hysteresis: the signs change only for this much more power, as a share.
 
 file_format: 1

@@ -15,6 +15,11 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
+- id: settling_frames
+  label: Settling (frames)
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - label: in
@@ -30,13 +35,13 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.sequential_probe(${format}, ${enabled})
+  make: cooprelay.sequential_probe(${format}, ${enabled}, ${settling_frames})
   callbacks:
   - set_enabled(${enabled})
 
 documentation: |-
   The paper's Algorithms 5 and 6. One relay or pair after another tries the sign -1, and keeps it if the received power rises. Connect "feedback" to the relays.
 
-  Enabled: No keeps every sign at +1.
+  Enabled: No keeps every sign at +1. Settling is 0 in simulation; for relays that do not wait, it is the frames that new signs take to show.
 
 file_format: 1

@@ -1,4 +1,4 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc waveform/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${block_sources})

@@ -5,8 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 build=$root/build
 system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++
-    gir1.2-gtk-3.0)
-requirements=(matplotlib tqdm cvxpy scs scipy "tomli; python_version < '3.11'")
+    gir1.2-gtk-3.0 uhd-soapysdr libsoapysdr-dev)
+requirements=(matplotlib tqdm cvxpy scs scipy sigmf pyzmq "tomli; python_version < '3.11'")
 cmake_options=()
 
 say() { echo "cooprelay: $*" >&2; }
@@ -92,7 +92,7 @@ install_packages() { install_system_packages && install_python_packages; }
 
 up_to_date() {
     [ -f "$build/installed" ] && [ -x "$venv/bin/cooprelay" ] &&
-        [ -z "$(cd "$root" && find CMakeLists.txt cmake include lib python grc examples \
+        [ -z "$(cd "$root" && find CMakeLists.txt cmake include lib python testbed grc examples \
             -name __pycache__ -prune -o -newer "$build/installed" -print -quit)" ]
 }
 

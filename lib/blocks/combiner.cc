@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/combiner.h>
 
+#include "kernel/channel_tracker.h"
 #include "kernel/pilots.h"
 #include "kernel/require.h"
 #include "kernel/snr_meter.h"
@@ -12,8 +13,12 @@ namespace {
 class combiner_impl : public payload_extractor<combiner>
 {
 public:
-    combiner_impl(const frame_format& format, const std::vector<cfloat>& channel)
-        : payload_extractor("combiner", format), d_estimator(pilot_estimator::for_data(format))
+    combiner_impl(const frame_format& format, const std::vector<cfloat>& channel, double tracking)
+        : payload_extractor("combiner", format),
+          d_estimator(pilot_estimator::for_data(format)),
+          d_tracker(format.group_size(),
+                    format.bits_per_symbol(),
+                    require_probability("tracking", tracking))
     {
         require(!format.differential(), "scheme", "coherent", format.scheme());
         set_channel(channel);
@@ -41,9 +46,8 @@ private:
         const channel_estimate* estimate =
             pilots.empty() ? nullptr : &d_estimator.estimate(pilots.data());
         const std::vector<cfloat>& paths = d_given.empty() ? estimate->paths : d_given;
-        // A single relay is a pair whose second path is zero.
         const code_block<2> channel{ paths[0], paths.size() > 1 ? paths[1] : 0 };
-        d_inverse = inverse_channel<2>(channel);
+        d_tracker.start(channel);
         if (!estimate)
             return 0;
         d_meter.add(power_of_block<2>(channel), estimate->noise_power);
@@ -52,21 +56,22 @@ private:
 
     void equalise(const cfloat* in, cfloat* out, int count) override
     {
-        apply_channel(d_inverse.data(), d_format.group_size(), in, out, count);
+        d_tracker.equalise(in, out, count);
     }
 
     pilot_estimator d_estimator;
+    channel_tracker d_tracker;
     std::mutex d_channel_mutex;
     std::vector<cfloat> d_given;
-    code_block<2> d_inverse;
     snr_meter d_meter;
 };
 
 } // namespace
 
-combiner::sptr combiner::make(const frame_format& format, const std::vector<gr_complex>& channel)
+combiner::sptr
+combiner::make(const frame_format& format, const std::vector<gr_complex>& channel, double tracking)
 {
-    return gnuradio::make_block_sptr<combiner_impl>(format, channel);
+    return gnuradio::make_block_sptr<combiner_impl>(format, channel, tracking);
 }
 
 } // namespace gr::cooprelay

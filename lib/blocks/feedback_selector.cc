@@ -12,9 +12,10 @@ namespace {
 class feedback_selector_impl : public feedback_selector
 {
 public:
-    feedback_selector_impl(const frame_format& format, sign_selector selector)
+    feedback_selector_impl(const frame_format& format, sign_selector selector, double hysteresis)
         : feedback_selector("feedback_selector", no_streams(), no_streams()),
           d_relays(format.relays()),
+          d_hysteresis(require_probability("hysteresis", hysteresis)),
           d_paths(format.groups() * format.group_size()),
           d_signs(format.groups(), 1)
     {
@@ -27,6 +28,7 @@ public:
     {
         require(bool(selector), "selector", "callable", "an empty function");
         std::atomic_store(&d_selector, std::make_shared<sign_selector>(std::move(selector)));
+        d_selector_changed = true;
     }
 
     std::vector<int> signs() const override
@@ -50,14 +52,29 @@ private:
         feedback_message feedback;
         feedback.frame = estimate->frame;
         feedback.signs.resize(d_signs.size());
+        const bool selector_changed = d_selector_changed.exchange(false);
         // No lock is held here: a selector in Python needs the GIL, and so do the setters.
         (*std::atomic_load(&d_selector))(d_paths.data(), 1, feedback.signs.data());
+        if (d_hysteresis > 0 && !selector_changed &&
+            signal_power(feedback.signs) < (1 + d_hysteresis) * signal_power(d_signs))
+            feedback.signs = d_signs;
         message_port_pub(names().feedback, feedback.to_pmt());
         const std::lock_guard lock(d_signs_mutex);
         d_signs = std::move(feedback.signs);
     }
 
+    double signal_power(const std::vector<std::int8_t>& signs) const
+    {
+        const std::size_t group_size = d_paths.size() / signs.size();
+        cdouble sums[2];
+        for (std::size_t i = 0; i < d_paths.size(); ++i)
+            sums[i % group_size] += double(signs[i / group_size]) * d_paths[i];
+        return std::norm(sums[0]) + std::norm(sums[1]);
+    }
+
     const int d_relays;
+    const double d_hysteresis;
+    std::atomic<bool> d_selector_changed{ false };
     std::vector<cdouble> d_paths;
     std::shared_ptr<sign_selector> d_selector;
     mutable std::mutex d_signs_mutex;
@@ -67,9 +84,11 @@ private:
 
 } // namespace
 
-feedback_selector::sptr feedback_selector::make(const frame_format& format, sign_selector selector)
+feedback_selector::sptr
+feedback_selector::make(const frame_format& format, sign_selector selector, double hysteresis)
 {
-    return gnuradio::make_block_sptr<feedback_selector_impl>(format, std::move(selector));
+    return gnuradio::make_block_sptr<feedback_selector_impl>(
+        format, std::move(selector), hysteresis);
 }
 
 } // namespace gr::cooprelay

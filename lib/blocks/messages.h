@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/cooprelay/api.h>
 #include <pmt/pmt.h>
 
 #include <complex>
@@ -20,12 +21,17 @@ struct symbol_table {
     const pmt::pmt_t signs = pmt::mp("signs");
     const pmt::pmt_t theta = pmt::mp("theta");
     const pmt::pmt_t noise_power = pmt::mp("noise_power");
+    const pmt::pmt_t slots = pmt::mp("slots");
+    const pmt::pmt_t arrival = pmt::mp("arrival");
+    const pmt::pmt_t rx_time = pmt::mp("rx_time");
+    const pmt::pmt_t tx_time = pmt::mp("tx_time");
+    const pmt::pmt_t burst_length = pmt::mp("burst_length");
     const pmt::pmt_t sequence = pmt::mp("sequence");
 };
 
 const symbol_table& names();
 
-struct feedback_message {
+struct COOPRELAY_API feedback_message {
     std::optional<std::uint64_t> frame;
     int step = 0;
     std::vector<std::int8_t> signs;

@@ -13,9 +13,10 @@ namespace {
 class sequential_probe_impl : public sequential_probe
 {
 public:
-    sequential_probe_impl(const frame_format& format, bool enabled)
+    sequential_probe_impl(const frame_format& format, bool enabled, int settling_frames)
         : sequential_probe("sequential_probe", complex_streams(), no_streams()),
           d_format(format),
+          d_settling_frames(require_between("settling_frames", settling_frames, 0, 100000)),
           d_reader(format),
           d_probes(frame_cursor(format).frames_in_flight()),
           d_signs(format.groups(), 1),
@@ -50,7 +51,10 @@ private:
                 float power = 0;
                 for (const cfloat symbol : heard)
                     power += power_of(symbol);
-                judge(frame, step, power);
+                if (d_settling_frames == 0)
+                    judge(frame, step, power);
+                else
+                    judge_held_signs(frame, step, power);
             };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], measure);
         consume_each(available[0]);
@@ -75,7 +79,30 @@ private:
         }
     }
 
+    void judge_held_signs(std::uint64_t frame, int step, float power)
+    {
+        // A flip must stand out from the noise, since a wrong one lasts for several frames.
+        constexpr float margin = 1.1f;
+        d_trial_powers.resize(d_format.groups());
+        d_trial_powers[step] = step == 0 ? margin * power : power;
+        if (step < d_format.groups() - 1)
+            return;
+        const std::lock_guard lock(d_signs_mutex);
+        const int best =
+            std::max_element(d_trial_powers.begin(), d_trial_powers.end()) - d_trial_powers.begin();
+        if (!d_enabled) {
+            d_signs.assign(d_signs.size(), 1);
+        } else if (best > 0 && frame >= d_settled_frame) {
+            d_signs[best] = -d_signs[best];
+            d_settled_frame = frame + 1 + d_settling_frames;
+        }
+        message_port_pub(names().feedback, feedback_message{ frame, 0, d_signs, {} }.to_pmt());
+    }
+
     const frame_format d_format;
+    const int d_settling_frames;
+    std::uint64_t d_settled_frame = 0;
+    std::vector<float> d_trial_powers;
     sounding_reader d_reader;
     std::vector<probe_state> d_probes;
     mutable std::mutex d_signs_mutex;
@@ -85,9 +112,10 @@ private:
 
 } // namespace
 
-sequential_probe::sptr sequential_probe::make(const frame_format& format, bool enabled)
+sequential_probe::sptr
+sequential_probe::make(const frame_format& format, bool enabled, int settling_frames)
 {
-    return gnuradio::make_block_sptr<sequential_probe_impl>(format, enabled);
+    return gnuradio::make_block_sptr<sequential_probe_impl>(format, enabled, settling_frames);
 }
 
 } // namespace gr::cooprelay

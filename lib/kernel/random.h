@@ -47,6 +47,8 @@ enum class purpose : std::uint32_t {
     estimation,
     tie_break,
     preamble,
+    phase_noise,
+    faults,
 };
 
 /*!

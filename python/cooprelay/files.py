@@ -14,6 +14,8 @@ from .errors import InputError
 DATA = Path(__file__).parent / "data"
 EXAMPLES = DATA / "examples"
 BLOCK_DEFINITIONS = DATA / "grc"
+MEDIUM_PROGRAM = DATA / "cooprelay-medium"
+SOAPY_DRIVER = DATA / "soapy"
 
 
 def open_input(name: str, path: Path) -> BinaryIO:
@@ -23,6 +25,13 @@ def open_input(name: str, path: Path) -> BinaryIO:
         raise InputError(
             f"{name} must be a readable file, got '{path}': {error.strerror}"
         ) from None
+
+
+def require_regular(name: str, path: Path) -> None:
+    """For input that is read more than once, which a pipe cannot be."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{name} must be a regular file, got '{path}'")
+    open_input(name, path).close()
 
 
 def require_writable(name: str, path: Path) -> None:

@@ -26,6 +26,10 @@ EQUIVALENTS = {
 }
 
 
+#: tests/radio/test_nodes.py runs these.
+USRP_EXAMPLES = ("usrp_source", "usrp_relay", "usrp_destination")
+
+
 def compiled(name, folder):
     return cooprelay("grc", ROOT / "examples" / f"{name}.grc", "--compile", folder).stdout.strip()
 
@@ -38,7 +42,14 @@ def printed_ber(script, *arguments):
 
 
 def test_every_example_has_a_test():
-    assert set(EXAMPLES) == {*EQUIVALENTS, "stock_channels", "power_loading", "dashboard"}
+    assert set(EXAMPLES) == {
+        *EQUIVALENTS,
+        "stock_channels",
+        "power_loading",
+        "dashboard",
+        "waveform",
+        *USRP_EXAMPLES,
+    }
 
 
 @pytest.mark.parametrize("name", EQUIVALENTS)
@@ -61,6 +72,15 @@ def test_the_loading_example_turns_down_the_relay_that_forwards_mostly_noise(tmp
     printed = subprocess.check_output(command, text=True, timeout=100)
     theta = [float(value) for value in re.search(r"theta (.*)", printed)[1].split()]
     assert theta[0] < 0.5 < min(theta[1:])
+
+
+def test_bursts_cross_the_stock_channel_models_and_the_relays_add_up(tmp_path):
+    printed = subprocess.check_output(
+        [sys.executable, compiled("waveform", tmp_path)], text=True, timeout=100
+    )
+    good, snr_db = re.search(r"(\d+) of 500 packets.*SNR (\S+) dB", printed).groups()
+    # Each path has an SNR of 100 at both hops: (2 * 10)^2 / (1 + 2) is 21.2 dB.
+    assert int(good) >= 450 and float(snr_db) == pytest.approx(21.2, abs=1)
 
 
 def test_ctrl_c_stops_an_example(tmp_path):

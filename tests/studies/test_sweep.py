@@ -17,7 +17,11 @@ from support.command import cooprelay, read_csv, scenario_file, start
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"estimator": "semi-analytic", "precision": 0.03}, {"engine": "flowgraph", "precision": 0.2}],
+    [
+        {},
+        {"estimator": "semi-analytic", "precision": 0.03},
+        {"engine": "flowgraph", "precision": 0.2},
+    ],
     ids=str,
 )
 def test_one_seed_gives_the_same_counts_for_any_jobs(options):

@@ -51,8 +51,12 @@ def through(items, *chain, **options):
     return np.array(into_sink(items, *chain, **options).data())
 
 
+def _as_pmt(value):
+    return value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+
+
 def tag(offset, key="mark", value=1):
-    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), _as_pmt(value), pmt.PMT_F))
 
 
 def tag_offsets(sink, key="mark"):
@@ -60,8 +64,7 @@ def tag_offsets(sink, key="mark"):
 
 
 def post(block, port, message):
-    content = message if isinstance(message, pmt.pmt_base) else pmt.to_pmt(message)
-    block.to_basic_block()._post(pmt.intern(port), content)
+    block.to_basic_block()._post(pmt.intern(port), _as_pmt(message))
 
 
 def pdu(content, **metadata):

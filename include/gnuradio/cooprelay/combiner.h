@@ -16,8 +16,14 @@ class COOPRELAY_API combiner : public guarded_block
 public:
     using sptr = std::shared_ptr<combiner>;
 
-    //! \param channel one coefficient, or two for Alamouti, to use instead of the pilots
-    static sptr make(const frame_format& format, const std::vector<gr_complex>& channel = {});
+    /*!
+     * \param format the network's frame
+     * \param channel one coefficient, or two for Alamouti, to use instead of the pilots
+     * \param tracking from 0 to 1: how fast decisions correct the channel within a frame
+     */
+    static sptr make(const frame_format& format,
+                     const std::vector<gr_complex>& channel = {},
+                     double tracking = 0);
 
     //! Takes effect at the next frame. An empty list goes back to the pilots.
     virtual void set_channel(const std::vector<gr_complex>& channel) = 0;

@@ -17,8 +17,12 @@ class COOPRELAY_API feedback_selector : public guarded_block
 public:
     using sptr = std::shared_ptr<feedback_selector>;
 
-    //! \param selector from make_sign_selector(), or your own
-    static sptr make(const frame_format& format, sign_selector selector);
+    /*!
+     * \param format the network's frame
+     * \param selector from make_sign_selector(), or your own
+     * \param hysteresis the signs change only for this much more power, as a share
+     */
+    static sptr make(const frame_format& format, sign_selector selector, double hysteresis = 0);
 
     virtual void set_selector(sign_selector selector) = 0;
     //! The latest signs, one a group.

@@ -17,8 +17,14 @@ class COOPRELAY_API sequential_probe : public guarded_block
 public:
     using sptr = std::shared_ptr<sequential_probe>;
 
-    //! \param enabled false keeps every sign at +1
-    static sptr make(const frame_format& format, bool enabled = true);
+    /*!
+     * \param format the network's frame
+     * \param enabled false keeps every sign at +1
+     * \param settling_frames above 0 for relays that do not wait for feedback. Each step then
+     *        flips one of the signs that they hold; the best flip is kept, and this many frames
+     *        are passed over while the relays learn of it.
+     */
+    static sptr make(const frame_format& format, bool enabled = true, int settling_frames = 0);
 
     virtual void set_enabled(bool enabled) = 0;
     //! The signs of the latest whole probe, one a group.

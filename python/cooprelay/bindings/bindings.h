@@ -21,6 +21,7 @@ sign_selector to_selector(const py::object& method, int groups, int group_size);
 
 void bind_kernels(py::module& module);
 void bind_engine(py::module& module);
+void bind_bursts(py::module& module);
 void bind_blocks(py::module& module);
 
 } // namespace gr::cooprelay

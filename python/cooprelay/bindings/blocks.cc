@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
+#include "blocks/messages.h"
 #include "blocks/pdu_collector.h"
 #include "blocks/power_loader.h"
 
@@ -138,9 +139,9 @@ void bind_destination(py::module& module)
         .def(py::init(&path_estimator::make), "format"_a);
 
     block_class<feedback_selector>(module, "feedback_selector")
-        .def(py::init([](const frame_format& format, const py::object& method) {
+        .def(py::init([](const frame_format& format, const py::object& method, double hysteresis) {
             return feedback_selector::make(
-                format, to_selector(method, format.groups(), format.group_size()));
+                format, to_selector(method, format.groups(), format.group_size()), hysteresis);
         }))
         .def("_set_selector",
              [](feedback_selector& block, const frame_format& format, const py::object& method) {
@@ -156,7 +157,10 @@ void bind_destination(py::module& module)
         .def("malformed", &power_loader::malformed);
 
     block_class<combiner>(module, "combiner", "Frames to equalised payload symbols.")
-        .def(py::init(&combiner::make), "format"_a, "channel"_a = std::vector<gr_complex>())
+        .def(py::init(&combiner::make),
+             "format"_a,
+             "channel"_a = std::vector<gr_complex>(),
+             "tracking"_a = 0.0)
         .def("set_channel", &combiner::set_channel, "channel"_a)
         .def("snr_db", &combiner::snr_db);
 
@@ -196,7 +200,10 @@ void bind_differential(py::module& module)
         .def(py::init(&differential_decoder::make), "format"_a);
 
     block_class<sequential_probe>(module, "sequential_probe", "Signs from received power alone.")
-        .def(py::init(&sequential_probe::make), "format"_a, "enabled"_a = true)
+        .def(py::init(&sequential_probe::make),
+             "format"_a,
+             "enabled"_a = true,
+             "settling_frames"_a = 0)
         .def("set_enabled", &sequential_probe::set_enabled, "enabled"_a)
         .def("signs", &sequential_probe::signs);
 }
@@ -220,6 +227,9 @@ void bind_blocks(py::module& module)
         module, "guarded_block")
         .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.");
     module.def("connect_own_port", connect_own_port);
+    module.def("signs_in", [](const pmt::pmt_t& message) {
+        return feedback_message::parse(message).value_or(feedback_message()).signs;
+    });
     bind_source(module);
     bind_relay(module);
     bind_channels(module);

@@ -12,35 +12,42 @@ from .composite import BYTE, COMPLEX, Composite
 from .feedback_selector import feedback_selector
 
 
-class destination(Composite):
-    """Chooses the signs, and decodes.
-
-    Outputs: decided labels, equalised symbols, and the bytes of good packets. Message
-    outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
-    A differential scheme uses the sequential probe for any `selector` but "none".
-    """
+class Decoding(Composite):
+    """What the simulated destination and the one on a radio share."""
 
     def __init__(
-        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+        self,
+        name: str,
+        format: Any,
+        selector: str | Selector,
+        packets: bool,
+        front_end: Any = None,
+        tracking: float = 0,
+        hysteresis: float = 0,
+        settling_frames: int = 0,
     ) -> None:
-        super().__init__("destination", [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
+        super().__init__(name, [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
+        frames = self
+        if front_end:
+            frames = self._add(front_end)
+            self.connect(self, front_end)
 
         self._differential = format.differential
         if format.differential:
-            self._selector = self._add(_native.sequential_probe(format))
+            self._selector = self._add(_native.sequential_probe(format, True, settling_frames))
             self._equaliser = self._add(_native.differential_decoder(format))
-            self.connect(self, self._selector)
+            self.connect(frames, self._selector)
             self.set_selector(selector)
         else:
             estimator = self._add(_native.path_estimator(format))
-            self._selector = self._add(feedback_selector(format, selector))
-            self._equaliser = self._add(_native.combiner(format))
-            self.connect(self, estimator)
+            self._selector = self._add(feedback_selector(format, selector, hysteresis))
+            self._equaliser = self._add(_native.combiner(format, tracking=tracking))
+            self.connect(frames, estimator)
             self.msg_connect(estimator, "paths", self._selector, "paths")
         self._pass_out("feedback", self._selector)
 
         decoder = self._add(_native.decoder(format.modulation))
-        self.connect(self, self._equaliser, decoder, (self, 0))
+        self.connect(frames, self._equaliser, decoder, (self, 0))
         self.connect(self._equaliser, (self, 1))
         self._deframer = self._add(_native.deframer(format))
         if packets:
@@ -66,3 +73,17 @@ class destination(Composite):
 
     def bad_packets(self) -> int:
         return self._deframer.bad_packets()
+
+
+class destination(Decoding):
+    """Chooses the signs, and decodes.
+
+    Outputs: decided labels, equalised symbols, and the bytes of good packets. Message
+    outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
+    A differential scheme uses the sequential probe for any `selector` but "none".
+    """
+
+    def __init__(
+        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+    ) -> None:
+        super().__init__("destination", format, selector, packets)

@@ -11,9 +11,7 @@ if TYPE_CHECKING:
     from ..model.scenario import Scenario
 
 
-def add_transfer_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", type=Path, help="the file to send")
-    parser.add_argument("output", metavar="OUT", type=Path, help="where it arrives")
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenario", metavar="S", type=Path, help="default: four relays")
     add_seed_argument(parser)
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import InputError, JobError
-from . import analyse, ber, demo, doctor, grc, loading, reproduce, send
+from . import analyse, ber, demo, doctor, grc, loading, medium, node, reproduce, send, testbed
 
-COMMANDS = (demo, send, ber, loading, analyse, reproduce, grc, doctor)
+COMMANDS = (demo, send, ber, loading, analyse, reproduce, node, testbed, medium, grc, doctor)
 
 
 def build_parser() -> argparse.ArgumentParser:

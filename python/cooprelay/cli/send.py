@@ -2,11 +2,16 @@
 """Carry a file through the simulated network, resending failed frames."""
 
 import argparse
+from pathlib import Path
 
 from .. import files
-from .common import add_transfer_arguments, progress_bar, read_scenario
+from .common import add_scenario_arguments, progress_bar, read_scenario
 
-add_arguments = add_transfer_arguments
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", type=Path, help="the file to send")
+    parser.add_argument("output", metavar="OUT", type=Path, help="where it arrives")
+    add_scenario_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..files import BLOCK_DEFINITIONS
+from ..files import BLOCK_DEFINITIONS, MEDIUM_PROGRAM, SOAPY_DRIVER
 from .environment import PACKAGE, SITE, companion_environment
 
 REBUILD = "build and install again from a fresh build folder"
@@ -64,6 +64,7 @@ def examine() -> Iterator[Finding]:
     yield _python_path()
     yield _block_path()
     yield _companion()
+    yield _virtual_radios()
     yield from _packages()
 
 
@@ -150,12 +151,27 @@ def _companion() -> Finding:
     return Finding("note", "Companion", detail, "apt-get install gnuradio gir1.2-gtk-3.0")
 
 
+def _virtual_radios() -> Finding:
+    if not MEDIUM_PROGRAM.exists():
+        cure = f"apt-get install libsoapysdr-dev uhd-soapysdr, and {REBUILD}"
+        return Finding("note", "virtual radios", "they were not built", cure)
+    prefix = Path(_run("gnuradio-config-info", "--prefix").last_line)
+    modules = ("lib*/uhd/modules/*[Ss]oapy*", "lib/*/uhd/modules/*[Ss]oapy*")
+    if not any(any(prefix.glob(pattern)) for pattern in modules):
+        detail = f"UHD has no SoapySDR module under {prefix}"
+        return Finding("note", "virtual radios", detail, "apt-get install uhd-soapysdr")
+    detail = f"for your own flowgraphs, export SOAPY_SDR_PLUGIN_PATH={SOAPY_DRIVER}"
+    return Finding("ok", "virtual radios", detail)
+
+
 def _packages() -> Iterator[Finding]:
     numpy = _python("import numpy; print(numpy.__version__)").last_line
     for name, state, use in (
         ("scipy", "PROBLEM", "intervals"),
         ("matplotlib", "PROBLEM", "plots"),
         ("tqdm", "PROBLEM", "progress bars"),
+        ("zmq", "note", "radio nodes"),
+        ("sigmf", "note", "recordings"),
         ("cvxpy", "note", "semidefinite methods"),
         ("scs", "note", "semidefinite methods"),
     ):
@@ -163,5 +179,5 @@ def _packages() -> Iterator[Finding]:
         if attempt.worked:
             yield Finding("ok", name, attempt.last_line)
         else:
-            cure = f"{sys.executable} -m pip install numpy=={numpy} {name}"
+            cure = f"{sys.executable} -m pip install numpy=={numpy} {name.replace('zmq', 'pyzmq')}"
             yield Finding(state, name, f"needed for {use}: {attempt.last_line}", cure)

@@ -4,19 +4,25 @@
 import os
 from pathlib import Path
 
-from ..files import BLOCK_DEFINITIONS
+from ..files import BLOCK_DEFINITIONS, SOAPY_DRIVER
 
 PACKAGE = Path(__file__).parents[1]
 SITE = PACKAGE.parents[1]
 
 
 def _with_first(variable: str, folder: Path) -> str:
-    return os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+    folders = [str(folder), *os.environ.get(variable, "").split(os.pathsep)]
+    return os.pathsep.join(dict.fromkeys(filter(None, folders)))
+
+
+def driver_environment() -> dict[str, str]:
+    return {"SOAPY_SDR_PLUGIN_PATH": _with_first("SOAPY_SDR_PLUGIN_PATH", SOAPY_DRIVER)}
 
 
 def companion_environment() -> dict[str, str]:
     return {
         **os.environ,
+        **driver_environment(),
         "GRC_BLOCKS_PATH": _with_first("GRC_BLOCKS_PATH", BLOCK_DEFINITIONS),
         "PYTHONPATH": _with_first("PYTHONPATH", SITE),
     }

@@ -13,6 +13,7 @@ from . import checks
 from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table
 from .geometry import DESTINATION, SOURCE, Geometry
 from .network import Hop, Network, linear
+from .radio import Radio, Testbed
 from .schemes import SCHEMES, Scheme
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
@@ -70,6 +71,8 @@ class Scenario:
     source_links: Links = setting(table(Links), Links())
     destination_links: Links = setting(table(Links), Links())
     geometry: Geometry | None = setting(table(Geometry), None)
+    radio: Radio = setting(table(Radio), Radio())
+    testbed: Testbed = setting(table(Testbed), Testbed())
 
     def __post_init__(self) -> None:
         checks.check_settings(self)
@@ -86,6 +89,13 @@ class Scenario:
                 checks.require_length(f"{hop}.{name}", value, self.relays)
             if self.geometry and getattr(self, hop) != Links():
                 refuse(hop, "left out when [geometry] sets the links", vars(getattr(self, hop)))
+        checks.require_length("testbed.delay", self.testbed.delay, self.relays)
+        if len(self.radio.relays) not in (0, self.relays):
+            refuse(
+                "the number of [[radio.relays]] tables",
+                f"{self.relays}, one a relay",
+                len(self.radio.relays),
+            )
         if self.geometry:
             self.geometry.check(self.relays)
 

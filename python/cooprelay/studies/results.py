@@ -7,10 +7,10 @@ import io
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from .. import files
 from .._version import __version__
+from ..model.scenario_text import to_keys
 from .curve import COLUMNS, Curve
 
 FORMAT_VERSION = 1
@@ -26,11 +26,6 @@ def to_csv(curves: Mapping[str, Curve]) -> str:
     return text.getvalue()
 
 
-def to_json(record: Any) -> str:
-    """Complex numbers become text in the form that scenario files use."""
-    return json.dumps(record, indent=2, default=lambda number: str(number).strip("()")) + "\n"
-
-
 def record_path(csv_path: Path) -> Path:
     return csv_path.with_suffix(".meta.json")
 
@@ -41,10 +36,10 @@ def save_results(curves: Mapping[str, Curve], path: Path) -> None:
             "label": label,
             "seed": curve.scenario.seed,
             **dataclasses.asdict(curve.plan),
-            "scenario": dataclasses.asdict(curve.scenario),
+            "scenario": to_keys(curve.scenario),
         }
         for label, curve in curves.items()
     ]
     record = {"format": FORMAT_VERSION, "version": __version__, "runs": runs}
-    files.write_text(record_path(path), to_json(record))
+    files.write_text(record_path(path), json.dumps(record, indent=2) + "\n")
     files.write_text(path, to_csv(curves))

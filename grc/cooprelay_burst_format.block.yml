@@ -1,0 +1,57 @@
+id: cooprelay_burst_format
+label: Burst Format
+category: '[Cooperative Relaying]/Radio'
+flags: [show_id, python]
+
+parameters:
+- id: frame
+  label: Frame format
+  dtype: raw
+  default: fmt
+  hide: part
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: 1e6
+- id: samples_per_symbol
+  label: Samples a symbol
+  dtype: int
+  default: '4'
+- id: turnaround
+  label: Turnaround (s)
+  dtype: real
+  default: '0.01'
+- id: sync
+  label: Sync
+  dtype: enum
+  default: free
+  options: [free, shared]
+  option_labels: [Free-running, Shared 10 MHz and PPS]
+
+value: |-
+  ${ cooprelay.burst_format(frame, sample_rate, samples_per_symbol, turnaround, sync)
+  if 'cooprelay' in globals() else None }
+
+asserts:
+- ${ 1e5 <= sample_rate <= 1e8 }
+- ${ 2 <= samples_per_symbol <= 8 }
+- ${ 0 <= turnaround <= 1 }
+
+templates:
+  imports: from gnuradio import cooprelay
+  var_make: |-
+    self.${id} = ${id} = cooprelay.burst_format(
+        ${frame},
+        ${sample_rate},
+        ${samples_per_symbol},
+        ${turnaround},
+        '${sync}')
+
+documentation: |-
+  How frames go on the air. Every node of a network needs the same values.
+
+  Turnaround is the least time from the start of a source burst to the start of its relaying. Raise it if bursts are late.
+
+  With a shared 10 MHz and PPS, also set each USRP block's clock and time source to External, and its Sync to Unknown PPS.
+
+file_format: 1

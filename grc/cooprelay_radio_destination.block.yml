@@ -1,0 +1,61 @@
+id: cooprelay_radio_destination
+label: Radio Destination
+category: '[Cooperative Relaying]/Radio'
+flags: [python]
+
+parameters:
+- id: format
+  label: Burst format
+  dtype: raw
+  default: bursts
+  hide: part
+- id: selector
+  label: Selector
+  dtype: string
+  default: exact
+  options: [exact, exhaustive, greedy, none]
+  option_labels: [Exact, Exhaustive, Greedy, None]
+- id: packets
+  label: Packets
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: labels
+  domain: stream
+  dtype: byte
+  optional: true
+- label: symbols
+  domain: stream
+  dtype: complex
+  optional: true
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: true
+  hide: ${ not packets }
+- id: feedback
+  domain: message
+  optional: true
+- id: pdus
+  domain: message
+  optional: true
+  hide: ${ not packets }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: cooprelay.radio_destination(${format}, ${selector}, ${packets})
+  callbacks:
+  - set_selector(${selector})
+
+documentation: |-
+  The whole destination, after a USRP Source. Connect "feedback" to a Feedback Sender. status() returns the counters.
+
+file_format: 1

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/burst_receiver.h>
+
+#include "burst_tags.h"
+#include "kernel/require.h"
+#include "kernel/snr_meter.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+namespace {
+
+class burst_receiver_impl : public burst_receiver
+{
+public:
+    burst_receiver_impl(const burst_format& format, sender from)
+        : burst_receiver("burst_receiver", complex_streams(), complex_streams()),
+          d_format(format),
+          d_demodulator(format, from)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    std::uint64_t bursts() const override { return d_bursts; }
+    std::uint64_t overflows() const override { return d_overflows; }
+    double snr_db() const override { return d_meter.snr_db(); }
+    double offset_hz() const override { return d_offset * d_format.symbol_rate() / (2 * pi); }
+    double seconds() const override { return d_samples / d_format.sample_rate(); }
+
+    void forecast(int, gr_vector_int& required) override { required[0] = d_burst ? 0 : 1; }
+
+private:
+    int process(int space,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override
+    {
+        auto* out = static_cast<cfloat*>(outputs[0]);
+        if (!d_burst) {
+            consume_each(take_samples(static_cast<const cfloat*>(inputs[0]), available[0]));
+            d_burst = d_demodulator.next();
+        }
+        int produced = 0;
+        while (d_burst && produced < space) {
+            if (d_sent == 0)
+                announce(nitems_written(0) + produced);
+            const int count = std::min<int>(space - produced, d_burst->frame.size() - d_sent);
+            std::copy_n(&d_burst->frame[d_sent], count, out + produced);
+            produced += count;
+            d_sent += count;
+            if (d_sent == int(d_burst->frame.size())) {
+                d_burst = d_demodulator.next();
+                d_sent = 0;
+            }
+        }
+        return produced;
+    }
+
+    //! Up to the next time tag, so that no burst is pieced together across a gap.
+    int take_samples(const cfloat* in, int count)
+    {
+        get_tags_in_window(d_tags, 0, 0, count, names().rx_time);
+        for (const gr::tag_t& tag : d_tags) {
+            if (tag.offset > nitems_read(0)) {
+                count = tag.offset - nitems_read(0);
+                break;
+            }
+            if (const auto time = parse_time(tag.value)) {
+                d_overflows += tag.offset > 0;
+                d_origin = *time;
+                d_demodulator.reset();
+            }
+        }
+        d_demodulator.add(in, count);
+        d_samples += count;
+        return count;
+    }
+
+    void announce(std::uint64_t offset)
+    {
+        const arrival arrived{ d_origin + d_burst->centre / d_format.sample_rate(),
+                               d_burst->found_on };
+        add_item_tag(0, offset, names().arrival, arrived.to_pmt());
+        d_meter.add(d_burst->signal_power, d_burst->noise_power);
+        d_offset = d_burst->found_on.offset;
+        ++d_bursts;
+    }
+
+    const burst_format d_format;
+    burst_demodulator d_demodulator;
+    std::vector<gr::tag_t> d_tags;
+    radio_time d_origin;
+    const received_burst* d_burst = nullptr;
+    int d_sent = 0;
+    snr_meter d_meter;
+    std::atomic<double> d_offset{ NAN };
+    std::atomic<std::uint64_t> d_bursts{ 0 }, d_overflows{ 0 }, d_samples{ 0 };
+};
+
+} // namespace
+
+burst_receiver::sptr burst_receiver::make(const burst_format& format, const std::string& listen_to)
+{
+    const auto from = sender(require_choice("listen_to", listen_to, { "source", "relays" }));
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format, from);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/burst_transmitter.h>
+
+#include "burst_tags.h"
+#include "kernel/require.h"
+#include "streams.h"
+#include "waveform/burst_modulator.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+
+#include <deque>
+
+namespace gr::cooprelay {
+namespace {
+
+class burst_transmitter_impl : public burst_transmitter
+{
+public:
+    burst_transmitter_impl(
+        const burst_format& format, int index, double level, double delay, bool continuous)
+        : burst_transmitter("burst_transmitter", complex_streams(), complex_streams()),
+          d_format(format),
+          d_is_source(index == source),
+          d_continuous(continuous),
+          d_delay(require_between("delay", delay, -1000.0, 1000.0)),
+          d_modulator(format, d_is_source ? sender::source : sender::relay, std::max(index, 0)),
+          d_frame(format.frame().frame_symbols())
+    {
+        set_level(level);
+        set_tag_propagation_policy(TPP_DONT);
+        // A burst that reaches the radio in pieces can underflow between them.
+        set_min_output_buffer(4 * d_modulator.samples().size());
+        on_message(names().slots, [this](const pmt::pmt_t& message) { offer_slot(message); });
+        on_message(pmt::mp("async_msgs"),
+                   [this](const pmt::pmt_t& message) { count_late(message); });
+    }
+
+    void set_level(double level) override { d_level = require_between("level", level, 0.0, 1.0); }
+    std::uint64_t bursts() const override { return d_bursts; }
+    std::uint64_t clipped() const override { return d_clipped; }
+    std::uint64_t late() const override { return d_late; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = sending() || has_frame() ? 0 : 1;
+    }
+
+private:
+    bool has_frame() const { return d_gathered == int(d_frame.size()); }
+    bool sending() const { return d_position < d_end; }
+
+    void offer_slot(const pmt::pmt_t& message)
+    {
+        const auto slot = parse_time(message);
+        if (!slot)
+            return;
+        // The clock runs a turnaround ahead, so slots older than that have passed unused.
+        while (!d_slots.empty() && std::abs(*slot - d_slots.front()) > d_format.turnaround() / 2)
+            d_slots.pop_front();
+        d_slots.push_back(*slot);
+    }
+
+    void count_late(const pmt::pmt_t& message)
+    {
+        if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message)))
+            return;
+        const auto events = pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
+        d_late += pmt::is_pair(events) && pmt::list_has(events, pmt::mp("time_error"));
+    }
+
+    int process(int space,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override
+    {
+        auto* out = static_cast<cfloat*>(outputs[0]);
+        int consumed = 0, produced = 0;
+        while (produced < space) {
+            if (!sending()) {
+                consumed += gather(static_cast<const cfloat*>(inputs[0]), consumed, available[0]);
+                if (!has_frame() || (awaits_slot() && produced > 0))
+                    break;
+                if (!await_slot())
+                    return WORK_DONE;
+                start_burst(nitems_written(0) + produced);
+            }
+            produced += write(out + produced, space - produced);
+        }
+        consume_each(consumed);
+        return produced;
+    }
+
+    int gather(const cfloat* in, int consumed, int available)
+    {
+        const int count = std::min<int>(available - consumed, d_frame.size() - d_gathered);
+        if (d_gathered == 0 && count > 0 && !d_is_source) {
+            get_tags_in_window(d_tags, 0, consumed, consumed + 1, names().arrival);
+            const auto arrived = d_tags.empty() ? std::nullopt : arrival::parse(d_tags[0].value);
+            if (!arrived)
+                throw std::runtime_error(
+                    "a relay's frames need the `arrival` tag of a burst_receiver");
+            d_arrival = *arrived;
+        }
+        std::copy_n(in + consumed, count, d_frame.begin() + d_gathered);
+        d_gathered += count;
+        return count;
+    }
+
+    bool awaits_slot() const { return d_is_source && !d_continuous && d_slots.empty(); }
+
+    //! False if the clock or the radio has finished.
+    bool await_slot()
+    {
+        using namespace std::chrono_literals;
+        for (drain_messages(); awaits_slot(); drain_messages()) {
+            if (sender_finished() || detail()->output(0)->done())
+                return false;
+            sleep_until_woken(50ms);
+        }
+        return true;
+    }
+
+    //! When the first sync symbol is to be centred.
+    radio_time due_time()
+    {
+        if (!d_is_source) {
+            const radio_time heard = d_arrival.time;
+            return (d_format.shared_clock() ? heard.rounded(d_format.periods_per_second())
+                                            : heard) +
+                   d_format.turnaround();
+        }
+        if (d_continuous)
+            return radio_time() + (d_bursts + 1) * d_format.period();
+        const radio_time slot = d_slots.front();
+        d_slots.pop_front();
+        return slot;
+    }
+
+    void start_burst(std::uint64_t offset)
+    {
+        // Radios start bursts on whole samples; the pulse shape supplies the fraction.
+        const double rate = d_format.sample_rate();
+        const radio_time exact = due_time() + -(d_modulator.centre() + d_delay) / rate;
+        const double sample = std::floor(exact.fraction * rate);
+        const radio_time start{ exact.seconds, sample / rate };
+        d_clipped += d_modulator.modulate(
+            d_frame.data(), d_level, exact.fraction * rate - sample, d_arrival.found_on);
+        d_gathered = 0;
+        ++d_bursts;
+
+        const int length = d_modulator.samples().size();
+        d_position = 0;
+        d_end = length;
+        if (d_continuous) {
+            // The silence after the burst carries it through filters at the end of a stream.
+            constexpr int tail = 256;
+            d_position = std::int64_t(offset) - std::llround(start.seconds * rate + sample);
+            d_end += tail;
+            if (d_position > 0) {
+                ++d_late;
+                d_position = d_end;
+            }
+            return;
+        }
+        add_item_tag(0, offset, names().tx_time, time_to_pmt(start));
+        add_item_tag(0, offset, names().burst_length, pmt::from_long(length));
+    }
+
+    int write(cfloat* out, int space)
+    {
+        const std::int64_t length = d_modulator.samples().size();
+        const std::int64_t until = d_position < 0 ? 0 : d_position < length ? length : d_end;
+        const int count = std::min<std::int64_t>(space, until - d_position);
+        if (d_position >= 0 && d_position < length)
+            std::copy_n(&d_modulator.samples()[d_position], count, out);
+        else
+            std::fill_n(out, count, 0);
+        d_position += count;
+        return count;
+    }
+
+    const burst_format d_format;
+    const bool d_is_source, d_continuous;
+    const double d_delay;
+    burst_modulator d_modulator;
+    std::vector<cfloat> d_frame;
+    int d_gathered = 0;
+    std::vector<gr::tag_t> d_tags;
+    arrival d_arrival;
+    std::deque<radio_time> d_slots;
+    //! In samples from the start of the burst; negative in the silence before it.
+    std::int64_t d_position = 0, d_end = 0;
+    std::atomic<float> d_level{ 0 };
+    std::atomic<std::uint64_t> d_bursts{ 0 }, d_clipped{ 0 }, d_late{ 0 };
+};
+
+} // namespace
+
+burst_transmitter::sptr burst_transmitter::make(
+    const burst_format& format, int index, double level, double delay, bool continuous)
+{
+    require_between("index", index, source, format.frame().relays() - 1);
+    return gnuradio::make_block_sptr<burst_transmitter_impl>(
+        format, index, level, delay, continuous);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/cooprelay/slot_clock.h>
+
+#include "burst_tags.h"
+#include "streams.h"
+
+namespace gr::cooprelay {
+namespace {
+
+class slot_clock_impl : public slot_clock
+{
+public:
+    explicit slot_clock_impl(const burst_format& format)
+        : slot_clock("slot_clock", complex_streams(), no_streams()), d_format(format)
+    {
+        message_port_register_out(names().slots);
+    }
+
+private:
+    int process(int,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star&,
+                const gr_vector_void_star&) override
+    {
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, available[0], names().rx_time);
+        for (const gr::tag_t& tag : tags)
+            if (const auto time = parse_time(tag.value)) {
+                d_origin = *time;
+                d_origin_sample = tag.offset;
+            }
+        const radio_time now =
+            d_origin + (nitems_read(0) + available[0] - d_origin_sample) / d_format.sample_rate();
+        const radio_time horizon = now + d_format.turnaround();
+        // Slots that have passed are skipped, and a clock that was set back is followed.
+        if (d_next - now < 0 || d_next - horizon > 2 * d_format.period())
+            d_next = horizon.rounded(d_format.periods_per_second());
+        while (d_next - horizon <= 0) {
+            message_port_pub(names().slots, time_to_pmt(d_next));
+            d_next = (d_next + d_format.period()).rounded(d_format.periods_per_second());
+        }
+        consume_each(available[0]);
+        return 0;
+    }
+
+    const burst_format d_format;
+    radio_time d_origin, d_next;
+    std::uint64_t d_origin_sample = 0;
+};
+
+} // namespace
+
+slot_clock::sptr slot_clock::make(const burst_format& format)
+{
+    return gnuradio::make_block_sptr<slot_clock_impl>(format);
+}
+
+} // namespace gr::cooprelay

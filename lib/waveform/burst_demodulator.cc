@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst_demodulator.h"
+
+#include "sync_field.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::cooprelay {
+namespace {
+
+constexpr int dc_block = 64;
+constexpr int dc_memory_blocks = 2048;
+constexpr int search_places = 1024, least_search_places = 64;
+
+//! Subtracts \p dc and returns the mean that is left. Samples that no radio gives become 0.
+COOPRELAY_VECTORISED cfloat remove_dc(cfloat dc, cfloat* samples)
+{
+    constexpr int width = 16;
+    auto* parts = reinterpret_cast<float*>(samples);
+    float sums[width] = {};
+    for (int first = 0; first < 2 * dc_block; first += width)
+#pragma omp simd
+        for (int i = 0; i < width; ++i) {
+            const float part = parts[first + i];
+            parts[first + i] = std::abs(part) < 1e6f ? part - (i & 1 ? dc.imag() : dc.real()) : 0;
+            sums[i] += parts[first + i];
+        }
+    cfloat sum;
+    for (int i = 0; i < width; i += 2)
+        sum += cfloat(sums[i], sums[i + 1]);
+    return scaled(sum, 1.f / dc_block);
+}
+
+} // namespace
+
+burst_demodulator::burst_demodulator(const burst_format& format, sender from)
+    : d_format(format),
+      d_from(from),
+      d_pulse(format.samples_per_symbol()),
+      d_field(sync_field(format, from)),
+      d_detector(format, from),
+      d_turned(format.burst_samples(from)),
+      d_phase(d_turned.size() / format.samples_per_symbol()),
+      d_part(format.sync_symbols(from) + format.frame().frame_symbols()),
+      d_symbols(d_part.size()),
+      d_phase_taps(2 * pulse_reach + 1)
+{
+    reset();
+}
+
+void burst_demodulator::reset()
+{
+    // Silence before the first sample lets a burst that starts right there be found.
+    d_cleaned = d_detector.margin();
+    d_samples.assign(d_cleaned, 0);
+    d_start = 0;
+    d_dropped = 0;
+    d_pending.reset();
+}
+
+void burst_demodulator::add(const cfloat* samples, int count)
+{
+    if (d_start > int(d_samples.size()) / 2) {
+        d_samples.erase(d_samples.begin(), d_samples.begin() + d_start);
+        d_dropped += d_start;
+        d_cleaned -= std::exchange(d_start, 0);
+    }
+    d_samples.insert(d_samples.end(), samples, samples + count);
+    for (; d_cleaned + dc_block <= int(d_samples.size()); d_cleaned += dc_block) {
+        d_dc_blocks = std::min(d_dc_blocks + 1, dc_memory_blocks);
+        d_dc += scaled(remove_dc(d_dc, &d_samples[d_cleaned]), 1.f / d_dc_blocks);
+    }
+}
+
+const received_burst* burst_demodulator::next()
+{
+    while (!d_pending) {
+        const int places = std::min(d_cleaned - d_start - d_detector.overhang(), search_places);
+        if (places < least_search_places)
+            return nullptr;
+        int cleared = 0;
+        d_pending = d_detector.search(&d_samples[d_start], places, cleared);
+        d_start += cleared;
+        if (d_pending)
+            d_pending->centre -= cleared;
+    }
+    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_turned.size();
+    if (end > d_cleaned)
+        return nullptr;
+    demodulate(*std::exchange(d_pending, std::nullopt));
+    d_start = end - d_detector.margin();
+    return &d_burst;
+}
+
+void burst_demodulator::demodulate(const detection& found)
+{
+    const int step = d_format.samples_per_symbol(), whole = int(found.centre);
+    const double offset =
+        d_format.shared_clock() ? 0 : d_offsets.update(found.offset, found.offset_variance);
+    const double fraction = found.centre - whole;
+    const double first_phase = offset / step * (d_pulse.centre() + fraction);
+    rotate(&d_samples[d_start + whole - d_pulse.centre()],
+           first_phase,
+           -offset / step,
+           d_turned.data(),
+           d_turned.size());
+
+    // The matched filter, one polyphase branch at a time.
+    const float* taps = d_pulse.taps(fraction);
+    std::fill(d_symbols.begin(), d_symbols.end(), cfloat());
+    for (int branch = 0; branch < step; ++branch) {
+        for (std::size_t k = 0; k < d_phase.size(); ++k)
+            d_phase[k] = d_turned[k * step + branch];
+        for (std::size_t j = 0; j < d_phase_taps.size(); ++j)
+            d_phase_taps[j] = taps[j * step + branch] / step;
+        correlate(d_phase_taps.data(),
+                  d_phase_taps.size(),
+                  1,
+                  d_phase.data(),
+                  d_part.data(),
+                  d_part.size());
+        std::transform(
+            d_part.begin(), d_part.end(), d_symbols.begin(), d_symbols.begin(), std::plus());
+    }
+
+    const int sync = d_field.size();
+    const double phase = measure_sync();
+    d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
+    d_burst.found_on = { phase + offset * sync, offset };
+    d_burst.frame.resize(d_symbols.size() - sync);
+    rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());
+}
+
+// Taking the source's phase out, and putting it back on sending, makes a relay that
+// conjugates do so about that phase. Its path is then f g, and does not turn with its offset.
+double burst_demodulator::measure_sync()
+{
+    const int length = d_format.segment_symbols(d_from), sync = d_field.size();
+    double signal = 0, residual = 0;
+    cfloat mean;
+    for (int first = 0; first < sync; first += length) {
+        mean = 0;
+        for (int k = first; k < first + length; ++k)
+            mean += scaled(d_symbols[k], d_field[k] / length);
+        for (int k = first; k < first + length; ++k)
+            residual += power_of(scaled(d_symbols[k], d_field[k]) - mean);
+        signal += power_of(mean);
+    }
+    d_burst.signal_power = signal;
+    d_burst.noise_power = residual / (sync - sync / length);
+    return d_from == sender::source ? std::arg(mean) : 0;
+}
+
+} // namespace gr::cooprelay

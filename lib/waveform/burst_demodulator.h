@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "burst_detector.h"
+#include "offset_tracker.h"
+
+#include <cstdint>
+
+namespace gr::cooprelay {
+
+//! The carrier on which a frame arrived, and on which a relay sends it on.
+struct carrier {
+    //! In radians: at the frame's first symbol, and more at each symbol after it.
+    double phase = 0, offset = 0;
+};
+
+struct received_burst {
+    //! The centre of its first sync symbol, in samples since the last reset.
+    double centre;
+    carrier found_on;
+    double signal_power, noise_power;
+    //! One sample a symbol, with the carrier taken out.
+    std::vector<cfloat> frame;
+};
+
+//! Radio samples to frames. Its results do not depend on how the samples are handed to it.
+class burst_demodulator
+{
+public:
+    burst_demodulator(const burst_format& format, sender from);
+
+    void add(const cfloat* samples, int count);
+    //! The next burst that is complete, valid until the next call; or null.
+    const received_burst* next();
+    //! Forgets the samples, after a gap in them.
+    void reset();
+
+private:
+    void demodulate(const detection& found);
+    //! Sets the burst's powers, and returns the phase to take out of its frame.
+    double measure_sync();
+
+    const burst_format d_format;
+    const sender d_from;
+    const pulse_table d_pulse;
+    const std::vector<float> d_field;
+    burst_detector d_detector;
+    offset_tracker d_offsets;
+
+    std::vector<cfloat> d_samples;
+    //! Indices into d_samples: where the search stands, and how far DC has been removed.
+    int d_start = 0, d_cleaned = 0;
+    std::uint64_t d_dropped = 0;
+    cfloat d_dc;
+    int d_dc_blocks = 0;
+
+    std::optional<detection> d_pending;
+    std::vector<cfloat> d_turned, d_phase, d_part, d_symbols;
+    std::vector<float> d_phase_taps;
+    received_burst d_burst;
+};
+
+} // namespace gr::cooprelay

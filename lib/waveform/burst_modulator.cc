@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst_modulator.h"
+
+#include "kernel/space_time.h"
+#include "sync_field.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace gr::cooprelay {
+namespace {
+
+constexpr int padding = 2 * pulse_reach;
+
+//! The largest real or imaginary part; NaN if there is one.
+COOPRELAY_VECTORISED float peak_of(const cfloat* samples, int count)
+{
+    // Without their sign, floats are ordered as their bits are, with NaN above all.
+    std::int32_t peak = 0;
+    for (int i = 0; i < 2 * count; ++i) {
+        std::int32_t bits;
+        std::memcpy(&bits, reinterpret_cast<const float*>(samples) + i, sizeof bits);
+        peak = std::max(peak, bits & 0x7FFFFFFF);
+    }
+    float size;
+    std::memcpy(&size, &peak, sizeof size);
+    return size;
+}
+
+} // namespace
+
+burst_modulator::burst_modulator(const burst_format& format, sender from, int segment)
+    : d_step(format.samples_per_symbol()),
+      d_sync(format.sync_symbols(from)),
+      d_frame(format.frame().frame_symbols()),
+      d_pulse(d_step),
+      d_symbols(d_sync + d_frame + 2 * padding),
+      d_branch(d_sync + d_frame + padding),
+      d_samples(format.burst_samples(from))
+{
+    const std::vector<float> field = sync_field(format, from);
+    const int length = format.segment_symbols(from);
+    std::copy_n(&field[segment * length], length, &d_symbols[padding + segment * length]);
+}
+
+bool burst_modulator::modulate(const cfloat* frame, float level, double fraction, const carrier& on)
+{
+    std::copy_n(frame, d_frame, &d_symbols[padding + d_sync]);
+    const float* taps = d_pulse.taps(fraction);
+    for (int branch = 0; branch < d_step; ++branch) {
+        float reversed[padding + 1];
+        for (int j = 0; j <= padding; ++j)
+            reversed[j] = level * taps[(padding - j) * d_step + branch];
+        correlate(reversed, padding + 1, 1, d_symbols.data(), d_branch.data(), d_branch.size());
+        for (std::size_t k = 0; k < d_branch.size(); ++k)
+            d_samples[k * d_step + branch] = d_branch[k];
+    }
+    const double symbols_before_frame = d_sync + (centre() + fraction) / d_step;
+    rotate(d_samples.data(),
+           on.phase - on.offset * symbols_before_frame,
+           on.offset / d_step,
+           d_samples.data(),
+           d_samples.size());
+
+    // Scaling the whole burst costs a little SNR; clipping it would distort it and splatter.
+    constexpr float full_scale = 0.98f;
+    const float peak = peak_of(d_samples.data(), d_samples.size());
+    if (peak <= full_scale)
+        return false;
+    for (cfloat& sample : d_samples)
+        sample = std::isfinite(peak) ? scaled(sample, full_scale / peak) : 0;
+    return true;
+}
+
+} // namespace gr::cooprelay

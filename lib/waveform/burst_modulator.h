@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "burst_demodulator.h"
+
+namespace gr::cooprelay {
+
+//! Frames to radio samples.
+class burst_modulator
+{
+public:
+    //! \param segment the part of the sync field that this transmitter sends
+    burst_modulator(const burst_format& format, sender from, int segment);
+
+    //! The first sync symbol is centred \p fraction of a sample after this sample.
+    int centre() const { return d_pulse.centre(); }
+
+    //! Fills samples(); returns whether it had to back off to stay within full scale.
+    bool modulate(const cfloat* frame, float level, double fraction, const carrier& on);
+
+    const std::vector<cfloat>& samples() const { return d_samples; }
+
+private:
+    const int d_step, d_sync, d_frame;
+    const pulse_table d_pulse;
+    std::vector<cfloat> d_symbols, d_branch, d_samples;
+};
+
+} // namespace gr::cooprelay

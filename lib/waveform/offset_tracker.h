@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cmath>
+
+namespace gr::cooprelay {
+
+//! A Kalman filter over the bursts' carrier offsets, which change far more slowly than they.
+class offset_tracker
+{
+public:
+    //! Returns the offset to use for the burst that gave this measurement.
+    double update(double measured, double variance)
+    {
+        constexpr double drift_variance = 1e-9; // (radians a symbol)^2 from burst to burst
+        constexpr double outlier = 5 * 5;
+        constexpr int outliers_before_restart = 3;
+        d_variance += drift_variance;
+        const double surprise = measured - d_offset;
+        if (surprise * surprise > outlier * (d_variance + variance)) {
+            // A stray estimate, or a new transmitter: either way this burst is on its own.
+            if (++d_outliers == outliers_before_restart)
+                *this = {};
+            return measured;
+        }
+        const double gain = d_variance / (d_variance + variance);
+        d_offset += gain * surprise;
+        d_variance *= 1 - gain;
+        d_outliers = 0;
+        return d_offset;
+    }
+
+private:
+    double d_offset = 0, d_variance = 1;
+    int d_outliers = 0;
+};
+
+} // namespace gr::cooprelay

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "pulse.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+namespace {
+
+constexpr int fractions = 64;
+
+//! \p t is in symbols.
+double root_raised_cosine(double t)
+{
+    constexpr double roll_off = 0.35;
+    t += 1e-7; // steps off the points at which the formula is 0 / 0
+    const double x = 4 * roll_off * t;
+    return (std::sin(pi * t * (1 - roll_off)) + x * std::cos(pi * t * (1 + roll_off))) /
+           (pi * t * (1 - x * x));
+}
+
+} // namespace
+
+pulse_table::pulse_table(int samples_per_symbol)
+    : d_length((2 * pulse_reach + 1) * samples_per_symbol),
+      d_centre(pulse_reach * samples_per_symbol)
+{
+    for (int fraction = 0; fraction <= fractions; ++fraction)
+        for (int i = 0; i < d_length; ++i)
+            d_taps.push_back(root_raised_cosine((i - d_centre - double(fraction) / fractions) /
+                                                samples_per_symbol));
+}
+
+const float* pulse_table::taps(double fraction) const
+{
+    return &d_taps[std::lround(fraction * fractions) * d_length];
+}
+
+COOPRELAY_VECTORISED void
+correlate(const float* taps, int tap_count, int stride, const float* in, float* out, int count)
+{
+    // A block of sums stays in registers. The last block overlaps the one before it.
+    constexpr int block = 64;
+    for (int start = 0; count >= block && start < count; start += block) {
+        const int first = std::min(start, count - block);
+        float sums[block] = {};
+        for (int t = 0; t < tap_count; ++t)
+#pragma omp simd
+            for (int i = 0; i < block; ++i)
+                sums[i] += taps[t] * in[first + t * stride + i];
+        std::copy_n(sums, block, out + first);
+    }
+    for (int i = 0; count < block && i < count; ++i) {
+        out[i] = 0;
+        for (int t = 0; t < tap_count; ++t)
+            out[i] += taps[t] * in[t * stride + i];
+    }
+}
+
+COOPRELAY_VECTORISED void
+rotate(const cfloat* in, double phase, double step, cfloat* out, int count)
+{
+    constexpr int block = 64;
+    cfloat within[block];
+    const cdouble turn = std::polar(1.0, step);
+    cdouble across = 1;
+    for (cfloat& phasor : within) {
+        phasor = cfloat(across);
+        across *= turn;
+    }
+    cdouble start = std::polar(1.0, phase);
+    for (int first = 0; first < count; first += block, start *= across) {
+        const auto base = cfloat(start);
+        const int size = std::min(block, count - first);
+#pragma GCC ivdep
+        for (int i = 0; i < size; ++i)
+            store(out[first + i], times(load(in[first + i]), times(base, load(within[i]))));
+    }
+}
+
+} // namespace gr::cooprelay

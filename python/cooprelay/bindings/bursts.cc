@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+
+#include <gnuradio/cooprelay/burst_receiver.h>
+#include <gnuradio/cooprelay/burst_transmitter.h>
+#include <gnuradio/cooprelay/slot_clock.h>
+
+namespace gr::cooprelay {
+
+using namespace py::literals;
+
+void bind_bursts(py::module& module)
+{
+    const burst_options defaults;
+    py::class_<burst_format>(module, "burst_format", "How frames go on the air.")
+        .def(py::init([](const frame_format& frame,
+                         double sample_rate,
+                         int samples_per_symbol,
+                         double turnaround,
+                         std::string sync) {
+                 return burst_format(frame, { sample_rate, samples_per_symbol, turnaround, sync });
+             }),
+             "frame"_a,
+             "sample_rate"_a = defaults.sample_rate,
+             "samples_per_symbol"_a = defaults.samples_per_symbol,
+             "turnaround"_a = defaults.turnaround,
+             "sync"_a = defaults.sync)
+        .def_property_readonly("frame", &burst_format::frame)
+        .def_property_readonly("sample_rate", &burst_format::sample_rate)
+        .def_property_readonly("samples_per_symbol", &burst_format::samples_per_symbol)
+        .def_property_readonly("symbol_rate", &burst_format::symbol_rate)
+        .def_property_readonly("period", &burst_format::period)
+        .def_property_readonly("turnaround", &burst_format::turnaround)
+        .def("__repr__", [](const burst_format& format) {
+            return py::str("<{:g} symbols and {} bursts a second>")
+                .format(format.symbol_rate(), format.periods_per_second());
+        });
+
+    block_class<burst_receiver>(module, "burst_receiver", "Radio samples to frames.")
+        .def(py::init(&burst_receiver::make), "format"_a, "listen_to"_a)
+        .def("bursts", &burst_receiver::bursts)
+        .def("overflows", &burst_receiver::overflows)
+        .def("snr_db", &burst_receiver::snr_db)
+        .def("offset_hz", &burst_receiver::offset_hz)
+        .def("seconds", &burst_receiver::seconds);
+
+    block_class<burst_transmitter>(module, "burst_transmitter", "Frames to timed bursts.")
+        .def(py::init(&burst_transmitter::make),
+             "format"_a,
+             "index"_a,
+             "level"_a = 0.15,
+             "delay"_a = 0.0,
+             "continuous"_a = false)
+        .def("set_level", &burst_transmitter::set_level, "level"_a)
+        .def("bursts", &burst_transmitter::bursts)
+        .def("clipped", &burst_transmitter::clipped)
+        .def("late", &burst_transmitter::late);
+
+    block_class<slot_clock>(module, "slot_clock", "Announces the source's slots.")
+        .def(py::init(&slot_clock::make), "format"_a);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The three nodes, each between a radio's receive and transmit streams."""
+
+import math
+from typing import Any
+
+from .. import _native
+from ..optimisation.signs import Selector
+from .composite import BYTE, COMPLEX, Composite
+from .destination import Decoding
+from .source import encoders_for
+
+SOURCE_INDEX = -1
+#: Long beside the fades that the loop can follow, so that the gain does not follow them.
+POWER_MEMORY_FRAMES = 1000
+PHASE_TRACKING = 0.25
+#: New signs must promise this much more power, or noise would keep changing near-ties.
+HYSTERESIS = 0.05
+
+
+class _Transmitting(Composite):
+    _transmitter: Any
+
+    def _sent(self) -> dict[str, Any]:
+        sent = self._transmitter
+        return {"sent": sent.bursts(), "late": sent.late(), "clipped": sent.clipped()}
+
+
+def _heard(receiver: Any) -> dict[str, Any]:
+    return {
+        "bursts": receiver.bursts(),
+        "snr_db": receiver.snr_db(),
+        "offset_hz": receiver.offset_hz(),
+        "overflows": receiver.overflows(),
+    }
+
+
+class radio_source(_Transmitting):
+    """Inputs: the radio's receive stream, which serves as a clock; then bytes, labels or `pdus`.
+
+    Output: timed bursts. Connect the USRP sink's `async_msgs` to count late ones.
+    """
+
+    def __init__(
+        self, format: Any, input: str = "bytes", level: float = 0.15, delay: float = 0
+    ) -> None:
+        super().__init__(
+            "radio_source", [COMPLEX] if input == "pdus" else [COMPLEX, BYTE], [COMPLEX]
+        )
+        clock = self._add(_native.slot_clock(format))
+        self._framer = self._add(_native.framer(format.frame, 1, input))
+        self._transmitter = self._add(_native.burst_transmitter(format, SOURCE_INDEX, level, delay))
+        self.connect(self, clock)
+        self.msg_connect(clock, "slots", self._transmitter, "slots")
+        self.connect(
+            self._framer, *map(self._add, encoders_for(format.frame)), self._transmitter, self
+        )
+        self._pass_in("async_msgs", self._transmitter)
+        if input == "pdus":
+            self._pass_in("pdus", self._framer)
+        else:
+            self.connect((self, 1), self._framer)
+
+    def status(self) -> dict[str, Any]:
+        return self._sent()
+
+
+class radio_relay(_Transmitting):
+    """Input: the radio's receive stream, and `feedback`. Output: timed bursts.
+
+    `delay` is the radio's RX-to-TX delay in samples. `continuous` fills the time between
+    bursts with zeros, for a simulated channel.
+    """
+
+    def __init__(
+        self,
+        format: Any,
+        index: int,
+        level: float = 0.15,
+        delay: float = 0,
+        theta: float = 1,
+        continuous: bool = False,
+    ) -> None:
+        super().__init__("radio_relay", [COMPLEX], [COMPLEX])
+        options = {"tracking_frames": POWER_MEMORY_FRAMES, "wait_for_feedback": False}
+        self._receiver = self._add(_native.burst_receiver(format, "source"))
+        self._relay = self._add(_native.relay(format.frame, index, theta=theta, **options))
+        self._transmitter = self._add(
+            _native.burst_transmitter(format, index, level, delay, continuous)
+        )
+        self.connect(self, self._receiver, self._relay, self._transmitter, self)
+        self._pass_in("feedback", self._relay)
+        self._pass_in("async_msgs", self._transmitter)
+
+    def status(self) -> dict[str, Any]:
+        return {**_heard(self._receiver), "sign": self._relay.sign(), **self._sent()}
+
+
+class radio_destination(Decoding):
+    """Input: the radio's receive stream. Outputs as those of `destination`."""
+
+    def __init__(
+        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+    ) -> None:
+        receiver = _native.burst_receiver(format, "relays")
+        # The frames that relays have already taken in, and a few for the feedback's journey.
+        settling_frames = math.ceil(format.turnaround / format.period) + 3
+        super().__init__(
+            "radio_destination",
+            format.frame,
+            selector,
+            packets,
+            front_end=receiver,
+            tracking=PHASE_TRACKING,
+            hysteresis=HYSTERESIS,
+            settling_frames=settling_frames,
+        )
+        self._receiver = receiver
+
+    def snr_db(self) -> float:
+        """After combining. A differential scheme, which has no pilots, gives its sync field's."""
+        return self._receiver.snr_db() if self._differential else super().snr_db()
+
+    def status(self) -> dict[str, Any]:
+        packets = {"good_packets": self.good_packets(), "bad_packets": self.bad_packets()}
+        return {**_heard(self._receiver), "snr_db": self.snr_db(), "signs": self.signs(), **packets}

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Run one node on one radio."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+
+from .. import files
+from ..errors import InputError
+from .common import read_scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    roles = parser.add_subparsers(dest="role", metavar="ROLE", required=True)
+
+    def role(name: str, summary: str) -> argparse.ArgumentParser:
+        added = roles.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.add_argument("--scenario", metavar="S", type=Path, help="the same file at every node")
+        added.add_argument("--device", metavar="D", help="replaces the scenario's device string")
+        if name != "calibrate":
+            added.add_argument("--seconds", metavar="T", type=float, help="stop after this long")
+            added.add_argument(
+                "--log", metavar="F", type=Path, help="append the status as JSON lines"
+            )
+            added.add_argument("--quiet", action="store_true", help="print no status")
+        return added
+
+    source = role("source", "Send a file, or without one the test pattern.")
+    source.add_argument("input", metavar="IN", type=Path, nargs="?")
+    relay = role("relay", "Relay until stopped.")
+    destination = role("destination", "Receive a file, or count the test pattern's errors.")
+    destination.add_argument("output", metavar="OUT", type=Path, nargs="?")
+    recordings = destination.add_mutually_exclusive_group()
+    recordings.add_argument("--record", metavar="NAME", type=Path, help="save the samples as SigMF")
+    recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode such a recording")
+    calibrate = role("calibrate", "Measure a relay's RX-to-TX delay, with its TX cabled to its RX.")
+    for each in (relay, calibrate):
+        each.add_argument(
+            "--index", metavar="I", type=int, required=True, help="the relay's, from 0"
+        )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    for key, name in (("output", "OUT"), ("log", "--log"), ("record", "--record")):
+        if getattr(arguments, key, None):
+            files.require_writable(name, getattr(arguments, key))
+    if getattr(arguments, "replay", None):
+        from ..radio.destination import replay
+
+        if arguments.scenario or arguments.device:
+            raise InputError("--replay takes no --scenario or --device: the recording has its own")
+        print(replay(arguments.replay, arguments.output))
+    else:
+        print(_run_on_radio(arguments))
+
+
+def _run_on_radio(arguments: argparse.Namespace) -> str:
+    from ..model.checks import integer, number
+    from ..radio import calibration, destination, relay, source
+    from ..radio.plan import burst_format_of
+    from ..radio.session import RunOptions
+    from ..radio.usrp import require_device
+
+    scenario = read_scenario(arguments.scenario)
+    burst_format_of(scenario)
+    name = arguments.role
+    if name in ("relay", "calibrate"):
+        name = f"relay{integer(0, scenario.relays - 1)('--index', arguments.index)}"
+    node = scenario.radio.node(name)
+    node = dataclasses.replace(node, device=arguments.device or node.device)
+    require_device(name, node)
+    if arguments.role == "calibrate":
+        return calibration.measure_delay(scenario, node)
+    if arguments.seconds is not None:
+        number(0.01, 1e9)("--seconds", arguments.seconds)
+    options = RunOptions(arguments.seconds, arguments.log, arguments.quiet)
+    if arguments.role == "relay":
+        return relay.relay_bursts(scenario, node, options, arguments.index)
+    if arguments.role == "destination":
+        return destination.receive(scenario, node, options, arguments.output, arguments.record)
+    if arguments.input:
+        return source.send_file(scenario, node, options, arguments.input)
+    return source.send_pattern(scenario, node, options)

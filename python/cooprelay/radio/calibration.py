@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures a radio's RX-to-TX delay: it sends bursts at known times, and hears them on a cable."""
+
+import dataclasses
+import time
+
+import numpy as np
+import pmt
+
+from gnuradio import blocks
+
+from .. import _native
+from ..errors import JobError
+from ..model.radio import Node
+from ..model.scenario import Scenario
+from .plan import burst_format_of
+from .session import RunOptions
+from .source import wire_source
+
+BURSTS = 100
+LEAST_BURSTS = 5
+SECONDS = 3
+
+
+def measure_delay(scenario: Scenario, node: Node) -> str:
+    format = burst_format_of(scenario)
+    options = RunOptions(seconds=SECONDS + BURSTS * format.period, quiet=True)
+    session, source, usrp = wire_source(
+        scenario, dataclasses.replace(node, delay=0), "labels", options
+    )
+    receiver, frames = _native.burst_receiver(format, "source"), blocks.vector_sink_c()
+    session.top.connect(usrp.source, receiver, frames)
+    with session.running(source, source.status):
+        while session.goes_on() and receiver.bursts() < BURSTS:
+            time.sleep(0.02)
+    arrivals = np.array([pmt.to_python(tag.value)[1] for tag in frames.tags()])
+    if len(arrivals) < LEAST_BURSTS:
+        raise JobError(
+            "the radio did not hear its own bursts. Connect its TX port to its RX port through "
+            "an attenuator of at least 30 dB, and check the gains."
+        )
+    delays = (arrivals - np.round(arrivals / format.period) * format.period) * format.sample_rate
+    return (
+        f"delay = {np.median(delays):.2f}  # samples; spread {delays.std():.2f} over "
+        f"{len(delays)} bursts at {receiver.snr_db():.0f} dB"
+    )

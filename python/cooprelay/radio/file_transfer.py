@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file as numbered packets, with selective repeat. No radios or sockets here.
+
+The packets carry one byte stream: a manifest, then the file. The destination's acknowledgement
+is its whole state, so either end may restart and any acknowledgement may be lost.
+"""
+
+import hashlib
+import struct
+from collections import OrderedDict
+from typing import BinaryIO
+
+from ..errors import JobError
+from ..side_channel.wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
+
+MAGIC = b"CRF1"
+MANIFEST = struct.Struct(">4sQ16s")
+UNKNOWN_FILE = bytes(8)
+
+
+class FileSender:
+    def __init__(self, file: BinaryIO, packet_bytes: int, resend_after: int) -> None:
+        """A packet is sent again once `resend_after` others have gone without word of it."""
+        self._file, self._packet_bytes, self._resend_after = file, packet_bytes, resend_after
+        digest = hashlib.sha256()
+        while chunk := file.read(1 << 16):
+            digest.update(chunk)
+        self.size = file.tell()
+        self._file_id = digest.digest()[:8]
+        self._manifest = MANIFEST.pack(MAGIC, self.size, digest.digest()[:16])
+        self.packets = -(-(MANIFEST.size + self.size) // packet_bytes)
+        self._known = Acknowledgement(RECEIVING, UNKNOWN_FILE, 0, 0)
+        self._next_new = 0
+        self._in_flight: OrderedDict[int, int] = OrderedDict()
+        self.transmissions = 0
+
+    @property
+    def complete(self) -> bool:
+        return self._known.state == COMPLETE
+
+    @property
+    def acknowledged(self) -> int:
+        return self._known.base + self._known.held.bit_count()
+
+    def take(self, acknowledgement: Acknowledgement) -> None:
+        if acknowledgement.file_id not in (UNKNOWN_FILE, self._file_id):
+            raise JobError("the destination is receiving another file. Restart it.")
+        if acknowledgement.state == FAILED:
+            raise JobError("the destination could not keep the file; its own message says why")
+        if acknowledgement.base < self._known.base:  # it has restarted
+            self._in_flight.clear()
+            self._next_new = 0
+        self._known = acknowledgement
+
+    def next_packet(self) -> tuple[int, bytes]:
+        number = self._choose()
+        self._in_flight[number] = self.transmissions
+        self._in_flight.move_to_end(number)
+        self.transmissions += 1
+        start = number * self._packet_bytes
+        head = self._manifest[start : start + self._packet_bytes]
+        self._file.seek(max(start - MANIFEST.size, 0))
+        return number, head + self._file.read(self._packet_bytes - len(head))
+
+    def _choose(self) -> int:
+        base, held = self._known.base, self._known.held
+        for number, sent_at in list(self._in_flight.items()):
+            if number < base or held >> (number - base) & 1:
+                del self._in_flight[number]
+            elif self.transmissions - sent_at > self._resend_after:
+                return number
+        self._next_new = max(self._next_new, base)
+        if self._next_new < min(base + WINDOW, self.packets):
+            self._next_new += 1
+            return self._next_new - 1
+        # Nothing new to send, but the loop lives on bursts.
+        return next(iter(self._in_flight), min(base, self.packets - 1))
+
+
+class FileReceiver:
+    def __init__(self, sink: BinaryIO) -> None:
+        self._sink = sink
+        self._base = 0
+        self._held: dict[int, bytes] = {}
+        self._head = b""
+        self._size: int | None = None
+        self._expected, self._digest = UNKNOWN_FILE, hashlib.sha256()
+        self.written = 0
+
+    @property
+    def complete(self) -> bool:
+        return self.written == self._size
+
+    def take(self, number: int, content: bytes) -> None:
+        """Raises JobError if the stream turns out not to be the file that it announced."""
+        if self._base <= number < self._base + WINDOW:
+            self._held[number] = content
+        while self._base in self._held and not self.complete:
+            self._append(self._held.pop(self._base))
+            self._base += 1
+
+    def acknowledgement(self, state: int) -> Acknowledgement:
+        held = sum(1 << (number - self._base) for number in self._held)
+        return Acknowledgement(state, self._expected[:8], self._base, held)
+
+    def _append(self, content: bytes) -> None:
+        if self._size is None:
+            self._head += content
+            if len(self._head) < MANIFEST.size:
+                return
+            magic, size, expected = MANIFEST.unpack_from(self._head)
+            if magic != MAGIC:
+                raise JobError("the source is not sending a file")
+            self._size, self._expected, content = size, expected, self._head[MANIFEST.size :]
+        content = content[: self._size - self.written]
+        self._digest.update(content)
+        if (
+            self.written + len(content) == self._size
+            and self._digest.digest()[:16] != self._expected
+        ):
+            raise JobError("the file's digest is wrong. Did it, or the source, change midway?")
+        self._sink.write(content)
+        self.written += len(content)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a scenario means on radios, checked before any radio is opened."""
+
+from typing import Any
+
+from .. import _native
+from ..errors import InputError
+from ..model.checks import refuse
+from ..model.radio import node_names
+from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
+
+#: The paper probes with one code block, which is too noisy to hold signs steady.
+PROBE_SYMBOLS = 32
+#: Of the symbol rate; and of a symbol.
+LARGEST_OFFSET = 0.1
+LARGEST_DRIFT = 0.1
+
+
+def burst_format_of(scenario: Scenario) -> Any:
+    require_blocks(scenario)
+    radio = scenario.radio
+    if scenario.selector == "sdr":
+        refuse("selector", "fast enough for every burst", "sdr", "'exact' is better and faster.")
+    if not scheme_of(scenario).coherent and scenario.sounding_symbols is None:
+        scenario = scenario.replace(sounding_symbols=PROBE_SYMBOLS)
+    frame = frame_format_of(scenario)
+    if frame.packet_symbols > frame.payload_symbols:
+        least = -(-128 // frame.bits_per_symbol)
+        refuse(
+            "payload_symbols",
+            f"at least {least} on radios, to hold a packet",
+            frame.payload_symbols,
+        )
+    try:
+        format = _native.burst_format(
+            frame, radio.sample_rate, radio.samples_per_symbol, radio.turnaround, radio.sync
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if radio.sync == "shared":
+        _check_shared_clocks(scenario)
+    else:
+        _check_free_clocks(scenario, format)
+    return format
+
+
+def _check_shared_clocks(scenario: Scenario) -> None:
+    for name in node_names(scenario.relays):
+        if scenario.radio.node(name).clock_source == "internal":
+            refuse(f"the clock_source of {name}", "a shared one when sync is 'shared'", "internal")
+
+
+def _check_free_clocks(scenario: Scenario, format: Any) -> None:
+    radio = scenario.radio
+    apart = 2e-6 * radio.tolerance_ppm
+    offset = apart * radio.frequency
+    if offset > LARGEST_OFFSET * format.symbol_rate:
+        least = offset / LARGEST_OFFSET * radio.samples_per_symbol
+        rule = f"at least {least:.0f} to follow a carrier offset of {offset:.0f} Hz"
+        hint = "Or lower radio.frequency or radio.tolerance_ppm, or share a clock."
+        refuse("radio.sample_rate", rule, radio.sample_rate, hint)
+    if apart * format.turnaround * format.symbol_rate > LARGEST_DRIFT:
+        longest = LARGEST_DRIFT / apart / format.symbol_rate
+        rule = f"under {longest:.3g} s once rounded up to a slot, or the relays' clocks drift apart"
+        refuse("radio.turnaround", rule, round(format.turnaround, 6), "Or share a clock.")

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The relay node."""
+
+from ..blocks.radio_nodes import radio_relay
+from ..blocks.side_channel import feedback_receiver
+from ..model.radio import Node
+from ..model.scenario import Scenario
+from ..optimisation.loading import loaded_network
+from .plan import burst_format_of
+from .session import RunOptions, Session
+from .usrp import Usrp
+
+
+def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int) -> str:
+    radio, format = scenario.radio, burst_format_of(scenario)
+    theta = loaded_network(scenario, max(scenario.power_db)).theta[index]
+    feedback = feedback_receiver(radio.feedback_address, radio.key_file)
+    usrp = Usrp(radio, node, transmits=True)
+    session = Session(f"relay{index}", usrp, options)
+    relay = radio_relay(format, index, radio.level, node.delay or 0, theta)
+    session.top.connect(usrp.source, relay, usrp.sink)
+    session.top.msg_connect(usrp.sink, "async_msgs", relay, "async_msgs")
+    session.top.msg_connect(feedback, "feedback", relay, "feedback")
+    with session.running(relay, lambda: {**relay.status(), **feedback.counts()}):
+        session.idle()
+    return f"relayed {relay.status()['sent']} bursts"

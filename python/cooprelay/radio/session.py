@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The life of a node's flowgraph: its start, its status lines, and a clean stop."""
+
+import json
+import math
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from ..errors import JobError
+from .usrp import Usrp
+
+STATUS_SECONDS = 1.0
+SILENT_RADIO_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    #: Of the radio's own time.
+    seconds: float | None = None
+    log: Path | None = None
+    quiet: bool = False
+
+
+class Session:
+    def __init__(self, name: str, usrp: Usrp, options: RunOptions) -> None:
+        self.top = gr.top_block(name)
+        self._name, self._usrp, self._options = name, usrp, options
+        self._rate = usrp.source.get_samp_rate()
+        self._stop_asked = False
+        self._samples, self._heard_at, self._status_due = 0, 0.0, 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self._samples / self._rate
+
+    @contextmanager
+    def running(self, node: Any, status: Callable[[], dict[str, Any]]) -> Iterator[None]:
+        """Within this, SIGINT and SIGTERM only make `goes_on` false."""
+        self._node, self._status = node, status
+        with ExitStack() as stack:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.signal(number, self._ask_stop))
+            log = self._options.log
+            self._log = stack.enter_context(log.open("a", buffering=1)) if log else None
+            self.top.start()
+            self._heard_at = time.monotonic()
+            try:
+                yield
+            finally:
+                self.top.stop()
+                self.top.wait()
+                self._report()
+
+    def goes_on(self) -> bool:
+        """Call this often. It reports the status, and raises JobError if the node has failed."""
+        now, samples = time.monotonic(), self._usrp.source.nitems_written(0)
+        if samples > self._samples:
+            self._samples, self._heard_at = samples, now
+        if now - self._heard_at > SILENT_RADIO_SECONDS:
+            raise JobError(f"the radio has sent no samples for {SILENT_RADIO_SECONDS} s")
+        if now >= self._status_due:
+            self._status_due = now + STATUS_SECONDS
+            self._report()
+            if self._node.failure():
+                raise JobError(self._node.failure())
+        return not self._stop_asked and self.seconds < (self._options.seconds or math.inf)
+
+    def idle(self) -> None:
+        while self.goes_on():
+            time.sleep(0.05)
+
+    def _ask_stop(self, *_: object) -> None:
+        self._stop_asked = True
+
+    def _report(self) -> None:
+        status = {key: _plain(value) for key, value in self._status().items()}
+        if self._log:
+            record = {"node": self._name, "time": time.time(), "seconds": self.seconds, **status}
+            print(json.dumps(record), file=self._log)
+        if not self._options.quiet:
+            print(f"{self._name} {self.seconds:.0f} s: {describe(status)}", file=sys.stderr)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def describe(status: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, list):
+            return "".join("+" if sign > 0 else "-" for sign in value)
+        if isinstance(value, float):
+            return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
+        return "-" if value is None else str(value)
+
+    return ", ".join(f"{key} {shown(value)}" for key, value in status.items())

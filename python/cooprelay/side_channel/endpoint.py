@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the side channel runs, and the key that guards it."""
+
+import ipaddress
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import open_input
+from ..model.checks import refuse
+
+LEAST_KEY_BYTES = 16
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    address: str
+    key: bytes = field(repr=False)
+
+    @classmethod
+    def checked(cls, address: str, key_file: str = "") -> "Endpoint":
+        """Opens no socket. Any address beyond this machine needs a key."""
+        address = address.replace("//localhost:", "//127.0.0.1:")
+        local = _is_local(address)
+        if not local and not key_file:
+            raise InputError(
+                f"key_file must be given when feedback_address is not loopback, got '{address}'. "
+                "Make one with `head -c 32 /dev/urandom > key`, and copy it to every node."
+            )
+        return cls(address, _read_key(Path(key_file).expanduser()) if key_file else b"")
+
+
+def _is_local(address: str) -> bool:
+    if re.fullmatch(r"ipc://.{1,107}", address):
+        return True
+    found = re.fullmatch(r"tcp://([\d.]+):(\d{1,5})", address)
+    try:
+        host = ipaddress.IPv4Address(found[1] if found and 0 < int(found[2]) < 65536 else "")
+    except ValueError:
+        refuse("feedback_address", "tcp://IPV4:PORT (the destination's) or ipc://PATH", address)
+    return host.is_loopback
+
+
+def _read_key(path: Path) -> bytes:
+    with open_input("key_file", path) as file:
+        key = file.read(4096)
+    if len(key) < LEAST_KEY_BYTES:
+        raise InputError(f"key_file must hold at least {LEAST_KEY_BYTES} bytes, got {len(key)}")
+    return key

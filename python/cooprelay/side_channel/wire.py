@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The side channel's messages as bytes. docs/formats.md has the layout."""
+
+import hmac
+import struct
+from dataclasses import dataclass
+
+MAGIC, VERSION = b"CR", 1
+NONCE_BYTES, MAC_BYTES = 8, 16
+#: Packets that one acknowledgement covers.
+WINDOW = 1024
+RECEIVING, COMPLETE, FAILED = range(3)
+
+_HEADER = struct.Struct(f">2sBB{NONCE_BYTES}sQ")
+_SIGNS = struct.Struct(">BQ")
+_ACKNOWLEDGEMENT = struct.Struct(f">B8sI{WINDOW // 8}s")
+_BODY_BYTES = (0, _SIGNS.size, _ACKNOWLEDGEMENT.size)
+LARGEST = _HEADER.size + max(_BODY_BYTES) + MAC_BYTES
+
+
+@dataclass(frozen=True)
+class Hello:
+    """From a listener: send to me, under this envelope's nonce."""
+
+
+@dataclass(frozen=True)
+class Signs:
+    signs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Acknowledgement:
+    state: int
+    #: Of the file's digest; zeros until the destination knows it.
+    file_id: bytes
+    #: Every packet before this one has come, and so has base + n if bit n of `held` is set.
+    base: int
+    held: int
+
+
+Message = Hello | Signs | Acknowledgement
+
+
+@dataclass(frozen=True)
+class Envelope:
+    nonce: bytes
+    counter: int
+    message: Message
+
+
+class Rejected(Exception):
+    """Its argument is "malformed" or "forged"."""
+
+
+def _mac(key: bytes, content: bytes) -> bytes:
+    return hmac.digest(key, content, "sha256")[:MAC_BYTES]
+
+
+def encode(envelope: Envelope, key: bytes) -> bytes:
+    match envelope.message:
+        case Hello():
+            kind, body = 0, b""
+        case Signs(signs):
+            negative = sum(1 << group for group, sign in enumerate(signs) if sign < 0)
+            kind, body = 1, _SIGNS.pack(len(signs), negative)
+        case Acknowledgement(state, file_id, base, held):
+            kind, body = (
+                2,
+                _ACKNOWLEDGEMENT.pack(state, file_id, base, held.to_bytes(WINDOW // 8, "big")),
+            )
+    content = _HEADER.pack(MAGIC, VERSION, kind, envelope.nonce, envelope.counter) + body
+    return content + _mac(key, content)
+
+
+def decode(data: bytes, key: bytes) -> Envelope:
+    """Raises Rejected, and nothing else, whatever `data` holds."""
+    if len(data) < _HEADER.size + MAC_BYTES:
+        raise Rejected("malformed")
+    magic, version, kind, nonce, counter = _HEADER.unpack_from(data)
+    body = data[_HEADER.size : -MAC_BYTES]
+    if (
+        (magic, version) != (MAGIC, VERSION)
+        or kind >= len(_BODY_BYTES)
+        or len(body) != _BODY_BYTES[kind]
+    ):
+        raise Rejected("malformed")
+    if not hmac.compare_digest(data[-MAC_BYTES:], _mac(key, data[:-MAC_BYTES])):
+        raise Rejected("forged")
+    return Envelope(nonce, counter, _message(kind, body))
+
+
+def _message(kind: int, body: bytes) -> Message:
+    if kind == 0:
+        return Hello()
+    if kind == 1:
+        groups, negative = _SIGNS.unpack(body)
+        if not 1 <= groups <= 64 or negative >> groups:
+            raise Rejected("malformed")
+        return Signs(tuple(-1 if negative >> group & 1 else 1 for group in range(groups)))
+    state, file_id, base, held = _ACKNOWLEDGEMENT.unpack(body)
+    if state > FAILED:
+        raise Rejected("malformed")
+    return Acknowledgement(state, file_id, base, int.from_bytes(held, "big"))

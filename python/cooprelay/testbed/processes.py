@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Child processes of the cooprelay command that cannot outlive it."""
+
+import ctypes
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..installation.environment import companion_environment
+
+_PR_SET_PDEATHSIG = 1
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+STOP_SECONDS = 10
+
+
+def _end_with_parent() -> None:
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+class Child:
+    def __init__(self, name: str, folder: Path, *arguments: object) -> None:
+        self.name = name
+        self._output, self._log = folder / f"{name}.txt", folder / f"{name}.jsonl"
+        logging = ["--quiet", "--log", self._log] if arguments[0] == "node" else []
+        command = [sys.executable, "-m", "gnuradio.cooprelay", *arguments, *logging]
+        with self._output.open("w") as output:
+            # In a session of its own, Ctrl-C reaches only us, and we stop it in good order.
+            self.process = subprocess.Popen(
+                list(map(str, command)),
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=companion_environment(),
+                start_new_session=True,
+                preexec_fn=_end_with_parent,
+            )
+
+    @property
+    def running(self) -> bool:
+        return self.process.poll() is None
+
+    @property
+    def last_words(self) -> str:
+        lines = self._output.read_text(errors="replace").splitlines()
+        return (
+            lines[-1].removeprefix("cooprelay: ") if lines else f"status {self.process.returncode}"
+        )
+
+    def statuses(self) -> list[dict[str, Any]]:
+        text = self._log.read_text() if self._log.exists() else ""
+        return [json.loads(line) for line in text.splitlines(keepends=True) if line.endswith("\n")]
+
+    def stop(self) -> None:
+        self.process.terminate()
+        try:
+            self.process.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()

@@ -1,0 +1,299 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A SoapySDR driver whose radio lives in the medium process:
+// type=soapy,driver=cooprelay,medium=SOCKET,node=NAME
+#include "protocol.h"
+
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+
+#include <poll.h>
+
+#include <atomic>
+#include <chrono>
+#include <mutex>
+#include <thread>
+
+namespace testbed {
+namespace {
+
+class virtual_usrp : public SoapySDR::Device
+{
+public:
+    explicit virtual_usrp(const SoapySDR::Kwargs& arguments)
+        : d_control(open(arguments, command::open_control)),
+          d_receive(open(arguments, command::open_receive)),
+          d_transmit(open(arguments, command::open_transmit)),
+          d_rate(ask(command::get_rate).second)
+    {
+    }
+
+    std::string getDriverKey() const override { return "cooprelay"; }
+    std::string getHardwareKey() const override { return "virtual radio"; }
+    size_t getNumChannels(int) const override { return 1; }
+
+    std::vector<std::string> listAntennas(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_TX ? std::vector<std::string>{ "TX/RX" }
+                                         : std::vector<std::string>{ "TX/RX", "RX2" };
+    }
+    void setAntenna(int direction, size_t, const std::string& name) override
+    {
+        d_antenna[direction] = name;
+    }
+    std::string getAntenna(int direction, size_t) const override { return d_antenna[direction]; }
+
+    std::vector<std::string> listGains(int, size_t) const override { return { "PGA" }; }
+    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    {
+        return { 0, 76, 0.25 };
+    }
+    double getGain(int direction, size_t, const std::string&) const override
+    {
+        return d_gain[direction];
+    }
+    void setGain(int direction, size_t, const std::string&, double gain) override
+    {
+        ask(command::set_gain, d_gain[direction] = gain, 0, direction);
+    }
+
+    std::vector<std::string> listFrequencies(int, size_t) const override { return { "RF" }; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string& name) const override
+    {
+        return { name == "RF" ? SoapySDR::Range(50e6, 6e9) : SoapySDR::Range(0, 0) };
+    }
+    double getFrequency(int direction, size_t, const std::string& name) const override
+    {
+        return name == "RF" ? d_frequency[direction] : 0;
+    }
+    void setFrequency(int direction,
+                      size_t,
+                      const std::string& name,
+                      double frequency,
+                      const SoapySDR::Kwargs&) override
+    {
+        if (name == "RF")
+            ask(command::set_frequency, d_frequency[direction] = frequency, 0, direction);
+    }
+
+    // The medium has one rate, and a request for another is coerced, as on hardware.
+    double getSampleRate(int, size_t) const override { return d_rate; }
+    std::vector<double> listSampleRates(int, size_t) const override { return { d_rate }; }
+    double getMasterClockRate() const override { return d_rate; }
+    SoapySDR::RangeList getBandwidthRange(int, size_t) const override
+    {
+        return { { d_rate, d_rate } };
+    }
+
+    std::vector<std::string> listClockSources() const override
+    {
+        return { "internal", "external", "gpsdo" };
+    }
+    std::string getClockSource() const override { return d_clock_source; }
+    void setClockSource(const std::string& source) override
+    {
+        d_clock_source = source;
+        ask(command::set_external_clock, source != "internal");
+    }
+    std::vector<std::string> listTimeSources() const override { return listClockSources(); }
+    std::string getTimeSource() const override { return d_time_source; }
+    void setTimeSource(const std::string& source) override { d_time_source = source; }
+
+    std::vector<std::string> listSensors() const override { return { "ref_locked" }; }
+    std::string readSensor(const std::string&) const override { return "true"; }
+    SoapySDR::ArgInfo getSensorInfo(const std::string& key) const override
+    {
+        SoapySDR::ArgInfo info;
+        info.key = info.name = key;
+        info.type = SoapySDR::ArgInfo::BOOL;
+        return info;
+    }
+
+    bool hasHardwareTime(const std::string&) const override { return true; }
+    long long getHardwareTime(const std::string& what) const override
+    {
+        return ask(what == "PPS" ? command::get_pps_time : command::get_time).first;
+    }
+    void setHardwareTime(long long time_ns, const std::string& what) override
+    {
+        if (what != "CMD")
+            ask(what == "PPS" ? command::set_time_at_pps : command::set_time, 0, time_ns);
+    }
+
+    std::vector<std::string> getStreamFormats(int, size_t) const override
+    {
+        return { SOAPY_SDR_CF32 };
+    }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return max_samples; }
+
+    SoapySDR::Stream* setupStream(int direction,
+                                  const std::string& format,
+                                  const std::vector<size_t>&,
+                                  const SoapySDR::Kwargs&) override
+    {
+        if (format != SOAPY_SDR_CF32)
+            throw std::runtime_error("the stream format must be CF32, got " + format);
+        return reinterpret_cast<SoapySDR::Stream*>(direction == SOAPY_SDR_RX ? &d_receive
+                                                                             : &d_transmit);
+    }
+
+    int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
+    {
+        return set_receiving(stream, true);
+    }
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
+    {
+        return set_receiving(stream, false);
+    }
+
+    int readStream(SoapySDR::Stream*,
+                   void* const* buffers,
+                   size_t wanted,
+                   int& flags,
+                   long long& time_ns,
+                   long timeout_us) override
+    {
+        if (!d_receiving) // or usrp_source would flush for ever
+            return SOAPY_SDR_TIMEOUT;
+        if (d_read == d_packet.count) {
+            d_read = 0;
+            if (!await(d_receive, d_packet, timeout_us)) {
+                d_packet.count = 0;
+                return SOAPY_SDR_TIMEOUT;
+            }
+            if (d_packet.flags & after_gap)
+                return SOAPY_SDR_OVERFLOW;
+        }
+        const int count = std::min<size_t>(wanted, d_packet.count - d_read);
+        std::transform(d_packet.samples + d_read,
+                       d_packet.samples + d_read + count,
+                       static_cast<std::complex<float>*>(buffers[0]),
+                       [](sample value) {
+                           return std::complex<float>(value.real, value.imag) * (1 / full_scale);
+                       });
+        flags = SOAPY_SDR_HAS_TIME;
+        time_ns = d_packet.time_ns + std::llround(d_read * 1e9 / d_rate);
+        d_read += count;
+        return count;
+    }
+
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t offered,
+                    int& flags,
+                    long long time_ns,
+                    long) override
+    {
+        message packet;
+        packet.what = command::samples;
+        packet.count = std::min<size_t>(offered, max_samples);
+        packet.time_ns = time_ns;
+        const bool ends = flags & SOAPY_SDR_END_BURST && size_t(packet.count) == offered;
+        packet.flags = (flags & SOAPY_SDR_HAS_TIME ? has_time : 0) | (ends ? end_of_burst : 0);
+        const auto* in = static_cast<const std::complex<float>*>(buffers[0]);
+        std::transform(in, in + packet.count, packet.samples, [](std::complex<float> value) {
+            return sample{ to_integer(value.real()), to_integer(value.imag()) };
+        });
+        // An error here would only kill the sink's thread. The node notices the silence.
+        d_transmit.send(packet, 0);
+        return packet.count;
+    }
+
+    int readStreamStatus(SoapySDR::Stream*,
+                         size_t& channels,
+                         int& flags,
+                         long long& time_ns,
+                         long timeout_us) override
+    {
+        message status;
+        if (!await(d_transmit, status, timeout_us))
+            return SOAPY_SDR_TIMEOUT;
+        channels = 1;
+        time_ns = status.time_ns;
+        flags = SOAPY_SDR_HAS_TIME | SOAPY_SDR_END_BURST;
+        return status.what == command::burst_late ? SOAPY_SDR_TIME_ERROR : 0;
+    }
+
+private:
+    static constexpr long answer_timeout_us = 10000000;
+
+    static bool await(const connection& from, message& into, long timeout_us)
+    {
+        pollfd waiting{ from.descriptor(), POLLIN, 0 };
+        while (poll(&waiting, 1, timeout_us / 1000) < 0 && errno == EINTR) {
+        }
+        const connection::result result = from.receive(into);
+        if (result == connection::closed) // callers retry at once, and must not spin
+            std::this_thread::sleep_for(std::chrono::microseconds(std::min(timeout_us, 100000L)));
+        return result == connection::done;
+    }
+
+    static connection open(const SoapySDR::Kwargs& arguments, command purpose)
+    {
+        connection made = local_socket(arguments.at("medium"), 0, connect);
+        message hello;
+        hello.what = purpose;
+        arguments.at("node").copy(hello.name, sizeof hello.name - 1);
+        made.send(hello);
+        if (!await(made, hello, answer_timeout_us) || hello.what == command::refused)
+            throw std::runtime_error("the medium has no free radio named " + arguments.at("node"));
+        return made;
+    }
+
+    std::pair<std::int64_t, double> ask(command what,
+                                        double value = 0,
+                                        std::int64_t time_ns = 0,
+                                        int direction = SOAPY_SDR_RX) const
+    {
+        const std::lock_guard lock(d_control_mutex);
+        message request;
+        request.what = what;
+        request.value = value;
+        request.time_ns = time_ns;
+        request.flags = direction == SOAPY_SDR_TX ? transmit_side : 0;
+        if (d_control.send(request) != connection::done ||
+            !await(d_control, request, answer_timeout_us))
+            throw std::runtime_error("the medium does not answer");
+        return { request.time_ns, request.value };
+    }
+
+    int set_receiving(SoapySDR::Stream* stream, bool on)
+    {
+        if (reinterpret_cast<connection*>(stream) == &d_receive) {
+            message request;
+            request.what = on ? command::start_receiving : command::stop_receiving;
+            d_receive.send(request);
+            d_receiving = on;
+        }
+        return 0;
+    }
+
+    mutable std::mutex d_control_mutex;
+    connection d_control, d_receive, d_transmit;
+    const double d_rate;
+    std::string d_antenna[2] = { "TX/RX", "RX2" }, d_clock_source = "internal",
+                d_time_source = "internal";
+    double d_gain[2] = {}, d_frequency[2] = {};
+    std::atomic<bool> d_receiving{ false };
+    message d_packet;
+    int d_read = 0;
+};
+
+//! Only a radio that is named in full is ever found.
+SoapySDR::KwargsList find(const SoapySDR::Kwargs& arguments)
+{
+    if (!arguments.count("medium") || !arguments.count("node"))
+        return {};
+    return { { { "medium", arguments.at("medium") }, { "node", arguments.at("node") } } };
+}
+
+const SoapySDR::Registry registration(
+    "cooprelay",
+    find,
+    [](const SoapySDR::Kwargs& arguments) -> SoapySDR::Device* {
+        return new virtual_usrp(arguments);
+    },
+    SOAPY_SDR_ABI_VERSION);
+
+} // namespace
+} // namespace testbed

@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The waveform, with the air modelled in NumPy."""
+
+import numpy as np
+import pmt
+import pytest
+
+from gnuradio import cooprelay, filter
+from support import flow
+from support.model import gaussian
+
+LEVEL, RATE = 0.15, 1e6
+
+
+def formats(relays=4, scheme="single", payload=64, **options):
+    frame = cooprelay.frame_format(relays, scheme, "qpsk", payload)
+    return frame, cooprelay.burst_format(frame, **options)
+
+
+def source_bursts(frame, bursts, count):
+    """The frames, and the samples that carry them."""
+    labels = np.random.default_rng(0).integers(0, 4, count * frame.payload_symbols)
+    frames = flow.through(labels, cooprelay.framer(frame, 1, "labels"))
+    samples = flow.through(frames, cooprelay.burst_transmitter(bursts, -1, continuous=True))
+    return frames.reshape(count, -1), samples
+
+
+def air(samples, snr_db=30, delay=0.0, offset_hz=0.0, sps=4, seed=0):
+    samples = np.append(samples, np.zeros(1000))
+    shifted = np.fft.ifft(
+        np.fft.fft(samples) * np.exp(-2j * np.pi * np.fft.fftfreq(len(samples)) * delay)
+    )
+    noise = (
+        gaussian(np.random.default_rng(seed), len(samples))
+        * LEVEL
+        * np.sqrt(sps / 10 ** (snr_db / 10))
+    )
+    return shifted * np.exp(2j * np.pi * offset_hz / RATE * np.arange(len(samples))) + noise
+
+
+def tag_values(sink, key):
+    return [pmt.to_python(tag.value) for tag in sink.tags() if pmt.to_python(tag.key) == key]
+
+
+def time_tag(offset, seconds, fraction):
+    return flow.tag(
+        offset, "rx_time", pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
+    )
+
+
+def relay_output(bursts, index, heard, **options):
+    return flow.through(heard, cooprelay.radio_relay(bursts, index, continuous=True, **options))
+
+
+def test_the_pulse_is_the_stock_root_raised_cosine():
+    frame, bursts = formats()
+    (sent,), samples = source_bursts(frame, bursts, 1)
+    centre = bursts.period * RATE + 96 * 4
+    aligned = air(samples, 200, delay=np.ceil(centre) - centre)
+    taps = np.array(filter.firdes.root_raised_cosine(1, 4, 1, 0.35, 129))
+    symbols = np.convolve(aligned, taps, "same")[int(np.ceil(centre)) :: 4][: len(sent)]
+    gain = np.vdot(sent, symbols) / len(sent)
+    assert np.mean(np.abs(symbols / gain - sent) ** 2) < 1e-3
+    assert np.mean(np.abs(samples[int(centre) : int(centre) + 400]) ** 2) == pytest.approx(
+        LEVEL**2, rel=0.05
+    )
+
+
+@pytest.mark.parametrize(
+    ("sps", "offset_hz", "delay"),
+    [(4, 0, 0), (4, 12e3, 0.4), (4, -24e3, 7.75), (2, 12e3, 0.3), (5, 9e3, 0.5)],
+)
+def test_time_offset_and_symbols_are_recovered(sps, offset_hz, delay):
+    frame, bursts = formats(samples_per_symbol=sps)
+    sent, samples = source_bursts(frame, bursts, 60)
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    heard = air(samples, 20, delay, offset_hz, sps) * np.exp(2j) + 0.05 - 0.02j
+    sink = flow.into_sink(heard, receiver, tags=[time_tag(0, 1_800_000_000, 0.25)])
+    times = [
+        seconds - 1_800_000_000 + fraction for seconds, fraction, *_ in tag_values(sink, "arrival")
+    ]
+    errors = (np.array(times) - 0.25 - bursts.period * np.arange(1, 61)) * RATE - delay
+    assert np.abs(errors).max() < 0.05 * sps  # a twentieth of a symbol
+    assert receiver.offset_hz() == pytest.approx(offset_hz, abs=15)
+    assert receiver.snr_db() == pytest.approx(20, abs=0.5)
+    error_power = np.mean(np.abs(np.reshape(sink.data(), sent.shape) / LEVEL - sent)[10:] ** 2)
+    assert -10 * np.log10(error_power) > 19.5
+
+
+def test_bursts_at_4_db_are_found():
+    frame, bursts = formats()
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    flow.through(air(source_bursts(frame, bursts, 200)[1], 4, 0.5, 12e3), receiver)
+    assert receiver.bursts() == 200
+
+
+@pytest.mark.parametrize("listen_to", ["source", "relays"])
+def test_noise_tones_and_other_signals_raise_no_alarm(listen_to):
+    rng, count = np.random.default_rng(1), 500_000
+    pulse = filter.firdes.root_raised_cosine(4, 4, 1, 0.35, 49)
+    other = np.convolve(np.kron(rng.choice([-1, 1], count // 4), [1, 0, 0, 0]), pulse)
+    parts = (
+        gaussian(rng, count),
+        1e-4 * gaussian(rng, count),
+        np.exp(0.1j * np.arange(count)),
+        other,
+    )
+    receiver = cooprelay.burst_receiver(formats()[1], listen_to)
+    flow.through(np.concatenate([*parts, np.zeros(9000), np.full(9000, np.nan)]), receiver)
+    assert receiver.bursts() == 0 and receiver.seconds() > 2
+
+
+def test_the_result_does_not_depend_on_the_buffers():
+    frame, bursts = formats()
+    heard = air(source_bursts(frame, bursts, 10)[1], 10, 0.3, 5e3)
+    whole, pieces = (
+        flow.through(heard, cooprelay.burst_receiver(bursts, "source"), max_noutput_items=size)
+        for size in (10**6, 37)
+    )
+    assert len(whole) == 10 * frame.frame_symbols and np.array_equal(whole, pieces)
+
+
+def test_an_overflow_or_a_nan_costs_only_its_own_burst():
+    frame, bursts = formats()
+    heard, period = air(source_bursts(frame, bursts, 6)[1]), bursts.period * RATE
+    heard[int(5 * period) + 500] = np.nan
+    cut = int(2 * period) + 600
+    tags = [time_tag(0, 5, 0), time_tag(cut, 5, (cut + 100) / RATE)]
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    sink = flow.into_sink(np.delete(heard, range(cut, cut + 100)), receiver, tags=tags)
+    slots = [arrival[1] / bursts.period for arrival in tag_values(sink, "arrival")]
+    np.testing.assert_allclose(slots, [1, 3, 4, 5, 6], atol=1e-4)
+    assert receiver.overflows() == 1 and np.isfinite(sink.data()).all()
+
+
+@pytest.mark.parametrize("sync", ["free", "shared"])
+def test_one_burst_is_relayed_whole_after_the_turnaround_less_the_delay(sync):
+    frame, bursts = formats(sync=sync)
+    heard = air(source_bursts(frame, bursts, 1)[1], delay=0.6)
+    sink = flow.into_sink(
+        heard, cooprelay.radio_relay(bursts, 2, delay=50.25), tags=[time_tag(0, 7, 0)]
+    )
+    ((seconds, fraction),), lengths = tag_values(sink, "tx_time"), tag_values(sink, "burst_length")
+    assert lengths == [len(sink.data())] and flow.tag_offsets(sink, "tx_time") == [0]
+    assert fraction * RATE == pytest.approx(round(fraction * RATE), abs=1e-6)
+    back = flow.into_sink(
+        air(sink.data(), 60),
+        cooprelay.burst_receiver(bursts, "relays"),
+        tags=[time_tag(0, seconds, fraction)],
+    )
+    (arrival,) = tag_values(back, "arrival")
+    expected = (bursts.period + bursts.turnaround) * RATE - 50.25 + 0.6 * (sync == "free")
+    assert (arrival[0], arrival[1] * RATE) == (7, pytest.approx(expected, abs=0.2))
+
+
+def test_a_relay_is_silent_unless_it_hears_the_source():
+    frame, bursts = formats(payload=1000)
+    relayed = relay_output(bursts, 0, air(source_bursts(frame, bursts, 20)[1], 40))
+    assert np.count_nonzero(relayed) > 20 * 4000
+    assert len(relay_output(bursts, 1, air(relayed, 40))) == 0
+
+
+def test_relays_that_cancel_are_still_found():
+    frame, bursts = formats(2)
+    heard = air(source_bursts(frame, bursts, 20)[1], 60)
+    destination = cooprelay.radio_destination(bursts)
+    flow.through(
+        air(relay_output(bursts, 0, heard) - relay_output(bursts, 1, heard), 20), destination
+    )
+    status = destination.status()
+    assert (status["bursts"], status["good_packets"], status["signs"]) == (20, 0, [1, -1])
+
+
+def test_a_conjugating_relay_keeps_its_path_steady_despite_its_offset():
+    frame, bursts = formats(2, "alamouti")
+    samples, destination = (
+        source_bursts(frame, bursts, 40)[1],
+        cooprelay.burst_receiver(bursts, "relays"),
+    )
+    relayed = [
+        air(relay_output(bursts, index, air(samples, 40, offset_hz=offset)), 60, offset_hz=-offset)
+        for index, offset in enumerate((3e3, -11.7e3))
+    ]
+    size = min(map(len, relayed))
+    frames = flow.through(relayed[0][:size] + relayed[1][:size], destination).reshape(40, -1)
+    overlaps = frames[5:, :32] @ frames[-1, :32].conj()
+    assert np.min(np.abs(overlaps)) > 0.99 * np.sum(np.abs(frames[-1, :32]) ** 2)
+
+
+def test_a_loud_burst_is_scaled_down_and_counted():
+    frame, bursts = formats()
+    (sent, _), quiet = source_bursts(frame, bursts, 2)
+    transmitter = cooprelay.burst_transmitter(bursts, -1, level=1, continuous=True)
+    loud = flow.through(sent, transmitter)
+    scale = 0.98 / np.abs(quiet[: len(loud)].view(float)).max()
+    np.testing.assert_allclose(loud, quiet[: len(loud)] * scale, atol=1e-5)
+    assert transmitter.clipped() == 1
+
+
+def test_tracking_follows_a_phase_that_turns_within_a_frame():
+    frame = cooprelay.frame_format(2, "alamouti", "qpsk", 2000)
+    labels = np.random.default_rng(2).integers(0, 4, 2000)
+    turning = flow.through(labels, cooprelay.framer(frame, 1, "labels")) * np.exp(
+        2e-3j * np.arange(frame.frame_symbols)
+    )
+    held, tracked = (
+        flow.through(turning, cooprelay.combiner(frame, tracking=gain), cooprelay.decoder())
+        for gain in (0, 0.25)
+    )
+    assert np.array_equal(tracked, labels) and np.mean(held != labels) > 0.5

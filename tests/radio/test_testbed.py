@@ -1,0 +1,192 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import contextlib
+import json
+import os
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+
+from gnuradio.cooprelay.model.scenario import network_of
+from gnuradio.cooprelay.radio.plan import burst_format_of
+from gnuradio.cooprelay.testbed.world import radios_of
+from support import flow
+from support.command import cooprelay, scenario_file, start
+from support.model import best_power
+from support.radios import random_file, write_scenario
+
+SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
+
+
+def statuses(log, node):
+    return [
+        status for status in map(json.loads, log.read_text().splitlines()) if status["node"] == node
+    ]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "frequency"), list(zip(SCHEMES, [915e6, 2.4e9, 2.4e9, 915e6], strict=True))
+)
+def test_a_file_crosses_four_relays(tmp_path, scheme, frequency):
+    source = random_file(tmp_path / "in", 15_000)
+    write_scenario(tmp_path / "s.toml", relays=4, scheme=scheme, radio={"frequency": frequency})
+    summary = cooprelay(
+        "testbed", source, tmp_path / "out", "--scenario", tmp_path / "s.toml"
+    ).stdout
+    assert (tmp_path / "out").read_bytes() == source.read_bytes()
+    assert "15000 bytes arrived intact, on virtual radios" in summary
+
+
+def theory(scenario):
+    """The SNR with the best signs, and with none, from the true oscillators and links."""
+    network, format, size = (
+        network_of(scenario, scenario.power_db[0]),
+        burst_format_of(scenario),
+        1 + (scenario.scheme == "alamouti"),
+    )
+    held = format.turnaround + 96 / format.symbol_rate  # the relays' sync field is that much longer
+    turns = [
+        radio.tx_phase
+        - radio.rx_phase
+        + 2
+        * np.pi
+        * held
+        * scenario.radio.frequency
+        * radio.ppm
+        * 1e-6
+        * (scenario.radio.sync == "free")
+        for radio in radios_of(scenario)[1:-1]
+    ]
+    f, g = network.source_hop.mean, network.destination_hop.mean
+    gains = np.sqrt(network.relay_powers / (np.abs(f) ** 2 * network.source_power + 1))
+    paths = (np.sqrt(network.source_power) * gains * f * g * np.exp(1j * np.array(turns))).reshape(
+        1, -1, size
+    )
+    noise = 1 + np.sum(np.abs(gains * g) ** 2)
+    return best_power(paths)[0] / noise, np.sum(np.abs(paths.sum(axis=1)) ** 2) / noise
+
+
+@pytest.mark.parametrize(
+    ("scheme", "radio"),
+    [
+        ("single", {"frequency": 2.4e9}),
+        ("alamouti", {"frequency": 2.4e9}),
+        ("alamouti", {"sync": "shared"}),
+    ],
+    ids=str,
+)
+def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, scheme, radio):
+    delays = [0, 46, 165.5, 80.25]
+    keys = {
+        "relays": 4,
+        "scheme": scheme,
+        "power_db": 20,
+        "source_links": {"mean": [1, 0.8j, -1.2, 0.7 + 0.7j], "variance": 0},
+        "radio": {**radio, "relays": [{"delay": delay} for delay in delays]},
+        # The oscillators' wander would take the paths away from the theory's.
+        "testbed": {"delay": delays, "linewidth": 0.001, "slowdown": 1.5},
+    }
+    # Of these links, take the ones on which feedback matters most.
+    options = (
+        {**keys, "destination_links": {"mean": [1, 1, a, a * b], "variance": 0}}
+        for a in (1, -1)
+        for b in (1, -1)
+    )
+    chosen = min(
+        options, key=lambda option: theory(write_scenario(tmp_path / "s.toml", **option))[1]
+    )
+    best, unaided = theory(write_scenario(tmp_path / "s.toml", **chosen))
+    assert best > 2 * unaided
+    cooprelay(
+        "testbed", "--pattern", 4, "--scenario", tmp_path / "s.toml", "--log", tmp_path / "log"
+    )
+    heard = [
+        status for status in statuses(tmp_path / "log", "destination") if status["bursts"] > 100
+    ]
+    assert np.median([status["snr_db"] for status in heard]) == pytest.approx(
+        10 * np.log10(best), abs=1
+    )
+    # A burst that one relay sent late has other best signs, and so may cause two changes.
+    missed = sum(statuses(tmp_path / "log", f"relay{i}")[-1]["late"] for i in range(4))
+    assert heard[-1]["sign_changes"] - heard[0]["sign_changes"] <= 2 * missed
+
+
+def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp_path):
+    source = random_file(tmp_path / "in", 10_000)
+    write_scenario(
+        tmp_path / "s.toml",
+        relays=2,
+        power_db=30,
+        feedback_error=0.1,
+        testbed={"overflow_rate": 8, "late_rate": 0.1, "direct_gain": 1},
+    )
+    cooprelay(
+        "testbed",
+        "in",
+        "out",
+        "--scenario",
+        "s.toml",
+        "--record",
+        "r",
+        "--log",
+        "log",
+        cwd=tmp_path,
+    )
+    last = {
+        node: statuses(tmp_path / "log", node)[-1] for node in ("source", "relay0", "destination")
+    }
+    assert last["source"]["late"] and last["relay0"]["late"] and last["relay0"]["overflows"]
+    recording = sigmf.fromfile(str(tmp_path / "r"))
+    recording.validate()
+    assert len(recording.get_captures()) > last["destination"]["overflows"] > 0
+    cooprelay("node", "destination", "again", "--replay", "r.sigmf-meta", cwd=tmp_path)
+    assert (
+        (tmp_path / "again").read_bytes() == (tmp_path / "out").read_bytes() == source.read_bytes()
+    )
+
+    with (tmp_path / "r.sigmf-data").open("r+b") as data:
+        data.truncate(100_001)
+    assert (
+        "only the first"
+        in cooprelay("node", "destination", "cut", "--replay", "r", status=1, cwd=tmp_path).stderr
+    )
+    assert not (tmp_path / "cut").exists()
+
+
+def processes_naming(text):
+    found = []
+    for path in Path("/proc").glob("[0-9]*/environ"):
+        with contextlib.suppress(OSError):
+            found += [path] * (text.encode() in path.read_bytes())
+    return found
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_no_process_is_left_behind(tmp_path, stop):
+    source, marker = random_file(tmp_path / "in", 1_000_000), f"MARK={tmp_path}"
+    scenario = scenario_file(tmp_path, "relays = 1")
+    process = start(
+        "testbed",
+        source,
+        tmp_path / "out",
+        "--scenario",
+        scenario,
+        env={**os.environ, "MARK": str(tmp_path)},
+    )
+    flow.wait_until(lambda: len(processes_naming(marker)) == 5)
+    process.send_signal(stop)
+    process.communicate(timeout=30)
+    flow.wait_until(lambda: not processes_naming(marker))
+    assert set(tmp_path.iterdir()) == {source, scenario}
+
+
+def test_a_hopeless_link_fails_with_the_reason(tmp_path):
+    source = random_file(tmp_path / "in", 100)
+    scenario = scenario_file(tmp_path, "relays = 1\npower_db = -20\n[radio]\npatience = 2")
+    assert (
+        "gets no packets"
+        in cooprelay("testbed", source, tmp_path / "out", "--scenario", scenario, status=1).stderr
+    )
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A medium and node processes on virtual radios, started and stopped by hand."""
+
+import json
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay.model.scenario_text import to_toml
+from support import flow
+from support.command import start
+
+STATIC = {"mean": 1, "variance": 0}
+
+
+def write_scenario(path, **keys):
+    scenario = Scenario(**keys)
+    path.write_text(to_toml(scenario))
+    return scenario
+
+
+def random_file(path, size):
+    path.write_bytes(np.random.default_rng(size).bytes(size))
+    return path
+
+
+class Bench(ExitStack):
+    def __init__(self, *medium_options, radio=(), **keys):
+        super().__init__()
+        # Socket paths must be shorter than pytest's folders are.
+        self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
+        self.address, self.scenario = f"ipc://{self.folder}/feedback", self.folder / "s.toml"
+        self.keys = {**keys, "radio": {"feedback_address": self.address, **dict(radio)}}
+        write_scenario(self.scenario, **self.keys)
+        socket = self.folder / "medium"
+        self.medium = self.own(
+            start("medium", "--scenario", self.scenario, "--socket", socket, *medium_options)
+        )
+        flow.wait_until(socket.exists)
+
+    def own(self, process):
+        self.callback(process.communicate)
+        self.callback(process.kill)
+        return process
+
+    def device(self, name):
+        return f"type=soapy,driver=cooprelay,medium={self.folder}/medium,node={name}"
+
+    def node(self, name, *arguments, scenario=None):
+        role = ["relay", "--index", name[-1]] if name.startswith("relay") else [name]
+        log = self.folder / f"{name}.jsonl"
+        log.unlink(missing_ok=True)
+        options = ("--scenario", scenario or self.scenario, "--device", self.device(name))
+        return self.own(start("node", *role, *arguments, *options, "--log", log, "--quiet"))
+
+    def status(self, name):
+        log = self.folder / f"{name}.jsonl"
+        lines = log.read_text().split("\n")[:-1] if log.exists() else []
+        return json.loads(lines[-1]) if lines else {}
+
+    def until(self, name, key, least=1):
+        flow.wait_until(lambda: self.status(name).get(key, 0) >= least, 60)
