@@ -29,8 +29,9 @@ parameters:
   option_labels: [Free-running, Shared 10 MHz and PPS]
 
 value: |-
-  ${ cooprelay.burst_format(frame, sample_rate, samples_per_symbol, turnaround, sync)
-  if 'cooprelay' in globals() else None }
+  ${ cooprelay.burst_format(
+      frame, sample_rate, samples_per_symbol, turnaround, sync
+  ) if 'cooprelay' in globals() else None }
 
 asserts:
 - ${ 1e5 <= sample_rate <= 1e8 }

@@ -2,7 +2,7 @@
 #include <gnuradio/cooprelay/feedback_selector.h>
 
 #include "kernel/require.h"
-#include "kernel/simd.h"
+#include "kernel/steady_signs.h"
 #include "messages.h"
 #include "streams.h"
 
@@ -15,7 +15,7 @@ public:
     feedback_selector_impl(const frame_format& format, sign_selector selector, double hysteresis)
         : feedback_selector("feedback_selector", no_streams(), no_streams()),
           d_relays(format.relays()),
-          d_hysteresis(require_probability("hysteresis", hysteresis)),
+          d_steady(require_probability("hysteresis", hysteresis)),
           d_paths(format.groups() * format.group_size()),
           d_signs(format.groups(), 1)
     {
@@ -52,28 +52,18 @@ private:
         feedback_message feedback;
         feedback.frame = estimate->frame;
         feedback.signs.resize(d_signs.size());
-        const bool selector_changed = d_selector_changed.exchange(false);
+        if (d_selector_changed.exchange(false))
+            d_steady.forget();
         // No lock is held here: a selector in Python needs the GIL, and so do the setters.
         (*std::atomic_load(&d_selector))(d_paths.data(), 1, feedback.signs.data());
-        if (d_hysteresis > 0 && !selector_changed &&
-            signal_power(feedback.signs) < (1 + d_hysteresis) * signal_power(d_signs))
-            feedback.signs = d_signs;
+        feedback.signs = d_steady.update(d_paths, feedback.signs);
         message_port_pub(names().feedback, feedback.to_pmt());
         const std::lock_guard lock(d_signs_mutex);
         d_signs = std::move(feedback.signs);
     }
 
-    double signal_power(const std::vector<std::int8_t>& signs) const
-    {
-        const std::size_t group_size = d_paths.size() / signs.size();
-        cdouble sums[2];
-        for (std::size_t i = 0; i < d_paths.size(); ++i)
-            sums[i % group_size] += double(signs[i / group_size]) * d_paths[i];
-        return std::norm(sums[0]) + std::norm(sums[1]);
-    }
-
     const int d_relays;
-    const double d_hysteresis;
+    steady_signs d_steady;
     std::atomic<bool> d_selector_changed{ false };
     std::vector<cdouble> d_paths;
     std::shared_ptr<sign_selector> d_selector;

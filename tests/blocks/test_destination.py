@@ -116,3 +116,19 @@ def test_the_counter_counts_whole_frames():
     assert (tally.frames, tally.bits, tally.bit_errors) == (100, 2800, errors.sum())
     assert (counter.ber(), counter.bler()) == (errors.sum() / 2800, np.mean(errors > 0))
     assert tally.squared_errors == np.sum(errors.reshape(25, 4).sum(axis=1) ** 2)
+
+
+def test_hysteresis_ignores_noise_on_a_tie_and_follows_a_real_change():
+    paths = np.repeat([[1, 1j], [1, -1]], [1000, 1], axis=0)
+    paths = paths + 0.05 * gaussian(np.random.default_rng(5), *paths.shape)
+    messages = [
+        {"frame": n, "paths": row.astype(np.complex64)}
+        for n, row in enumerate([[1, 1], *paths] @ np.eye(2))
+    ]
+
+    def signs(hysteresis):
+        selector = cooprelay.feedback_selector(cooprelay.frame_format(2), hysteresis=hysteresis)
+        return [m["signs"][1] for m in flow.answers(selector, "paths", messages, "feedback", 1002)]
+
+    assert np.count_nonzero(np.diff(signs(0))) > 400
+    assert signs(0.1) == [1] * 1001 + [-1]

@@ -20,7 +20,8 @@ public:
     /*!
      * \param format the network's frame
      * \param selector from make_sign_selector(), or your own
-     * \param hysteresis the signs change only for this much more power, as a share
+     * \param hysteresis the signs change only for a share of power above this, kept up
+     *        until the excess adds up to ten times as much
      */
     static sptr make(const frame_format& format, sign_selector selector, double hysteresis = 0);
 

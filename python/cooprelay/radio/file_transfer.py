@@ -86,10 +86,7 @@ class FileReceiver:
         self._size: int | None = None
         self._expected, self._digest = UNKNOWN_FILE, hashlib.sha256()
         self.written = 0
-
-    @property
-    def complete(self) -> bool:
-        return self.written == self._size
+        self.complete = False
 
     def take(self, number: int, content: bytes) -> None:
         """Raises JobError if the stream turns out not to be the file that it announced."""
@@ -114,10 +111,9 @@ class FileReceiver:
             self._size, self._expected, content = size, expected, self._head[MANIFEST.size :]
         content = content[: self._size - self.written]
         self._digest.update(content)
-        if (
-            self.written + len(content) == self._size
-            and self._digest.digest()[:16] != self._expected
-        ):
-            raise JobError("the file's digest is wrong. Did it, or the source, change midway?")
         self._sink.write(content)
         self.written += len(content)
+        if self.written == self._size:
+            if self._digest.digest()[:16] != self._expected:
+                raise JobError("the file's digest is wrong. Did it, or the source, change midway?")
+            self.complete = True
