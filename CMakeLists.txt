@@ -30,6 +30,4 @@ add_subdirectory(python/cooprelay)
 add_subdirectory(testbed)
 
 install(DIRECTORY grc examples DESTINATION ${COOPRELAY_PACKAGE_DIR}/data)
-if(NOT SKBUILD)
-    install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
-endif()
+install(DIRECTORY grc/ DESTINATION ${COOPRELAY_BLOCKS_DIR})

@@ -1,21 +1,41 @@
 #!/usr/bin/env bash
 # Sets up whatever is missing, then runs the linters and every test.
-# With arguments, runs only pytest, and passes them on.
+#   --sanitize      run the C++ under AddressSanitizer and UBSan, in a build of its own
+#   --all-installs  also test `pip install git+file://…`, which builds all over again
+# Other arguments go to pytest, and then the linters are left out.
 set -euo pipefail
 source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
-system_packages+=(xvfb xauth)
-requirements+=(pytest pytest-timeout pytest-xdist 'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
+system_packages+=(xvfb xauth git)
+requirements+=(pytest pytest-timeout pytest-xdist 'dask[distributed]'
+    'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
+pytest_options=(--numprocesses "$(nproc)" --dist worksteal)
+sanitize=false
+while [[ ${1:-} =~ ^--(sanitize|all-installs)$ ]]; do
+    if [ "$1" = --sanitize ]; then sanitize=true; else export COOPRELAY_ALL_INSTALLS=1; fi
+    shift
+done
+if $sanitize; then
+    venv+=-sanitize
+    build+=-sanitize
+    cmake_options+=(-DCOOPRELAY_SANITIZE=ON)
+fi
 set_up always
-export PATH=$venv/bin:$PATH
+export PATH=$venv/bin:$PATH OPENBLAS_NUM_THREADS=1
 
-if [ $# = 0 ]; then
+if $sanitize; then
+    # Python is not instrumented, so the run-time must be loaded first. It also never frees
+    # much of its own memory, which would drown any leak report.
+    LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
+    export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+    pytest_options+=(--capture sys --timeout 900 --ignore tests/install -m 'not uninstrumented')
+elif [ $# = 0 ]; then
     ruff check .
     ruff format --check .
     mypy
-    find include lib python testbed -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-    set -- --numprocesses "$(nproc)" --dist worksteal
+    find include lib python testbed tests -name '*.h' -o -name '*.cc' |
+        xargs clang-format --dry-run --Werror
 fi
-exec python -m pytest "$@"
+exec python -m pytest "${pytest_options[@]}" "$@"

@@ -4,10 +4,12 @@ if(SKBUILD)
     set(COOPRELAY_PACKAGE_DIR gnuradio/cooprelay)
     set(COOPRELAY_LIBRARY_DIR ${COOPRELAY_PACKAGE_DIR}/lib)
     set(COOPRELAY_INCLUDE_DIR ${COOPRELAY_PACKAGE_DIR}/include)
+    set(COOPRELAY_BLOCKS_DIR ${SKBUILD_DATA_DIR}/share/gnuradio/grc/blocks)
 else()
     set(COOPRELAY_PACKAGE_DIR ${GR_PYTHON_DIR}/gnuradio/cooprelay)
     set(COOPRELAY_LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
     set(COOPRELAY_INCLUDE_DIR ${CMAKE_INSTALL_INCLUDEDIR})
+    set(COOPRELAY_BLOCKS_DIR share/gnuradio/grc/blocks)
 endif()
 
 # Sets `result` to the path from one install directory to another.

@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-frames", metavar="N", type=count, help="the frame cap; default: about 30 s a point")
     add_seed_argument(parser)
     add("--jobs", metavar="N", type=int, help="threads; default: one a core")
+    add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
     add("--out", metavar="F.csv", type=Path, help="save the results; a killed run resumes")
     add(
         "--plot",
@@ -64,7 +65,12 @@ def run(arguments: argparse.Namespace) -> None:
     for label, scenario in scenarios.items():
         with share_bar(label) as progress:
             curves[label] = ber(
-                scenario, **options, jobs=arguments.jobs, checkpoint=checkpoint, progress=progress
+                scenario,
+                **options,
+                jobs=arguments.jobs,
+                scheduler=arguments.scheduler,
+                checkpoint=checkpoint,
+                progress=progress,
             )
     if checkpoint:
         results.save_results(curves, out)

@@ -6,12 +6,10 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
 from ..files import require_writable
-from ..model.checks import integer
 from ..model.scenario import Scenario
 from ..model.scenario_file import as_scenario
 from .checkpoint import Checkpoint
@@ -20,6 +18,7 @@ from .engines import Sampler, sampler_for
 from .intervals import ber_interval
 from .plan import Plan
 from .tally import Tally
+from .workers import Workers, workers_for
 
 #: Called with the share of the whole sweep that is done.
 Progress = Callable[[float], object]
@@ -39,6 +38,7 @@ def ber(
     max_frames: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Curve:
@@ -54,13 +54,12 @@ def ber(
         scenario = scenario.replace(seed=seed)
     plan = Plan(engine, estimator, frames, precision, max_frames)
     plan.check_against(scenario)
-    jobs = integer(1, 1024)("jobs", (os.cpu_count() or 1) if jobs is None else jobs)
     if checkpoint:
         require_writable("checkpoint", Path(checkpoint))
     saved = Checkpoint(Path(checkpoint) if checkpoint else None, scenario, plan)
-    with ThreadPoolExecutor(jobs) as executor:
+    with workers_for(jobs, scheduler) as workers:
         try:
-            points = list(_points(scenario, plan, executor, jobs, saved, progress))
+            points = list(_points(scenario, plan, workers, saved, progress))
         finally:
             saved.save()
     return curve_from(scenario, plan, points)
@@ -69,15 +68,14 @@ def ber(
 def _points(
     scenario: Scenario,
     plan: Plan,
-    executor: Executor,
-    jobs: int,
+    workers: Workers,
     saved: Checkpoint,
     progress: Progress | None,
 ) -> Iterator[tuple[Tally, str]]:
     for place, power_db in enumerate(scenario.power_db):
         sampler = sampler_for(scenario, plan, power_db)
         tally, limit = saved.tally(power_db), _frame_limit(sampler, plan)
-        with closing(_results(sampler, tally.frames, limit, executor, jobs + 1)) as results:
+        with closing(_results(sampler, tally.frames, limit, workers)) as results:
             while not (stop := _stop_reason(tally, plan, limit)):
                 tally += next(results)
                 saved.update(power_db, tally)
@@ -101,17 +99,16 @@ def _pieces(sampler: Sampler, first: int, limit: int) -> Iterator[tuple[int, int
 
 
 def _results(
-    sampler: Sampler, first: int, limit: int, executor: Executor, in_flight: int
+    sampler: Sampler, first: int, limit: int, workers: Workers
 ) -> Generator[Tally, None, None]:
     """The pieces' tallies in order, with work started only a little ahead of need."""
-    futures = (executor.submit(sampler, *piece) for piece in _pieces(sampler, first, limit))
-    pending = deque(itertools.islice(futures, in_flight))
+    futures = (workers.executor.submit(sampler, *piece) for piece in _pieces(sampler, first, limit))
+    pending = deque(itertools.islice(futures, workers.in_flight))
     try:
         while pending:
-            tally = pending[0].result()
+            yield pending[0].result()
             pending.popleft()
             pending.extend(itertools.islice(futures, 1))
-            yield tally
     finally:
         for future in pending:
             future.cancel()

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The architecture and the manual, held to what they say."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+from gnuradio import cooprelay
+from gnuradio.cooprelay.cli.main import build_parser
+from gnuradio.cooprelay.model import geometry, radio, scenario
+from support.command import ROOT
+
+#: Each may import only from those before it.
+PYTHON_LAYERS = [
+    "_version",
+    "errors",
+    "files",
+    "_native",
+    "installation",
+    "model",
+    "optimisation",
+    "side_channel",
+    "blocks",
+    "flowgraphs",
+    "studies",
+    "paper",
+    "radio",
+    "testbed",
+    "cli",
+    "__main__",
+]
+CPP_LAYERS = {
+    "kernel": set(),
+    "engine": {"kernel"},
+    "waveform": {"kernel"},
+    "blocks": {"kernel", "waveform"},
+}
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "".join(page.read_text() for page in PAGES)
+
+
+def test_python_imports_run_one_way():
+    package = ROOT / "python" / "cooprelay"
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if (
+                isinstance(node, ast.ImportFrom)
+                and node.level == len(parts)
+                and parts != ("__init__",)
+            ):
+                for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                    assert PYTHON_LAYERS.index(name.split(".")[0]) < PYTHON_LAYERS.index(
+                        parts[0]
+                    ), path
+
+
+@pytest.mark.parametrize("layer", CPP_LAYERS)
+def test_cpp_includes_run_one_way(layer):
+    for path in (ROOT / "lib" / layer).iterdir():
+        text = path.read_text()
+        assert set(re.findall(r'#include "(\w+)/', text)) <= CPP_LAYERS[layer], path
+        assert layer == "blocks" or not re.search(
+            r"#include <(pmt|gnuradio/(?!cooprelay/(kernel|api)))", text
+        ), path
+
+
+def options_of(parser):
+    for action in parser._actions:
+        yield from action.option_strings
+        if isinstance(action.choices, dict):
+            for name, subparser in action.choices.items():
+                yield from (name, *options_of(subparser))
+
+
+def test_the_manual_names_every_public_name_option_and_key():
+    tables = (
+        scenario.Scenario,
+        scenario.Links,
+        geometry.Geometry,
+        radio.Radio,
+        radio.Node,
+        radio.Testbed,
+    )
+    keys = [key for table in tables for key in table.__dataclass_fields__]
+    names = {*cooprelay.__all__, *options_of(build_parser()), *keys} - {"-h"}
+    assert [name for name in names if not re.search(rf"[`\[. ]{name}(?![\w-])", MANUAL)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_python_examples_run(page, tmp_path):
+    text = page.read_text()
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+    for code in re.findall(r"```python\n(.*?)```", text, re.S):
+        assert (
+            subprocess.run([sys.executable, "-c", code], cwd=tmp_path, timeout=60).returncode == 0
+        )
