@@ -12,7 +12,7 @@ from timing import Row, best_rates, rate_of, stream_rate
 
 from gnuradio import blocks, channels, cooprelay, digital, filter, gr
 
-SAMPLES = 100_000_000
+SAMPLES = 40_000_000
 
 
 def frame(scheme: str = "single", lead: int = 0) -> Any:
@@ -62,7 +62,7 @@ def link() -> Iterator[Row]:
 
 
 def loop_rate(lead: int, closed: bool) -> float:
-    format, top, frames = frame(lead=lead), gr.top_block(), 30_000 if lead else 8000
+    format, top, frames = frame(lead=lead), gr.top_block(), 20_000 if lead else 3000
     source, counter = cooprelay.source(format, input="labels"), cooprelay.error_counter(format)
     bank = cooprelay.relay_bank(format, wait_for_feedback=closed)
     labels = blocks.vector_source_b(np.random.default_rng(0).integers(0, 4, 65536).tolist(), True)
@@ -79,9 +79,9 @@ def loop_rate(lead: int, closed: bool) -> float:
 
 def loop() -> Iterator[Row]:
     closed, in_step, fixed = best_rates(
-        lambda: loop_rate(64, True), lambda: loop_rate(0, True), lambda: loop_rate(64, False)
+        lambda: loop_rate(256, True), lambda: loop_rate(0, True), lambda: loop_rate(256, False)
     )
-    yield Row("closed loop, lead 64", closed, fixed, "kframe/s", 0.7)
+    yield Row("closed loop, lead 256", closed, fixed, "kframe/s", 0.7)
     yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.7)
 
 

@@ -45,5 +45,5 @@ def growth() -> Iterator[str]:
         }
         for what, arguments in jobs.items():
             (short, small), (long, large) = (measure(*arguments(size)) for size in (1, 10))
-            yield f"{what}: {short:.1f} s, {small:.0f} MB; ten times that: {long:.1f} s, {large:.0f} MB"
+            yield f"{what}: {short:.1f} s, {small:.0f} MB; tenfold: {long:.1f} s, {large:.0f} MB"
     yield f"--help: {measure('--help')[0]:.2f} s"

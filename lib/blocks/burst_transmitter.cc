@@ -30,7 +30,8 @@ public:
         set_level(level);
         set_tag_propagation_policy(TPP_DONT);
         // A burst that reaches the radio in pieces can underflow between them.
-        set_min_output_buffer(4 * d_modulator.samples().size());
+        set_min_output_buffer(
+            0, std::max<long>(min_output_buffer(0), 4 * d_modulator.samples().size()));
         on_message(names().slots, [this](const pmt::pmt_t& message) { offer_slot(message); });
         on_message(pmt::mp("async_msgs"),
                    [this](const pmt::pmt_t& message) { count_late(message); });

@@ -23,7 +23,10 @@ public:
         set_error_rate(error_rate);
         set_loss_rate(loss_rate);
         message_port_register_out(names().feedback);
-        on_message(names().feedback, [this](const pmt::pmt_t& message) { carry(message); });
+        on_message(names().feedback, [this](const pmt::pmt_t& received) {
+            message_batch::unpack(received, [this](const pmt::pmt_t& message) { carry(message); });
+            d_outgoing.send(*this, names().feedback, true);
+        });
     }
 
     void set_error_rate(double rate) override
@@ -47,13 +50,13 @@ private:
             return;
         }
         if (d_delay == 0 && d_error_rate == 0 && d_loss_rate == 0)
-            return message_port_pub(names().feedback, message);
+            return d_outgoing.add(message);
         if (!feedback->signs.empty()) {
             const std::uint64_t frame = feedback->frame ? *feedback->frame : d_unnumbered++;
             impair(frame, feedback->step, feedback->signs);
             delay(frame, feedback->step, feedback->signs);
         }
-        message_port_pub(names().feedback, feedback->to_pmt());
+        d_outgoing.add(feedback->to_pmt());
     }
 
     void impair(std::uint64_t frame, int step, std::vector<std::int8_t>& signs) const
@@ -82,6 +85,7 @@ private:
     std::map<int, std::map<std::uint64_t, std::vector<std::int8_t>>> d_in_transit;
     std::uint64_t d_unnumbered = 0;
     std::atomic<double> d_error_rate{ 0 }, d_loss_rate{ 0 };
+    message_batch d_outgoing;
     std::atomic<std::uint64_t> d_malformed{ 0 };
 };
 

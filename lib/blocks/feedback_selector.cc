@@ -21,7 +21,10 @@ public:
     {
         set_selector(std::move(selector));
         message_port_register_out(names().feedback);
-        on_message(names().paths, [this](const pmt::pmt_t& message) { answer(message); });
+        on_message(names().paths, [this](const pmt::pmt_t& received) {
+            message_batch::unpack(received, [this](const pmt::pmt_t& message) { answer(message); });
+            d_outgoing.send(*this, names().feedback, true);
+        });
     }
 
     void set_selector(sign_selector selector) override
@@ -57,7 +60,7 @@ private:
         // No lock is held here: a selector in Python needs the GIL, and so do the setters.
         (*std::atomic_load(&d_selector))(d_paths.data(), 1, feedback.signs.data());
         feedback.signs = d_steady.update(d_paths, feedback.signs);
-        message_port_pub(names().feedback, feedback.to_pmt());
+        d_outgoing.add(feedback.to_pmt());
         const std::lock_guard lock(d_signs_mutex);
         d_signs = std::move(feedback.signs);
     }
@@ -69,6 +72,7 @@ private:
     std::shared_ptr<sign_selector> d_selector;
     mutable std::mutex d_signs_mutex;
     std::vector<std::int8_t> d_signs;
+    message_batch d_outgoing;
     std::atomic<std::uint64_t> d_malformed{ 0 };
 };
 

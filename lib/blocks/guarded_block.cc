@@ -11,6 +11,10 @@ guarded_block::guarded_block(const std::string& name,
                              gr::io_signature::sptr outputs)
     : gr::block(name, std::move(inputs), std::move(outputs))
 {
+    // Waking a thread costs more than our kernels take for the default 8192 samples.
+    constexpr long buffer_samples = 32768;
+    if (output_signature()->max_streams() > 0)
+        set_min_output_buffer(0, buffer_samples);
     set_msg_handler(d_system_port, [this](const pmt::pmt_t& message) {
         drain_messages();
         d_sender_finished = true;

@@ -15,12 +15,12 @@ std::vector<double> widened(const std::vector<Number>& numbers)
 //! Real numbers in any of the containers that pmt.to_pmt() makes; else empty.
 std::vector<double> to_numbers(const pmt::pmt_t& value)
 {
+    if (pmt::is_s32vector(value))
+        return widened(pmt::s32vector_elements(value));
     if (pmt::is_s8vector(value))
         return widened(pmt::s8vector_elements(value));
     if (pmt::is_s16vector(value))
         return widened(pmt::s16vector_elements(value));
-    if (pmt::is_s32vector(value))
-        return widened(pmt::s32vector_elements(value));
     if (pmt::is_s64vector(value))
         return widened(pmt::s64vector_elements(value));
     if (pmt::is_f32vector(value))
@@ -74,6 +74,18 @@ const symbol_table& names()
 {
     static const symbol_table table;
     return table;
+}
+
+void message_batch::send(gr::basic_block& from, const pmt::pmt_t& port, bool together)
+{
+    if (together && d_messages.size() > 1) {
+        const pmt::pmt_t batch = pmt::make_vector(d_messages.size(), pmt::PMT_NIL);
+        for (std::size_t i = 0; i < d_messages.size(); ++i)
+            pmt::vector_set(batch, i, d_messages[i]);
+        d_messages = { batch };
+    }
+    for (const pmt::pmt_t& message : std::exchange(d_messages, {}))
+        from.message_port_pub(port, message);
 }
 
 std::optional<std::uint64_t> to_count(const pmt::pmt_t& value)

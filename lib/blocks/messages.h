@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/basic_block.h>
 #include <gnuradio/cooprelay/api.h>
 #include <pmt/pmt.h>
 
@@ -48,6 +49,36 @@ struct paths_message {
 
     pmt::pmt_t to_pmt() const;
     static std::optional<paths_message> parse(const pmt::pmt_t& message);
+};
+
+/*!
+ * \brief Messages on their way to one port.
+ *
+ * Waking a block costs more than most of our handlers take, so several messages may travel
+ * together, as a PMT vector.
+ */
+class message_batch
+{
+public:
+    void add(pmt::pmt_t message) { d_messages.push_back(std::move(message)); }
+
+    //! Sends them \p together, or else one by one.
+    void send(gr::basic_block& from, const pmt::pmt_t& port, bool together);
+
+    //! Calls \p handler with each message of \p received, which may be a batch.
+    template <typename Handler>
+    static void unpack(const pmt::pmt_t& received, Handler handler)
+    {
+        if (!pmt::is_vector(received) || pmt::length(received) == 0)
+            return handler(received);
+        for (std::size_t i = 0, size = pmt::length(received); i < size; ++i) {
+            boost::this_thread::interruption_point();
+            handler(pmt::vector_ref(received, i));
+        }
+    }
+
+private:
+    std::vector<pmt::pmt_t> d_messages;
 };
 
 //! The value of an integer of any PMT type, unless it is negative.

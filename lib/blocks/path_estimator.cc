@@ -16,6 +16,7 @@ public:
     explicit path_estimator_impl(const frame_format& format)
         : path_estimator("path_estimator", complex_streams(), no_streams()),
           d_relays(format.relays()),
+          d_batches(format.lead() > 0),
           d_reader(format),
           d_estimator(format.sounding_symbols(), format.groups(), format.group_size())
     {
@@ -36,14 +37,17 @@ private:
                                          { estimate.paths.begin(),
                                            estimate.paths.begin() + d_relays },
                                          estimate.noise_power };
-            message_port_pub(names().paths, message.to_pmt());
+            d_outgoing.add(message.to_pmt());
         };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
+        d_outgoing.send(*this, names().paths, d_batches);
         consume_each(available[0]);
         return 0;
     }
 
     const int d_relays;
+    const bool d_batches;
+    message_batch d_outgoing;
     sounding_reader d_reader;
     pilot_estimator d_estimator;
 };

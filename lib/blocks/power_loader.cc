@@ -19,7 +19,7 @@ power_loader::power_loader(const frame_format& format, int window, learner learn
     message_port_register_out(names().paths);
     on_message(names().paths, [this](const pmt::pmt_t& message) {
         // θ leaves first, so the relays have it before the signs that let them go on.
-        observe(message);
+        message_batch::unpack(message, [this](const pmt::pmt_t& each) { observe(each); });
         message_port_pub(names().paths, message);
     });
 }

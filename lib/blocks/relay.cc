@@ -36,8 +36,10 @@ public:
         set_received_power(options.received_power);
         set_theta(options.theta);
         set_output_multiple(format.group_size());
-        on_message(names().feedback, [this](const pmt::pmt_t& message) {
-            ++d_verdicts[int(take_feedback(feedback_message::parse(message)))];
+        on_message(names().feedback, [this](const pmt::pmt_t& received) {
+            message_batch::unpack(received, [this](const pmt::pmt_t& message) {
+                ++d_verdicts[int(take_feedback(feedback_message::parse(message)))];
+            });
         });
     }
 

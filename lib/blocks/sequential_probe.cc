@@ -57,6 +57,7 @@ private:
                     judge_held_signs(frame, step, power);
             };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], measure);
+        d_outgoing.send(*this, names().feedback, d_format.lead() > 0);
         consume_each(available[0]);
         return 0;
     }
@@ -71,8 +72,7 @@ private:
             probe.best_power = power;
             probe.signs[step] = -1;
         }
-        message_port_pub(names().feedback,
-                         feedback_message{ frame, step, probe.signs, {} }.to_pmt());
+        d_outgoing.add(feedback_message{ frame, step, probe.signs, {} }.to_pmt());
         if (step == d_format.groups() - 1) {
             const std::lock_guard lock(d_signs_mutex);
             d_signs = probe.signs;
@@ -96,13 +96,14 @@ private:
             d_signs[best] = -d_signs[best];
             d_settled_frame = frame + 1 + d_settling_frames;
         }
-        message_port_pub(names().feedback, feedback_message{ frame, 0, d_signs, {} }.to_pmt());
+        d_outgoing.add(feedback_message{ frame, 0, d_signs, {} }.to_pmt());
     }
 
     const frame_format d_format;
     const int d_settling_frames;
     std::uint64_t d_settled_frame = 0;
     std::vector<float> d_trial_powers;
+    message_batch d_outgoing;
     sounding_reader d_reader;
     std::vector<probe_state> d_probes;
     mutable std::mutex d_signs_mutex;

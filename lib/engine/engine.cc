@@ -6,6 +6,7 @@
 #include "stages.h"
 
 #include <map>
+#include <numeric>
 
 namespace gr::cooprelay {
 namespace {
@@ -173,6 +174,23 @@ private:
     combined_link d_link{};
 };
 
+//! Most frames have no error, and add nothing to the moments.
+COOPRELAY_VECTORISED void
+add_batch(const frame_batch& batch, const int_lanes& errors, int frame_bits, error_tally& tally)
+{
+    const int any = std::accumulate(errors.begin(), errors.end(), 0, std::bit_or());
+    int clean = batch.end - batch.begin;
+    for (int lane = batch.begin; any && lane < batch.end; ++lane)
+        if (errors[lane]) {
+            tally.add_frame(frame_bits, errors[lane]);
+            tally.close_unit(errors[lane]);
+            --clean;
+        }
+    tally.frames += clean;
+    tally.units += clean;
+    tally.bits += std::uint64_t(clean) * frame_bits;
+}
+
 template <typename Action>
 void for_each_batch(std::uint64_t seed, std::uint64_t first, std::uint64_t frames, Action action)
 {
@@ -198,10 +216,7 @@ error_tally count_errors(const link_model& model,
         link.draw_fades(batch);
         link.steer(batch);
         const int_lanes errors = link.count(batch);
-        for (int lane = batch.begin; lane < batch.end; ++lane) {
-            tally.add_frame(frame_bits, errors[lane]);
-            tally.close_unit(errors[lane]);
-        }
+        add_batch(batch, errors, frame_bits, tally);
     });
     return tally;
 }

@@ -15,10 +15,10 @@ COOPRELAY_VECTORISED void add_signed(const complex_lanes& __restrict term,
         sum.set(lane, plus(sum[lane], scaled(term[lane], signs[lane])));
 }
 
-void combine(const link_model& model,
-             const path_batch& present,
-             const std::vector<real_lanes>& signs,
-             combined_link& link)
+COOPRELAY_VECTORISED void combine(const link_model& model,
+                                  const path_batch& present,
+                                  const std::vector<real_lanes>& signs,
+                                  combined_link& link)
 {
     std::fill_n(link.channel.begin(), model.block_size, complex_lanes{});
     for (int i = 0; i < model.relays(); ++i)
@@ -94,7 +94,9 @@ public:
     {
         constexpr int max_lane_search_groups = 10;
         const int groups = d_model.groups();
-        for (int i = 0; d_model.selector && i < d_model.relays(); ++i) {
+        const bool as_sounded =
+            d_model.known_channels && sounded.paths.size() == d_estimates.size();
+        for (int i = 0; !as_sounded && d_model.selector && i < d_model.relays(); ++i) {
             if (d_model.known_channels)
                 d_estimates[i] = sounded.paths[i];
             else
@@ -105,25 +107,26 @@ public:
                                  d_model.sounding_symbols,
                                  d_estimates[i]);
         }
+        const std::vector<complex_lanes>& known = as_sounded ? sounded.paths : d_estimates;
         if (!d_model.selector)
             std::fill(d_signs.begin() + 1, d_signs.end(), d_signs[0]);
         else if (!d_model.selector_is_optimal || groups > max_lane_search_groups)
-            select_lane_by_lane(frames);
+            select_lane_by_lane(frames, known);
         else if (d_model.block_size == 1)
-            search_all_lanes<1>(d_estimates.data(), groups, d_signs.data());
+            search_all_lanes<1>(known.data(), groups, d_signs.data());
         else
-            search_all_lanes<2>(d_estimates.data(), groups, d_signs.data());
+            search_all_lanes<2>(known.data(), groups, d_signs.data());
         for (int group = 1; group < groups; ++group)
             apply_feedback_errors(d_model, frames, group, d_signs[group]);
         combine(d_model, present, d_signs, link);
     }
 
 private:
-    void select_lane_by_lane(const frame_batch& frames)
+    void select_lane_by_lane(const frame_batch& frames, const std::vector<complex_lanes>& known)
     {
         d_draws.clear();
         for (int lane = frames.begin; lane < frames.end; ++lane)
-            for (const complex_lanes& estimate : d_estimates)
+            for (const complex_lanes& estimate : known)
                 d_draws.push_back(estimate[lane]);
         d_chosen.resize(lanes * d_signs.size());
         d_model.selector(d_draws.data(), frames.end - frames.begin, d_chosen.data());

@@ -132,3 +132,13 @@ def test_hysteresis_ignores_noise_on_a_tie_and_follows_a_real_change():
 
     assert np.count_nonzero(np.diff(signs(0))) > 400
     assert signs(0.1) == [1] * 1001 + [-1]
+
+
+def test_a_batch_of_paths_is_answered_with_a_batch():
+    batch = [
+        {"frame": n, "paths": np.array([1, sign], np.complex64)} for n, sign in enumerate((1, -1))
+    ]
+    (answer,) = flow.answers(
+        cooprelay.feedback_selector(cooprelay.frame_format(2)), "paths", [batch], "feedback", 1
+    )
+    assert [(m["frame"], m["signs"][1]) for m in answer] == [(0, 1), (1, -1)]

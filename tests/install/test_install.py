@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Installed copies, used from outside the checkout. `./test.sh --all-installs` adds the slow route."""
+"""Installed copies, used from outside the checkout."""
 
 import json
 import os
@@ -120,7 +120,7 @@ def test_doctor_explains_a_missing_library(prefix):
 
 def test_doctor_and_the_build_explain_a_pybind11_or_compiler_mismatch(prefix):
     (bindings,) = prefix.rglob("_native*.so")
-    # Modules share their types only under the same tag, which names pybind11's ABI and the compiler.
+    # Modules share their types only under one tag, which names pybind11's ABI and the compiler.
     bindings.write_bytes(bindings.read_bytes().replace(b"_gcc_libstdcpp", b"_xyz_libstdcpp"))
     report = doctor(prefix, 1)
     assert "unknown base type" in report and "pybind11_DIR and CMAKE_CXX_COMPILER" in report

@@ -99,6 +99,7 @@ def resident_kib(process):
     return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
 
 
+@pytest.mark.uninstrumented
 def test_memory_is_flat_over_ten_times_the_packets(tmp_path):
     with Bench(relays=1, source_links=STATIC, destination_links=STATIC) as bench:
         source = random_file(tmp_path / "in", 10_000_000)

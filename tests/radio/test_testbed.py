@@ -105,9 +105,9 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     heard = [
         status for status in statuses(tmp_path / "log", "destination") if status["bursts"] > 100
     ]
-    assert np.median([status["snr_db"] for status in heard]) == pytest.approx(
-        10 * np.log10(best), abs=1
-    )
+    measured, expected = np.median([status["snr_db"] for status in heard]), 10 * np.log10(best)
+    print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f} dB")
+    assert measured == pytest.approx(expected, abs=1)
     # A burst that one relay sent late has other best signs, and so may cause two changes.
     missed = sum(statuses(tmp_path / "log", f"relay{i}")[-1]["late"] for i in range(4))
     assert heard[-1]["sign_changes"] - heard[0]["sign_changes"] <= 2 * missed

@@ -15,7 +15,7 @@ from ..model.scenario import Scenario, frame_format_of
 from ..model.seeds import derive_seed
 
 #: Soundings run this many frames ahead, so that relays seldom wait. No result depends on it.
-LEAD = 64
+LEAD = 256
 
 
 class ClosedLoop:
