@@ -8,7 +8,7 @@ source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
 system_packages+=(xvfb xauth git)
-requirements+=(pytest pytest-timeout pytest-xdist 'dask[distributed]'
+extra_requirements+=(pytest pytest-timeout pytest-xdist 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
 pytest_options=(--numprocesses "$(nproc)" --dist worksteal)
@@ -32,9 +32,9 @@ if $sanitize; then
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
     pytest_options+=(--capture sys --timeout 900 --ignore tests/install -m 'not uninstrumented')
 elif [ $# = 0 ]; then
-    ruff check .
-    ruff format --check .
-    mypy
+    python -m ruff check .
+    python -m ruff format --check .
+    python -m mypy
     find include lib python testbed tests -name '*.h' -o -name '*.cc' |
         xargs clang-format --dry-run --Werror
 fi

@@ -12,17 +12,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-DEPENDENCIES = [
-    "scipy",
-    "matplotlib",
-    "tqdm",
-    "cvxpy>=1.4",
-    "scs",
-    "pyzmq",
-    "sigmf",
-    "tomli; python_version < '3.11'",
-]
-
 
 def gnuradio_numpy() -> str:
     # -E and this environment undo pip's build isolation, which hides GNU Radio.
@@ -39,7 +28,9 @@ def gnuradio_numpy() -> str:
 
 
 def dynamic_metadata(_settings: Mapping[str, Any], _project: Mapping[str, Any]) -> dict[str, Any]:
+    lines = Path("requirements.txt").read_text().splitlines()
+    others = [line for line in lines if not line.startswith("#")]
     return {
         "version": runpy.run_path("python/cooprelay/_version.py")["__version__"],
-        "dependencies": [f"numpy~={gnuradio_numpy()}", *DEPENDENCIES],
+        "dependencies": [f"numpy~={gnuradio_numpy()}", *others],
     }

@@ -1,12 +1,13 @@
 # Sourced by run.sh and test.sh: installs what is missing, builds, and installs into .venv.
 # All that it prints goes to stderr, since stdout is for results.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 venv=$root/.venv
 build=$root/build
-system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++
-    gir1.2-gtk-3.0 uhd-soapysdr libsoapysdr-dev)
-requirements=(matplotlib tqdm cvxpy scs scipy sigmf pyzmq "tomli; python_version < '3.11'")
+system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++)
+# For Companion, and for virtual radios.
+optional_packages=(gir1.2-gtk-3.0 uhd-soapysdr libsoapysdr-dev)
+extra_requirements=()
 cmake_options=()
 
 say() { echo "cooprelay: $*" >&2; }
@@ -25,30 +26,40 @@ quietly() {
 # The first python3 on PATH is often not the one that GNU Radio was built for.
 gnuradio_python() {
     local candidate
-    for candidate in ${PYTHON:-} $(type -ap python3) /usr/bin/python3; do
-        if "$candidate" -c 'import gnuradio.gr' 2>/dev/null; then
+    while read -r candidate; do
+        if [ -n "$candidate" ] && "$candidate" -c 'import gnuradio.gr' 2>/dev/null </dev/null; then
             echo "$candidate"
             return
         fi
-    done
+    done < <(echo "${PYTHON:-}"; type -ap python3; echo /usr/bin/python3)
     return 1
+}
+
+missing_of() {
+    local package
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            echo "$package"
+    done
 }
 
 install_system_packages() {
     command -v apt-get >/dev/null || return 0
-    local package missing=() as_root=()
-    for package in "${system_packages[@]}"; do
-        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
-            missing+=("$package")
-    done
+    local missing as_root=()
     # A GNU Radio from conda or from source brings its own tools; leave it alone.
-    if [[ " ${missing[*]} " == *" gnuradio "* ]] && gnuradio_python >/dev/null; then
+    if [ -n "$(missing_of gnuradio)" ] && gnuradio_python >/dev/null; then
         return 0
     fi
+    mapfile -t missing < <(missing_of "${system_packages[@]}" "${optional_packages[@]}")
     [ ${#missing[@]} -gt 0 ] || return 0
     say "installing with apt-get (a few minutes): ${missing[*]}"
     if [ "$(id -u)" != 0 ]; then
-        sudo -v || die "as root, run: apt-get install --no-install-recommends ${missing[*]}"
+        if ! sudo -v; then
+            say "as root, run: apt-get install --no-install-recommends ${missing[*]}"
+            [ -z "$(missing_of "${system_packages[@]}")" ] || exit 1
+            say "going on without them; they are only for Companion and virtual radios"
+            return 0
+        fi
         as_root=(sudo)
     fi
     "${as_root[@]}" apt-get update >/dev/null || say "apt-get update failed; trying anyway"
@@ -66,32 +77,45 @@ install_python_packages() {
     say "installing Python packages into ${venv##*/}"
     # Left free, pip replaces NumPy with one that GNU Radio cannot load.
     numpy=$("$venv/bin/python" -c 'import numpy; print(numpy.__version__)')
-    quietly "$venv/bin/python" -m pip install "numpy==$numpy" "${requirements[@]}"
+    quietly "$venv/bin/python" -m pip install "numpy==$numpy" -r "$root/requirements.txt" \
+        "${extra_requirements[@]}"
+}
+
+# Runs only when the lists, or the place of the checkout, are new.
+install_packages() {
+    local stamp
+    stamp=$venv/.done-$({
+        echo "$root ${system_packages[*]} ${optional_packages[*]} ${extra_requirements[*]}"
+        cat "$root/requirements.txt"
+    } | cksum | cut -d' ' -f1)
+    [ ! -f "$stamp" ] || return 0
+    install_system_packages
+    install_python_packages
+    touch "$stamp"
 }
 
 build_and_install() {
     local site
     site=$("$venv/bin/python" -c 'import os, sys, sysconfig
 print(os.path.relpath(sysconfig.get_path("platlib"), sys.prefix))')
-    [ -f "$build/installed" ] || say "building (about a minute)"
+    [ -f "$build/installed" ] || say "building (a minute or two)"
+    # CMake cannot use a cache that was made elsewhere.
+    if ! grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$build/CMakeCache.txt"; then
+        rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles"
+    fi
+    mkdir -p "$build"
+    # Dated from the start, so that an edit made meanwhile is built the next time.
+    echo "$root" >"$build/installing"
     quietly cmake -S "$root" -B "$build" -DCMAKE_INSTALL_PREFIX="$venv" \
         -DGR_PYTHON_DIR="$site" -DCOOPRELAY_PYTHON="$venv/bin/python" "${cmake_options[@]}"
     quietly cmake --build "$build" --parallel "$(nproc)"
     rm -rf "${venv:?}/$site/gnuradio/cooprelay" "$venv/share/gnuradio/grc/blocks"
     quietly cmake --install "$build"
+    mv "$build/installing" "$build/installed"
 }
-
-# Runs step $1 unless it has already run with the settings $2.
-once() {
-    local stamp
-    stamp=$venv/.done-$(echo "$1 $2" | cksum | cut -d' ' -f1)
-    [ -f "$stamp" ] || { "$1" && touch "$stamp"; }
-}
-
-install_packages() { install_system_packages && install_python_packages; }
 
 up_to_date() {
-    [ -f "$build/installed" ] && [ -x "$venv/bin/cooprelay" ] &&
+    grep -qsxF "$root" "$build/installed" && [ -x "$venv/bin/cooprelay" ] &&
         [ -z "$(cd "$root" && find CMakeLists.txt cmake include lib python testbed grc examples \
             -name __pycache__ -prune -o -newer "$build/installed" -print -quit)" ]
 }
@@ -100,10 +124,9 @@ up_to_date() {
 set_up() {
     {
         flock 9 2>/dev/null || true # two first runs at once would share a build folder
-        once install_packages "${system_packages[*]} ${requirements[*]}" || exit 1
+        install_packages
         if [ "${1:-}" = always ] || ! up_to_date; then
             build_and_install
-            touch "$build/installed"
         fi
     } 9<"$root/CMakeLists.txt"
 }

@@ -33,7 +33,7 @@ void radio::set_clock(double true_time, std::int64_t time_ns)
     d_gap = d_receiving;
 }
 
-int radio::samples_due(double to) const
+std::int64_t radio::samples_due(double to) const
 {
     return std::ceil(clock_at(to) * d_all.sample_rate) - d_next_sample;
 }
@@ -129,12 +129,13 @@ void radio::queue(const message& packet, double now)
                            packet.samples[i].imag / full_scale);
         d_open->samples.push_back((value + cfloat(d_own.tx_dc)) * gain);
     }
-    if (!(packet.flags & end_of_burst))
+    const bool endless = d_open->samples.size() > d_all.sample_rate; // we carry only bursts
+    if (!(packet.flags & end_of_burst) && !endless)
         return;
     const bool held_up = d_faults.uniform(d_bursts_taken++, 0) < d_all.late_rate;
     message status;
-    status.what =
-        held_up || d_open->true_start < earliest ? command::burst_late : command::burst_sent;
+    status.what = held_up || endless || d_open->true_start < earliest ? command::burst_late
+                                                                      : command::burst_sent;
     status.time_ns = to_ns(clock_at(now));
     d_transmit.send(status);
     if (status.what == command::burst_sent)

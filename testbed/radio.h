@@ -46,7 +46,7 @@ public:
     double true_rate() const { return d_all.sample_rate * (1 + d_error); }
     double true_time_of(std::int64_t sample) const;
     //! The receiver's samples from next_sample() up to the true time \p to.
-    int samples_due(double to) const;
+    std::int64_t samples_due(double to) const;
     std::int64_t next_sample() const { return d_next_sample; }
 
     double true_frequency(bool transmitting) const

@@ -26,7 +26,10 @@ public:
     double offset_hz() const override { return d_offset * d_format.symbol_rate() / (2 * pi); }
     double seconds() const override { return d_samples / d_format.sample_rate(); }
 
-    void forecast(int, gr_vector_int& required) override { required[0] = d_burst ? 0 : 1; }
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_burst || (!d_flushed && input_exhausted()) ? 0 : 1;
+    }
 
 private:
     int process(int space,
@@ -36,7 +39,10 @@ private:
     {
         auto* out = static_cast<cfloat*>(outputs[0]);
         if (!d_burst) {
-            consume_each(take_samples(static_cast<const cfloat*>(inputs[0]), available[0]));
+            if (available[0] > 0)
+                consume_each(take_samples(static_cast<const cfloat*>(inputs[0]), available[0]));
+            else if (!std::exchange(d_flushed, true))
+                d_demodulator.flush();
             d_burst = d_demodulator.next();
         }
         int produced = 0;
@@ -91,6 +97,7 @@ private:
     radio_time d_origin;
     const received_burst* d_burst = nullptr;
     int d_sent = 0;
+    bool d_flushed = false;
     snr_meter d_meter;
     std::atomic<double> d_offset{ NAN };
     std::atomic<std::uint64_t> d_bursts{ 0 }, d_overflows{ 0 }, d_samples{ 0 };

@@ -29,6 +29,12 @@ inline std::optional<radio_time> parse_time(const pmt::pmt_t& value)
     return radio_time{ std::int64_t(*seconds), pmt::to_double(fraction) };
 }
 
+//! How long before a slot the clock announces it.
+inline double slot_notice(const burst_format& format)
+{
+    return format.turnaround() + 2 * format.period();
+}
+
 struct arrival {
     //! Of the centre of the first sync symbol.
     radio_time time;

@@ -56,8 +56,9 @@ private:
         const auto slot = parse_time(message);
         if (!slot)
             return;
-        // The clock runs a turnaround ahead, so slots older than that have passed unused.
-        while (!d_slots.empty() && std::abs(*slot - d_slots.front()) > d_format.turnaround() / 2)
+        // Unused slots are dropped while there is still half a turnaround to spare.
+        const double usable = d_format.period() + d_format.turnaround() / 2;
+        while (!d_slots.empty() && std::abs(*slot - d_slots.front()) > usable)
             d_slots.pop_front();
         d_slots.push_back(*slot);
     }
@@ -80,7 +81,7 @@ private:
         while (produced < space) {
             if (!sending()) {
                 consumed += gather(static_cast<const cfloat*>(inputs[0]), consumed, available[0]);
-                if (!has_frame() || (awaits_slot() && produced > 0))
+                if (!has_frame() || (awaits_slot() && produced + consumed > 0))
                     break;
                 if (!await_slot())
                     return WORK_DONE;

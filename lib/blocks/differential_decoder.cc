@@ -25,7 +25,7 @@ private:
         d_previous = load_block<T>(reference.data());
         const float power = power_of_block<T>(d_previous);
         d_scale = power > 0 ? std::sqrt(float(T)) / power : 1;
-        return d_scale * std::sqrt(float(T));
+        return 2 * d_scale * std::sqrt(float(T)); // both blocks of a product are noisy
     }
 
     void equalise(const cfloat* in, cfloat* out, int count) override

@@ -2,6 +2,7 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 
 #include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
 #include <gnuradio/buffer_reader.h>
 
 namespace gr::cooprelay {
@@ -22,6 +23,12 @@ guarded_block::guarded_block(const std::string& name,
     });
 }
 
+bool guarded_block::start()
+{
+    forget_finished_sender();
+    return true;
+}
+
 std::string guarded_block::failure() const { return d_failed ? d_failure : ""; }
 
 void guarded_block::fail(const std::string& reason)
@@ -31,8 +38,8 @@ void guarded_block::fail(const std::string& reason)
     d_failure = name() + ": " + reason;
     d_failed = true;
     d_logger->error("{:s}", reason);
-    // A block without streams ends only on this message.
-    system_handler(pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+    // A block without streams stays to empty its queue, so it must tell its receivers itself.
+    notify_msg_neighbors();
 }
 
 int guarded_block::general_work(int noutput_items,
@@ -63,14 +70,14 @@ void guarded_block::on_message(const pmt::pmt_t& port,
     message_port_register_in(port);
     d_ports.push_back(port);
     set_msg_handler(port, [this, handler = std::move(handler)](const pmt::pmt_t& message) {
-        // Or a stop would wait for the whole queue.
-        boost::this_thread::interruption_point();
         try {
             if (!d_failed)
                 handler(message);
         } catch (const std::exception& error) {
             fail(error.what());
         }
+        // Or a stop would wait for the whole queue. Only now, so that a restart loses nothing.
+        boost::this_thread::interruption_point();
     });
 }
 
@@ -94,6 +101,18 @@ void guarded_block::sleep_until_woken(std::chrono::milliseconds at_most)
     boost::this_thread::interruption_point();
     if (const pmt::pmt_t message = delete_head_nowait(d_system_port))
         dispatch_msg(d_system_port, message);
+}
+
+bool guarded_block::receivers_finished(const pmt::pmt_t& port)
+{
+    const pmt::pmt_t receivers = message_subscribers(port);
+    for (pmt::pmt_t rest = receivers; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const auto receiver =
+            gr::cast_to_block_sptr(global_block_registry.block_lookup(pmt::caar(rest)));
+        if (!receiver->detail()->done())
+            return false;
+    }
+    return pmt::is_pair(receivers);
 }
 
 bool guarded_block::input_exhausted() const

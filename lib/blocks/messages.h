@@ -71,10 +71,8 @@ public:
     {
         if (!pmt::is_vector(received) || pmt::length(received) == 0)
             return handler(received);
-        for (std::size_t i = 0, size = pmt::length(received); i < size; ++i) {
-            boost::this_thread::interruption_point();
+        for (std::size_t i = 0, size = pmt::length(received); i < size; ++i)
             handler(pmt::vector_ref(received, i));
-        }
     }
 
 private:

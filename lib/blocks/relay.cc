@@ -35,6 +35,8 @@ public:
         set_power(options.power);
         set_received_power(options.received_power);
         set_theta(options.theta);
+        d_theta = options.theta;
+        d_received_power = options.received_power;
         set_output_multiple(format.group_size());
         on_message(names().feedback, [this](const pmt::pmt_t& received) {
             message_batch::unpack(received, [this](const pmt::pmt_t& message) {
@@ -47,13 +49,12 @@ public:
 
     void set_received_power(double power) override
     {
-        d_received_power = d_new_received_power =
-            require_between("received_power", power, 1 / max_power, max_power);
+        d_new_received_power = require_between("received_power", power, 1 / max_power, max_power);
     }
 
     void set_theta(double theta) override
     {
-        d_theta = d_new_theta = require_between("theta", theta, 0.0, 1.0);
+        d_new_theta = require_between("theta", theta, 0.0, 1.0);
     }
 
     int sign() const override { return d_sign; }
@@ -80,7 +81,8 @@ private:
         const bool has_signs = !message->signs.empty(), has_theta = !message->theta.empty();
         if ((has_signs && int(message->signs.size()) != d_format.groups()) ||
             (has_theta && int(message->theta.size()) != d_format.relays()) ||
-            (has_signs && d_waits && !message->frame) || message->step >= d_format.feedback_steps())
+            (has_signs && d_waits && !message->frame) ||
+            message->step >= (d_waits ? d_format.feedback_steps() : 1))
             return verdict::malformed;
 
         const auto frame = message->frame;
@@ -89,6 +91,8 @@ private:
                                           : d_newest_sign.check(frame);
         if (result != verdict::accepted)
             return result;
+        if (has_signs)
+            forget_finished_sender(); // the one that matters is still at work
         if (has_theta)
             d_theta_schedule.set(frame, frame.value_or(0), message->theta[d_index]);
         if (has_signs && d_waits)

@@ -31,7 +31,12 @@ private:
             }
         const radio_time now =
             d_origin + (nitems_read(0) + available[0] - d_origin_sample) / d_format.sample_rate();
-        const radio_time horizon = now + d_format.turnaround();
+        const radio_time horizon = now + slot_notice(d_format);
+        // Once the source has ended, and its last burst has had time to leave, so do we.
+        if (!d_last && receivers_finished(names().slots))
+            d_last = horizon + d_format.period();
+        if (d_last && now - *d_last > 0)
+            return WORK_DONE;
         // Slots that have passed are skipped, and a clock that was set back is followed.
         if (d_next - now < 0 || d_next - horizon > 2 * d_format.period())
             d_next = horizon.rounded(d_format.periods_per_second());
@@ -45,6 +50,7 @@ private:
 
     const burst_format d_format;
     radio_time d_origin, d_next;
+    std::optional<radio_time> d_last;
     std::uint64_t d_origin_sample = 0;
 };
 

@@ -73,6 +73,12 @@ void burst_demodulator::add(const cfloat* samples, int count)
     }
 }
 
+void burst_demodulator::flush()
+{
+    const std::vector<cfloat> silence(least_search_places + 2 * dc_block, d_dc);
+    add(silence.data(), silence.size());
+}
+
 const received_burst* burst_demodulator::next()
 {
     while (!d_pending) {

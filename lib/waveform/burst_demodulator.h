@@ -32,6 +32,8 @@ public:
     void add(const cfloat* samples, int count);
     //! The next burst that is complete, valid until the next call; or null.
     const received_burst* next();
+    //! Lets a burst at the very end of the samples through.
+    void flush();
     //! Forgets the samples, after a gap in them.
     void reset();
 

@@ -47,6 +47,19 @@ def require_writable(name: str, path: Path) -> None:
         raise InputError(f"{name} must be writable, got '{path}'")
 
 
+def recording_files(path: Path) -> tuple[Path, Path]:
+    stem = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
+    return Path(f"{stem}.sigmf-data"), Path(f"{stem}.sigmf-meta")
+
+
+def require_new_recording(path: Path) -> None:
+    """A recording is written as it runs, and so cannot replace another safely."""
+    for file in recording_files(path):
+        require_writable("--record", file)
+        if file.exists():
+            raise InputError(f"--record must be a new name, but '{file}' exists")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft file that takes the place of `path` only if the block succeeds."""

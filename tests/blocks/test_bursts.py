@@ -5,7 +5,7 @@ import numpy as np
 import pmt
 import pytest
 
-from gnuradio import cooprelay, filter
+from gnuradio import blocks, cooprelay, filter, gr
 from support import flow
 from support.model import gaussian
 
@@ -208,3 +208,22 @@ def test_tracking_follows_a_phase_that_turns_within_a_frame():
         for gain in (0, 0.25)
     )
     assert np.array_equal(tracked, labels) and np.mean(held != labels) > 0.5
+
+
+def test_a_finite_source_sends_every_frame_in_its_own_slot_and_ends():
+    frame, bursts = formats()
+    top, sink, source = (
+        gr.top_block(),
+        blocks.vector_sink_c(),
+        cooprelay.radio_source(bursts, "labels"),
+    )
+    top.connect(blocks.null_source(8), blocks.throttle(8, RATE), source, sink)
+    top.connect(flow.source_of(bytes(5 * frame.payload_symbols)), (source, 1))
+    flow.run(top)
+    slots = [(sum(time) + 24 / RATE) / bursts.period for time in tag_values(sink, "tx_time")]
+    assert len(set(np.round(slots))) == 5
+    np.testing.assert_allclose(slots, np.round(slots), atol=1.01 / RATE / bursts.period)
+
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    flow.through(np.array(sink.data()), receiver)  # the samples end with the last burst
+    assert receiver.bursts() == 5

@@ -117,3 +117,14 @@ def test_the_address_is_checked_without_opening_a_socket(tmp_path, address, key,
     (tmp_path / "key").write_bytes(key or b"")
     with pytest.raises(ValueError, match=words):
         Endpoint.checked(address, str(tmp_path / "key") if key else "")
+
+
+def test_the_destination_counts_a_replayed_greeting(tmp_path):
+    announcer = Announcer(Endpoint(f"ipc://{tmp_path}/feedback", KEY))
+    with zmq.Context.instance().socket(zmq.DEALER) as mock:
+        mock.connect(f"ipc://{tmp_path}/feedback")
+        for counter in (7, 7, 8):
+            mock.send(encoded(wire.Hello(), counter=counter))
+        flow.wait_until(lambda: announcer.send(MESSAGES[1]) or announcer.counts.total() == 3)
+    announcer.close()
+    assert (announcer.counts["accepted"], announcer.counts["replayed"]) == (2, 1)

@@ -146,6 +146,10 @@ def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp
         (tmp_path / "again").read_bytes() == (tmp_path / "out").read_bytes() == source.read_bytes()
     )
 
+    assert (
+        "new name"
+        in cooprelay("testbed", "in", "out", "--record", "r", status=2, cwd=tmp_path).stderr
+    )
     with (tmp_path / "r.sigmf-data").open("r+b") as data:
         data.truncate(100_001)
     assert (
@@ -185,8 +189,10 @@ def test_no_process_is_left_behind(tmp_path, stop):
 def test_a_hopeless_link_fails_with_the_reason(tmp_path):
     source = random_file(tmp_path / "in", 100)
     scenario = scenario_file(tmp_path, "relays = 1\npower_db = -20\n[radio]\npatience = 2")
+    options = ("--scenario", scenario, "--log", tmp_path / "log")
     assert (
         "gets no packets"
-        in cooprelay("testbed", source, tmp_path / "out", "--scenario", scenario, status=1).stderr
+        in cooprelay("testbed", source, tmp_path / "out", *options, status=1).stderr
     )
     assert not (tmp_path / "out").exists()
+    assert statuses(tmp_path / "log", "relay0")[-1]["bursts"] == 0

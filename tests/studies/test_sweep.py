@@ -12,7 +12,7 @@ from scipy.special import exp1
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay import Scenario
 from support import flow, reference
-from support.command import cooprelay, read_csv, scenario_file, start
+from support.command import cooprelay, read_csv, scenario_file, start, thread_count
 
 
 @pytest.mark.parametrize(
@@ -178,3 +178,24 @@ def test_reproduce_draws_all_eight_figures(tmp_path):
             assert (tmp_path / "out" / f"figure{number}.{suffix}").stat().st_size > 50
     assert printed.count("measured:") > 20
     assert "figure1 to figure8" in cooprelay("reproduce", "9", status=2).stderr
+
+
+def test_another_run_leaves_a_checkpoint_alone(tmp_path):
+    kept = tmp_path / "r.csv.checkpoint"
+    shutil.copy(Path(__file__).parents[1] / "data" / "checkpoint-format-1.json", kept)
+    before = json.loads(kept.read_text())
+    result = cooprelay(
+        "ber", scenario_file(tmp_path, "relays = 2"), "--frames", 10, "--out", tmp_path / "r.csv"
+    )
+    assert "resuming" not in result.stderr and json.loads(kept.read_text()) == before
+
+
+def test_ctrl_c_stops_a_long_flowgraph_of_a_sweep(tmp_path):
+    scenario = scenario_file(tmp_path, "relays = 8\nfeedback_delay = 10000")
+    process = start("ber", scenario, "--engine", "flowgraph", "--frames", "1e9", "--jobs", 1)
+    try:
+        flow.wait_until(lambda: thread_count(process) > 25)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=20)[1] == "cooprelay: interrupted\n"
+    finally:
+        process.kill()

@@ -25,6 +25,8 @@ public:
     //! Why the block ended its stream; empty if it has not failed.
     std::string failure() const;
 
+    bool start() override;
+
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -49,6 +51,9 @@ protected:
 
     //! Whether a block that sends us messages has finished.
     bool sender_finished() const { return d_sender_finished; }
+    void forget_finished_sender() { d_sender_finished = false; }
+    //! Whether there are blocks on \p port, and the streams of all have ended.
+    bool receivers_finished(const pmt::pmt_t& port);
     //! Whether input 0 has ended and holds nothing more.
     bool input_exhausted() const;
 

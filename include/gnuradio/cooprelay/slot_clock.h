@@ -9,7 +9,8 @@ namespace gr::cooprelay {
 /*!
  * \brief Reads the radio's time off its receive stream, and paces the source.
  *
- * It announces each of the source's slots on the port `slots`, one turnaround ahead.
+ * It announces each of the source's slots on the port `slots`, a turnaround and two periods
+ * ahead. It ends when the transmitter has.
  */
 class COOPRELAY_API slot_clock : public guarded_block
 {

@@ -228,7 +228,11 @@ void bind_blocks(py::module& module)
         .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.");
     module.def("connect_own_port", connect_own_port);
     module.def("signs_in", [](const pmt::pmt_t& message) {
-        return feedback_message::parse(message).value_or(feedback_message()).signs;
+        feedback_message newest;
+        message_batch::unpack(message, [&](const pmt::pmt_t& each) {
+            newest = feedback_message::parse(each).value_or(newest);
+        });
+        return newest.signs;
     });
     bind_source(module);
     bind_relay(module);

@@ -15,7 +15,9 @@ from .common import add_seed_argument, print_table, read_scenario, share_bar
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
     from ..studies.curve import Curve
+    from ..studies.plan import Plan
 
+TRUSTED_BAD_FRAMES = 30
 PLAN_OPTIONS = ("engine", "estimator", "frames", "precision", "max_frames")
 
 
@@ -51,15 +53,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from ..studies import results
+    from ..studies.checkpoint import Checkpoint
+    from ..studies.plan import Plan
     from ..studies.sweep import ber
 
     scenarios = _labelled(arguments.scenarios, arguments.seed)
     options = {name: getattr(arguments, name) for name in PLAN_OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
-    _check(arguments, scenarios, options)
+    plan = Plan(**options)
+    _check(arguments, scenarios, plan)
     out = arguments.out
     checkpoint = out.with_name(f"{out.name}.checkpoint") if out else None
-    if checkpoint and checkpoint.exists():
+    if any(Checkpoint(checkpoint, scenario, plan).resumes for scenario in scenarios.values()):
         print(f"cooprelay: resuming from {checkpoint}", file=sys.stderr)
     curves = {}
     for label, scenario in scenarios.items():
@@ -74,7 +79,8 @@ def run(arguments: argparse.Namespace) -> None:
             )
     if checkpoint:
         results.save_results(curves, out)
-        checkpoint.unlink()
+        for scenario in scenarios.values():
+            Checkpoint(checkpoint, scenario, plan).discard()
     if out or sys.stdout.isatty():
         _print_tables(curves)
     else:
@@ -86,12 +92,9 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _check(
-    arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], options: dict[str, Any]
+    arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], plan: "Plan"
 ) -> None:
     """Everything, before the first scenario takes any time."""
-    from ..studies.plan import Plan
-
-    plan = Plan(**options)
     for scenario in scenarios.values():
         plan.check_against(scenario)
     if arguments.metric == "bler" and plan.weighted:
@@ -120,9 +123,15 @@ def _print_tables(curves: Mapping[str, "Curve"]) -> None:
     for label, curve in curves.items():
         print(label)
         print_table(heads, _rows(curve))
+        if _few_bad_frames(curve).any():
+            print(f"* fewer than {TRUSTED_BAD_FRAMES} frames had errors, so the interval is rough")
         order, spread = curve.diversity_order()
         if math.isfinite(order):
             print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
+
+
+def _few_bad_frames(curve: "Curve") -> Any:
+    return (curve.bler > 0) & (curve.bler * curve.frames < TRUSTED_BAD_FRAMES - 0.5)
 
 
 def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
@@ -132,7 +141,9 @@ def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
             f"{power_db:g}",
             str(curve.frames[i]),
             f"{curve.ber[i]:.3e}" if curve.ber[i] else "no errors",
-            interval if curve.ber[i] else f"below {curve.ber_high[i]:.2e}",
+            interval + "*" * int(_few_bad_frames(curve)[i])
+            if curve.ber[i]
+            else f"below {curve.ber_high[i]:.2e}",
             f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-",
             curve.stop[i],
         )

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
             raise JobError(
                 "Companion needs a display. Without one, use `cooprelay grc FILE --run`."
             )
-        _become(_tool("gnuradio-companion"), *flowgraphs)
+        _become(_tool("gnuradio-companion"), *map(_editable, flowgraphs))
     if not flowgraphs:
         raise InputError("--compile and --run need a FILE")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -46,6 +46,17 @@ def _find(file: Path) -> Path:
         return file if file.is_file() else example
     names = ", ".join(sorted(path.stem for path in EXAMPLES.glob("*.grc")))
     raise InputError(f"FILE must be a .grc file or one of the examples ({names}), got '{file}'")
+
+
+def _editable(flowgraph: str) -> str:
+    """Companion saves as it runs, and the installed examples are replaced by every install."""
+    if Path(flowgraph).parent != EXAMPLES:
+        return flowgraph
+    copy = Path(flowgraph).name
+    if not Path(copy).exists():
+        shutil.copyfile(flowgraph, copy)
+    print(f"cooprelay: opening your copy, ./{copy}", file=sys.stderr)
+    return copy
 
 
 def _tool(name: str) -> str:

@@ -41,14 +41,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for key, name in (("output", "OUT"), ("log", "--log"), ("record", "--record")):
+    for key, name in (("output", "OUT"), ("log", "--log")):
         if getattr(arguments, key, None):
             files.require_writable(name, getattr(arguments, key))
+    if getattr(arguments, "record", None):
+        files.require_new_recording(arguments.record)
     if getattr(arguments, "replay", None):
         from ..radio.destination import replay
 
-        if arguments.scenario or arguments.device:
-            raise InputError("--replay takes no --scenario or --device: the recording has its own")
+        for option in ("scenario", "device", "seconds", "log"):
+            if getattr(arguments, option) is not None:
+                raise InputError(f"--{option} must be left out with --replay, which has no radio")
         print(replay(arguments.replay, arguments.output))
     else:
         print(_run_on_radio(arguments))

@@ -2,8 +2,8 @@
 """Carry a file through node processes on virtual radios."""
 
 import argparse
-import json
 import statistics
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -29,12 +29,11 @@ def run(arguments: argparse.Namespace) -> None:
 
     scenario = read_scenario(arguments.scenario, arguments.seed)
     _check(arguments)
-    job = Job(arguments.input, arguments.output, arguments.pattern, arguments.record)
+    job = Job(arguments.input, arguments.output, arguments.pattern, arguments.record, arguments.log)
     with share_bar("testbed") as progress:
         outcome = run_network(scenario, job, progress)
-    if arguments.log:
-        lines = (json.dumps(status) + "\n" for node in outcome.statuses.values() for status in node)
-        files.write_text(arguments.log, "".join(lines))
+    for warning in outcome.warnings:
+        print(f"cooprelay: {warning}", file=sys.stderr)
     print_table(
         ("node", "SNR (dB)", "offset (Hz)", *(name.replace("_", " ") for name in COUNTERS)),
         (_row(name, statuses) for name, statuses in outcome.statuses.items() if statuses),
@@ -59,13 +58,11 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError("give either IN and OUT, or --pattern SECONDS")
     if arguments.input:
         files.require_regular("IN", arguments.input)
-    for name, path in (
-        ("OUT", arguments.output),
-        ("--record", arguments.record),
-        ("--log", arguments.log),
-    ):
+    for name, path in (("OUT", arguments.output), ("--log", arguments.log)):
         if path:
             files.require_writable(name, path)
+    if arguments.record:
+        files.require_new_recording(arguments.record)
 
 
 def _row(name: str, statuses: list[dict[str, Any]]) -> tuple[str, ...]:

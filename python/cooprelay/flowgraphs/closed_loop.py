@@ -44,17 +44,34 @@ class ClosedLoop:
         self.top.connect((self.framer, 1), (self.counter, 0))
         self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
         self.top.msg_connect(feedback, "feedback", relays, "feedback")
+        self.cut_short = False
         self._parts = (self.framer, relays, self.destination, feedback, self.counter)
 
     def run(self) -> None:
         try:
-            self.top.run()
+            _running.add(self)
+            self.top.start()
+            if not self.cut_short:
+                self.top.wait()
         finally:
+            _running.discard(self)
             self.top.stop()
             self.top.wait()
+        if self.cut_short:
+            raise JobError("the flowgraph was interrupted")
         for part in self._parts:
             if part.failure():
                 raise JobError(part.failure())
+
+
+_running: set[ClosedLoop] = set()
+
+
+def interrupt_running_loops() -> None:
+    """Ctrl-C reaches only the main thread, which passes it on to the others with this."""
+    for loop in _running.copy():
+        loop.cut_short = True
+        loop.top.stop()
 
 
 def count_errors(

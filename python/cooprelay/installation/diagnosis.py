@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -164,6 +165,19 @@ def _virtual_radios() -> Finding:
     return Finding("ok", "virtual radios", detail)
 
 
+def _how_to_add(package: str, numpy: str) -> str:
+    install = f"-m pip install numpy=={numpy} {package}"
+    if (
+        not Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists()
+        or sys.prefix != sys.base_prefix
+    ):
+        return f"{sys.executable} {install}"
+    return (
+        f"{sys.executable} -m venv --system-site-packages DIR; DIR/bin/python {install}; "
+        "then configure with -DCOOPRELAY_PYTHON=DIR/bin/python and install again"
+    )
+
+
 def _packages() -> Iterator[Finding]:
     numpy = _python("import numpy; print(numpy.__version__)").last_line
     for name, state, use in (
@@ -179,5 +193,5 @@ def _packages() -> Iterator[Finding]:
         if attempt.worked:
             yield Finding("ok", name, attempt.last_line)
         else:
-            cure = f"{sys.executable} -m pip install numpy=={numpy} {name.replace('zmq', 'pyzmq')}"
+            cure = _how_to_add(name.replace("zmq", "pyzmq"), numpy)
             yield Finding(state, name, f"needed for {use}: {attempt.last_line}", cure)

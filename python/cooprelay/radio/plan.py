@@ -21,6 +21,8 @@ def burst_format_of(scenario: Scenario) -> Any:
     radio = scenario.radio
     if scenario.selector == "sdr":
         refuse("selector", "fast enough for every burst", "sdr", "'exact' is better and faster.")
+    if scenario.loading == "aggregate":
+        refuse("loading", "within each relay's own power on radios", "aggregate")
     if not scheme_of(scenario).coherent and scenario.sounding_symbols is None:
         scenario = scenario.replace(sounding_symbols=PROBE_SYMBOLS)
     frame = frame_format_of(scenario)

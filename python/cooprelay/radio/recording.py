@@ -25,11 +25,6 @@ RX_TIME = pmt.intern("rx_time")
 WORK_DONE = -1
 
 
-def recording_files(path: Path) -> tuple[Path, Path]:
-    stem = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-    return Path(f"{stem}.sigmf-data"), Path(f"{stem}.sigmf-meta")
-
-
 class _Recorder(gr.sync_block):
     def __init__(self, file: BinaryIO) -> None:
         super().__init__("recorder", [np.complex64], None)
@@ -52,7 +47,7 @@ class _Recorder(gr.sync_block):
 @contextmanager
 def recording(path: Path, scenario: Scenario, holds_file: bool) -> Iterator[Any]:
     """Yield a sink block. What it took in is kept, however the node ends."""
-    data, meta = recording_files(path)
+    data, meta = files.recording_files(path)
     with data.open("wb") as file:
         recorder = _Recorder(file)
         _describe(meta, scenario, holds_file, {0: [0, 0.0]})  # in case we are killed
@@ -89,7 +84,7 @@ class Playback(gr.sync_block):
 
     def __init__(self, path: Path, wants_file: bool) -> None:
         super().__init__("playback", None, [np.complex64])
-        data, meta = recording_files(path)
+        data, meta = files.recording_files(path)
         with files.open_input("--replay", meta) as file:
             content = self._read_description(meta, file.read())
         if wants_file != (content == "file"):

@@ -2,6 +2,7 @@
 """Where the side channel runs, and the key that guards it."""
 
 import ipaddress
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,7 +29,7 @@ class Endpoint:
                 f"key_file must be given when feedback_address is not loopback, got '{address}'. "
                 "Make one with `head -c 32 /dev/urandom > key`, and copy it to every node."
             )
-        return cls(address, _read_key(Path(key_file).expanduser()) if key_file else b"")
+        return cls(address, _read_key(Path(os.path.expanduser(key_file))) if key_file else b"")
 
 
 def _is_local(address: str) -> bool:

@@ -10,7 +10,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import zmq
 
@@ -52,6 +52,12 @@ class _End:
                 self.counts[str(reason)] += 1
 
 
+class _Greeting(NamedTuple):
+    route: bytes
+    counter: int
+    time: float
+
+
 class Announcer(_End):
     """The destination's end. Any thread may use it."""
 
@@ -63,7 +69,7 @@ class Announcer(_End):
             self._socket.close()
             raise JobError(f"cannot listen on {endpoint.address}: {error.strerror}") from None
         self._lock = threading.Lock()
-        self._listeners: dict[bytes, tuple[bytes, float]] = {}
+        self._listeners: dict[bytes, _Greeting] = {}  # by nonce
         # From the time of day, so that it goes on rising when the destination restarts.
         self._counter = time.time_ns()
 
@@ -73,9 +79,9 @@ class Announcer(_End):
                 return
             self._meet_listeners()
             self._counter += 1
-            for route, (nonce, _) in self._listeners.items():
+            for nonce, greeting in self._listeners.items():
                 envelope = wire.Envelope(nonce, self._counter, message)
-                self._socket.send_multipart([route, wire.encode(envelope, self._key)])
+                self._socket.send_multipart([greeting.route, wire.encode(envelope, self._key)])
 
     def close(self) -> None:
         with self._lock:
@@ -83,16 +89,18 @@ class Announcer(_End):
 
     def _meet_listeners(self) -> None:
         now = time.monotonic()
-        self._listeners = {
-            route: known
-            for route, known in self._listeners.items()
-            if now - known[1] < FORGET_SECONDS
-        }
+        for nonce, greeting in list(self._listeners.items()):
+            if now - greeting.time > FORGET_SECONDS:
+                del self._listeners[nonce]
         for route, envelope in self._read(routed=True):
-            greeting = isinstance(envelope.message, wire.Hello)
-            self.counts["accepted" if greeting else "malformed"] += 1
-            if greeting and (route in self._listeners or len(self._listeners) < MOST_LISTENERS):
-                self._listeners[route] = (envelope.nonce, now)
+            known = self._listeners.get(envelope.nonce)
+            if not isinstance(envelope.message, wire.Hello):
+                self.counts["malformed"] += 1
+            elif known and envelope.counter <= known.counter:
+                self.counts["replayed"] += 1
+            elif known or len(self._listeners) < MOST_LISTENERS:
+                self.counts["accepted"] += 1
+                self._listeners[envelope.nonce] = _Greeting(route, envelope.counter, now)
 
 
 class Listener(_End):
@@ -125,7 +133,7 @@ class Listener(_End):
         if time.monotonic() < self._next_hello:
             return
         try:
-            hello = wire.Envelope(self._nonce, 0, wire.Hello())
+            hello = wire.Envelope(self._nonce, time.monotonic_ns(), wire.Hello())
             self._socket.send(wire.encode(hello, self._key), zmq.NOBLOCK)
         except zmq.Again:  # not connected yet
             return

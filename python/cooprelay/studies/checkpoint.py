@@ -36,7 +36,9 @@ class Checkpoint:
         text = json.dumps(description, sort_keys=True, default=str)
         self._path = path
         self._runs = _read(path) if path and path.exists() else {}
-        self._points = self._runs.setdefault(hashlib.sha256(text.encode()).hexdigest()[:16], {})
+        self._fingerprint = hashlib.sha256(text.encode()).hexdigest()[:16]
+        self.resumes = bool(self._runs.get(self._fingerprint))
+        self._points = self._runs.setdefault(self._fingerprint, {})
         self._saved_at = time.monotonic()
 
     def tally(self, power_db: float) -> Tally:
@@ -46,6 +48,14 @@ class Checkpoint:
         self._points[repr(power_db)] = tally
         if time.monotonic() - self._saved_at > SAVE_SECONDS:
             self.save()
+
+    def discard(self) -> None:
+        """Forget this run, and remove the file unless it holds another."""
+        del self._runs[self._fingerprint]
+        if any(self._runs.values()):
+            self.save()
+        elif self._path:
+            self._path.unlink(missing_ok=True)
 
     def save(self) -> None:
         if self._path:

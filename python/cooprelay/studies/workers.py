@@ -11,6 +11,7 @@ from typing import Any
 
 from .._version import __version__
 from ..errors import JobError
+from ..flowgraphs.closed_loop import interrupt_running_loops
 from ..model.checks import integer, refuse
 
 CONNECT_SECONDS = 10
@@ -31,7 +32,11 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is None:
         jobs = jobs or _cores()
         with ThreadPoolExecutor(jobs) as executor:
-            yield Workers(executor, jobs if jobs == 1 else jobs + 1)
+            try:
+                yield Workers(executor, jobs if jobs == 1 else jobs + 1)
+            except KeyboardInterrupt:
+                interrupt_running_loops()
+                raise
         return
     client = _connect(scheduler)
     from distributed import KilledWorker

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole network on virtual radios: the medium, and one process a node."""
 
+import json
 import tempfile
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError
+from ..files import write_text
 from ..model.scenario import Scenario
 from ..model.scenario_text import to_toml
 from ..radio.plan import burst_format_of
@@ -27,6 +29,7 @@ class Job:
     output: Path | None = None
     pattern_seconds: float | None = None
     record: Path | None = None
+    log: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Outcome:
     result: str
     #: Every status line of every node.
     statuses: dict[str, list[dict[str, Any]]]
+    warnings: list[str]
 
 
 def run_network(scenario: Scenario, job: Job, progress: Callable[[float], object]) -> Outcome:
@@ -41,6 +45,8 @@ def run_network(scenario: Scenario, job: Job, progress: Callable[[float], object
     require_virtual_radios()
     with tempfile.TemporaryDirectory(prefix="cooprelay-") as name, ExitStack() as stack:
         network = _Network(scenario, Path(name), stack)
+        if job.log:  # also, and above all, when the run fails
+            stack.callback(network.save_log, job.log)
         network.start_medium()
         record = ["--record", job.record.absolute()] if job.record else []
         destination = network.start("destination", "destination", *_path(job.output), *record)
@@ -49,7 +55,8 @@ def run_network(scenario: Scenario, job: Job, progress: Callable[[float], object
         timed = ["--seconds", job.pattern_seconds] if job.pattern_seconds else []
         source = network.start("source", "source", *_path(job.input), *timed)
         while source.running:
-            network.require_alive(destination)
+            # A file can do without a relay; a measurement would be of another network.
+            network.require_alive(destination, *([] if job.output else relays))
             for status in source.statuses()[-1:]:
                 progress(_share_done(status, job))
             time.sleep(0.25)
@@ -57,12 +64,17 @@ def run_network(scenario: Scenario, job: Job, progress: Callable[[float], object
             raise JobError(f"source: {source.last_words}")
         if job.output:
             network.await_end(destination)
+        warnings = [
+            f"{relay.name} ended early: {relay.last_words}" for relay in relays if not relay.running
+        ]
         for node in (destination, *relays):
             node.stop()
         if destination.process.returncode:
             raise JobError(f"destination: {destination.last_words}")
         nodes = (source, *relays, destination)
-        return Outcome(destination.last_words, {node.name: node.statuses() for node in nodes})
+        return Outcome(
+            destination.last_words, {node.name: node.statuses() for node in nodes}, warnings
+        )
 
 
 def _path(path: Path | None) -> list[Path]:
@@ -78,6 +90,7 @@ def _share_done(status: dict[str, Any], job: Job) -> float:
 class _Network:
     def __init__(self, scenario: Scenario, folder: Path, stack: ExitStack) -> None:
         self._folder, self._stack = folder, stack
+        self._children: list[Child] = []
         self._socket, self._scenario = folder / "medium", folder / "scenario.toml"
         # A side channel of its own, so that testbeds can run side by side.
         private = {"feedback_address": f"ipc://{folder}/feedback", "key_file": ""}
@@ -88,7 +101,12 @@ class _Network:
     def _child(self, name: str, *arguments: object) -> Child:
         child = Child(name, self._folder, *arguments, "--scenario", self._scenario)
         self._stack.callback(child.stop)
+        self._children.append(child)
         return child
+
+    def save_log(self, path: Path) -> None:
+        statuses = (status for child in self._children for status in child.statuses())
+        write_text(path, "".join(json.dumps(status) + "\n" for status in statuses))
 
     def start_medium(self) -> None:
         self._medium = self._child("medium", "medium", "--socket", self._socket)

@@ -25,6 +25,8 @@ class Child:
     def __init__(self, name: str, folder: Path, *arguments: object) -> None:
         self.name = name
         self._output, self._log = folder / f"{name}.txt", folder / f"{name}.jsonl"
+        self._statuses: list[dict[str, Any]] = []
+        self._log_read = 0
         logging = ["--quiet", "--log", self._log] if arguments[0] == "node" else []
         command = [sys.executable, "-m", "gnuradio.cooprelay", *arguments, *logging]
         with self._output.open("w") as output:
@@ -51,8 +53,13 @@ class Child:
         )
 
     def statuses(self) -> list[dict[str, Any]]:
-        text = self._log.read_text() if self._log.exists() else ""
-        return [json.loads(line) for line in text.splitlines(keepends=True) if line.endswith("\n")]
+        if self._log.exists():
+            with self._log.open("rb") as log:
+                log.seek(self._log_read)
+                lines = [line for line in log if line.endswith(b"\n")]
+            self._log_read += sum(map(len, lines))
+            self._statuses += map(json.loads, lines)
+        return self._statuses
 
     def stop(self) -> None:
         self.process.terminate()
