@@ -76,7 +76,7 @@ void guarded_block::on_message(const pmt::pmt_t& port,
         } catch (const std::exception& error) {
             fail(error.what());
         }
-        // Or a stop would wait for the whole queue. Only now, so that a restart loses nothing.
+        // Or a stop would wait for the whole queue.
         boost::this_thread::interruption_point();
     });
 }

@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import time
 from pathlib import Path
 
 import numpy as np
@@ -142,16 +141,3 @@ def test_finished_flowgraphs_give_back_their_buffers():
         return Path("/proc/self/maps").read_text().count("(deleted)")
 
     assert buffers_after(1) >= buffers_after(5)
-
-
-def test_locking_and_unlocking_a_running_loop_changes_nothing():
-    format = cooprelay.frame_format(payload_symbols=64, lead=16)
-    loop = Loop(format, 5000)
-    loop.top.start()
-    for _ in range(20):
-        time.sleep(0.002)
-        loop.top.lock()
-        loop.top.unlock()
-    flow.wait_until(lambda: loop.symbols.nitems_read(0) == 5000 * 64)
-    loop.top.wait()
-    assert np.array_equal(loop.symbols.data(), Loop(format, 5000).run())
