@@ -30,7 +30,10 @@ if $sanitize; then
     # much of its own memory, which would drown any leak report.
     LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
-    pytest_options+=(--capture sys --timeout 900 --ignore tests/install -m 'not uninstrumented')
+    pytest_options+=(--capture sys --timeout 600 -m 'not uninstrumented')
+    [ $# != 0 ] || set -- tests/blocks tests/optimisation/test_signs.py \
+        tests/flowgraphs/test_closed_loop.py tests/studies/test_engine.py \
+        tests/radio/test_file_transfer.py tests/radio/test_testbed.py
 elif [ $# = 0 ]; then
     python -m ruff check .
     python -m ruff format --check .

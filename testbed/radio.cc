@@ -9,7 +9,8 @@ radio::radio(const settings& all, int index)
       d_noise(all.seed, purpose::noise, index),
       d_phase_noise(all.seed, purpose::phase_noise, index),
       d_faults(all.seed, purpose::faults, index),
-      d_error(d_own.ppm * 1e-6)
+      d_error(d_own.ppm * 1e-6),
+      d_lo_phase{ d_own.rx_phase, d_own.tx_phase }
 {
     set_clock(0, std::llround(d_own.clock_origin * 1e9));
 }
@@ -77,6 +78,7 @@ void radio::serve(double now)
         return detach();
     while (d_receive.receive(in) == connection::done) {
         d_receiving = in.what == command::start_receiving;
+        d_has_received = true;
         d_next_sample += samples_due(now);
         d_gap = false;
     }
@@ -91,6 +93,8 @@ void radio::answer(message& request, double now)
     switch (request.what) {
     case command::set_frequency:
         d_frequency[transmitting] = request.value;
+        if (d_has_received) // a synthesiser locks at a new phase whenever it is tuned again
+            d_lo_phase[transmitting] = 2 * pi * d_faults.uniform(d_ticks, 2 + transmitting);
         break;
     case command::set_gain:
         d_gain_db[transmitting] = request.value;
@@ -170,8 +174,7 @@ void radio::advance(double from, double to)
 
 double radio::phase(bool transmitting, int step) const
 {
-    return (transmitting ? d_own.tx_phase : d_own.rx_phase) +
-           d_phases[std::min<int>(step, d_phases.size() - 1)];
+    return d_lo_phase[transmitting] + d_phases[std::min<int>(step, d_phases.size() - 1)];
 }
 
 std::pair<int, int> radio::deaf_span(const burst& sent, int samples) const

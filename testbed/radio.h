@@ -80,6 +80,7 @@ private:
     connection d_control, d_receive, d_transmit;
 
     double d_error;
+    double d_lo_phase[2];
     //! The clock is d_epoch_ns, a whole second, plus d_clock seconds at d_clock_set_at.
     std::int64_t d_epoch_ns = 0;
     double d_clock = 0, d_clock_set_at = 0;
@@ -91,7 +92,7 @@ private:
     double d_wander = 0, d_jitter = 0;
     std::uint64_t d_ticks = 0, d_bursts_taken = 0;
 
-    bool d_receiving = false, d_gap = false;
+    bool d_receiving = false, d_has_received = false, d_gap = false;
     int d_ticks_to_drop = 0;
     std::int64_t d_next_sample = 0;
     std::deque<burst> d_bursts;

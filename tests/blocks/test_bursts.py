@@ -87,6 +87,15 @@ def test_time_offset_and_symbols_are_recovered(sps, offset_hz, delay):
     assert -10 * np.log10(error_power) > 19.5
 
 
+def test_a_burst_longer_than_any_default_buffer_is_relayed():
+    frame, bursts = formats(16, payload=8000, samples_per_symbol=8)
+    relayed = relay_output(bursts, 15, air(source_bursts(frame, bursts, 2)[1], 40, sps=8))
+    labels = flow.through(
+        air(relayed, 40, sps=8), cooprelay.radio_destination(bursts, packets=False)
+    )
+    assert np.array_equal(labels, np.random.default_rng(0).integers(0, 4, 16_000))
+
+
 def test_bursts_at_4_db_are_found():
     frame, bursts = formats()
     receiver = cooprelay.burst_receiver(bursts, "source")

@@ -39,6 +39,7 @@ class Loop:
     [row for row in reference.ROWS if row["scheme"] in COHERENT and float(row["value"]) > 1e-3],
     ids=reference.name_of,
 )
+@pytest.mark.uninstrumented
 def test_known_channels_match_the_reference(row):
     scenario = reference.scenario_of(row).replace(payload_symbols=32)
     curve = cooprelay.ber(scenario, engine="flowgraph", precision=0.1, jobs=1)
@@ -46,6 +47,7 @@ def test_known_channels_match_the_reference(row):
 
 
 @pytest.mark.parametrize(("scheme", "power_db"), [("single", 18.3), ("alamouti", 20.5)])
+@pytest.mark.uninstrumented
 def test_estimation_loses_less_than_1_db_at_a_ber_of_1e_3(scheme, power_db):
     known = cooprelay.Scenario(4, scheme, csi="perfect", power_db=power_db)
     estimated = known.replace(csi="estimated", power_db=power_db + 1)
@@ -124,6 +126,7 @@ def test_a_stream_cut_within_a_frame_ends():
     assert len(loop.run()) == 2 * format.payload_symbols
 
 
+@pytest.mark.uninstrumented
 def test_stale_signs_help_only_as_far_as_the_fading_is_slow():
     def ber(**keys):
         scenario = cooprelay.Scenario(4, power_db=12, payload_symbols=16, **keys)

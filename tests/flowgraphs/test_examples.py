@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from gnuradio import cooprelay as module
+from gnuradio.cooprelay.installation.environment import companion_environment
 from support import flow
 from support.command import ROOT, cooprelay, thread_count
 
@@ -141,3 +142,35 @@ def test_a_definition_is_documented_and_calls_what_exists(path):
     assert definition["documentation"] and f"`{name}" in (ROOT / "docs" / "blocks.md").read_text()
     for callback in definition["templates"].get("callbacks", []):
         assert hasattr(getattr(module, name), callback.split("(")[0])
+
+
+def test_every_definition_makes_its_block_with_its_defaults(tmp_path):
+    script = """
+import sys
+from gnuradio import cooprelay, gr
+from gnuradio.grc.core.platform import Platform
+
+platform = Platform(prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0"))
+platform.build_library()
+for key in [key for key in platform.blocks if key.startswith("cooprelay_")]:
+    graph = platform.make_flow_graph()
+    added = {"fmt": "cooprelay_frame_format", "bursts": "cooprelay_burst_format", "tested": key}
+    added = {name: graph.new_block(kind) for name, kind in added.items()}
+    for name, block in added.items():
+        block.params["id"].set_value(name)
+    tested = added["tested"]
+    if "differential" in key or "probe" in key:
+        added["fmt"].params["scheme"].set_value("differential")
+    if "address" in tested.params:
+        tested.params["address"].set_value(f"ipc://{sys.argv[1]}/feedback")
+    graph.rewrite()
+    graph.validate()
+    errors = [text for _, text in tested.iter_error_messages() if "not connected" not in text]
+    assert not errors, (key, errors)
+    if not tested.is_variable:
+        eval(tested.templates.render("make"), graph.namespace)
+    print(key)
+"""
+    command = [sys.executable, "-c", script, tmp_path]
+    made = subprocess.check_output(command, env=companion_environment(), text=True, timeout=100)
+    assert made.count("cooprelay_") == len(DEFINITIONS)

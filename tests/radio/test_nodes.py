@@ -99,7 +99,6 @@ def resident_kib(process):
     return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
 
 
-@pytest.mark.uninstrumented
 def test_memory_is_flat_over_ten_times_the_packets(tmp_path):
     with Bench(relays=1, source_links=STATIC, destination_links=STATIC) as bench:
         source = random_file(tmp_path / "in", 10_000_000)
@@ -122,6 +121,43 @@ def test_calibration_measures_the_delay():
         options = ("--index", 1, "--scenario", bench.scenario, "--device", bench.device("relay1"))
         printed = cooprelay("node", "calibrate", *options).stdout
     assert float(re.match(r"delay = (\S+)", printed)[1]) == pytest.approx(123.4, abs=0.1)
+
+
+def test_the_signs_are_learnt_again_after_a_relay_is_retuned():
+    script = """
+import sys, time
+from gnuradio import cooprelay, gr
+from gnuradio.cooprelay.radio.usrp import Usrp
+
+radio = cooprelay.load_scenario(sys.argv[1]).radio
+usrp, top = Usrp(radio, radio.node("relay1"), transmits=True), gr.top_block()
+relay = cooprelay.radio_relay(cooprelay.burst_format(cooprelay.frame_format(2)), 1)
+feedback = cooprelay.feedback_receiver(radio.feedback_address)
+top.connect(usrp.source, relay, usrp.sink)
+top.msg_connect(feedback, "feedback", relay, "feedback")
+top.start()
+def settled_sign():
+    bursts = relay.status()["bursts"]
+    while relay.status()["bursts"] < bursts + 100:
+        time.sleep(0.01)
+    return relay.status()["sign"]
+first = settled_sign()
+for retunes in range(30):  # each has an even chance of calling for the other sign
+    usrp.sink.set_center_freq(radio.frequency)
+    if settled_sign() != first:
+        print("changed")
+        break
+top.stop()
+top.wait()
+"""
+    with Bench(relays=2, source_links=STATIC, destination_links=STATIC) as bench:
+        keys = bench.keys["radio"] | {"relays": [{}, {"device": bench.device("relay1")}]}
+        write_scenario(bench.folder / "own.toml", relays=2, radio=keys)
+        for name in ("destination", "relay0", "source"):
+            bench.node(name)
+        bench.until("destination", "bursts")
+        command = [sys.executable, "-c", script, bench.folder / "own.toml"]
+        assert "changed" in subprocess.check_output(command, text=True, timeout=90)
 
 
 def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path):

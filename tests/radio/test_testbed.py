@@ -77,6 +77,7 @@ def theory(scenario):
     ],
     ids=str,
 )
+@pytest.mark.uninstrumented
 def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, scheme, radio):
     delays = [0, 46, 165.5, 80.25]
     keys = {
@@ -108,6 +109,8 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     measured, expected = np.median([status["snr_db"] for status in heard]), 10 * np.log10(best)
     print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f} dB")
     assert measured == pytest.approx(expected, abs=1)
+    apart = 5e-6 * radio["frequency"] if "frequency" in radio else 0
+    assert statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] == pytest.approx(apart, abs=25)
     # A burst that one relay sent late has other best signs, and so may cause two changes.
     missed = sum(statuses(tmp_path / "log", f"relay{i}")[-1]["late"] for i in range(4))
     assert heard[-1]["sign_changes"] - heard[0]["sign_changes"] <= 2 * missed

@@ -42,6 +42,7 @@ def rayleigh_paths(rng, draws, relays, power):
 
 
 @pytest.mark.parametrize("row", reference.ROWS, ids=reference.name_of)
+@pytest.mark.uninstrumented
 def test_counting_matches_the_reference(row):
     scenario = reference.scenario_of(row)
     if row["metric"] == "ber":
@@ -54,6 +55,7 @@ def test_counting_matches_the_reference(row):
     [row for row in reference.ROWS if row["metric"] == "ber" and float(row["feedback_error"]) == 0],
     ids=reference.name_of,
 )
+@pytest.mark.uninstrumented
 def test_the_semi_analytic_estimator_matches_the_reference(row):
     scenario = reference.scenario_of(row)
     curve = cooprelay.ber(scenario, estimator="semi-analytic", precision=0.08, jobs=1)

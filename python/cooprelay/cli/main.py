@@ -2,6 +2,7 @@
 """Parses the command line, and turns the outcome into an exit status."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -34,6 +35,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # θ and ± on a terminal without them
     arguments = build_parser().parse_args(argv)
     # GNU Radio logs to stdout unless told otherwise, and stdout is for results.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")

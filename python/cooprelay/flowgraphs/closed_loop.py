@@ -14,18 +14,31 @@ from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of
 from ..model.seeds import derive_seed
 
-#: Soundings run this many frames ahead, so that relays seldom wait. No result depends on it.
-LEAD = 256
+LONGEST_LEAD = 256
+
+
+def _lead_for(scenario: Scenario, frames: int) -> int:
+    """Soundings run ahead so that relays seldom wait. No result depends on how far."""
+    if scenario.selector in ("sdr", "exhaustive"):  # they would keep a stop waiting
+        return 0
+    format = frame_format_of(scenario)
+    steps = format.groups if format.differential else 1
+    return min(LONGEST_LEAD, frames // 4) // steps
 
 
 class ClosedLoop:
     """Source, relays, destination and feedback, with an error counter. It runs once."""
 
     def __init__(
-        self, scenario: Scenario, network: Network, seed: int, input: str, unit_frames: int = 1
+        self,
+        scenario: Scenario,
+        network: Network,
+        seed: int,
+        input: str,
+        frames: int,
+        unit_frames: int = 1,
     ) -> None:
-        slow_selector = scenario.selector in ("sdr", "exhaustive")
-        self.format = frame_format_of(scenario, lead=0 if slow_selector else LEAD)
+        self.format = frame_format_of(scenario, _lead_for(scenario, frames))
         self.top = gr.top_block("cooprelay")
         self.top.handle_sigint = False
         self.framer = _native.framer(self.format, network.source_power, input)
@@ -78,7 +91,7 @@ def count_errors(
     scenario: Scenario, network: Network, seed: int, frames: int, unit_frames: int = 1
 ) -> Any:
     """Send `frames` frames of random symbols, and return the counter's tally."""
-    loop = ClosedLoop(scenario, network, seed, "labels", unit_frames)
+    loop = ClosedLoop(scenario, network, seed, "labels", frames, unit_frames)
     label_seed = derive_seed(seed, "labels") % (2**31 - 1) + 1  # 0 would mean the time of day
     labels = analog.random_uniform_source_b(0, 2**loop.format.bits_per_symbol, label_seed)
     loop.top.connect(labels, blocks.head(1, frames * scenario.payload_symbols), loop.framer)
@@ -90,7 +103,9 @@ def send_once(
     scenario: Scenario, network: Network, seed: int, content: bytes
 ) -> tuple[dict[int, bytes], Any]:
     """Send `content` in packets. Return the good ones by their number, and the tally."""
-    loop = ClosedLoop(scenario, network, seed, "bytes")
+    format = frame_format_of(scenario)
+    frames = len(content) // format.packet_bytes * (format.packet_symbols // format.payload_symbols)
+    loop = ClosedLoop(scenario, network, seed, "bytes", frames)
     collector = _native.pdu_collector()
     loop.top.connect(blocks.vector_source_b(list(content)), loop.framer)
     loop.top.msg_connect(loop.destination, "pdus", collector, "pdus")
