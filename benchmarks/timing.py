@@ -30,7 +30,7 @@ class Row:
 HEADING = f"{'':44} {'ours':>10} {'baseline':>10} {'':12} {'ratio':>9} {'target':>8}"
 
 
-def best_rates(*contestants: Contestant, rounds: int = 9) -> list[float]:
+def best_rates(*contestants: Contestant, rounds: int = 7) -> list[float]:
     turns = [[contestant() for contestant in contestants] for _ in range(rounds)]
     return [max(rates) for rates in zip(*turns, strict=True)]
 
