@@ -10,7 +10,7 @@ from ..model.checks import integer
 from .solver import SOLVER_LOCK, cvxpy, solve
 
 ROUNDINGS = 200
-MOST_GROUPS = 128
+MOST_GROUPS = 64  # compiling takes memory as the fourth power of this
 
 
 class Relaxation:

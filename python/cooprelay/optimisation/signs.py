@@ -32,7 +32,7 @@ def select_signs(paths: Any, method: str = "exact") -> np.ndarray:
     Args:
         paths: complex, (draws, groups, T), with T = 1 for relays and 2 for Alamouti pairs.
         method: "exact" (optimal; up to 128 pairs or any number of relays), "exhaustive"
-            (optimal; up to 24 groups), "sdr" (Algorithms 1 and 3; up to 128 groups),
+            (optimal; up to 24 groups), "sdr" (Algorithms 1 and 3; up to 64 groups),
             "greedy" (Algorithms 2 and 4) or "none".
 
     Returns:
