@@ -60,8 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _run_on_radio(arguments: argparse.Namespace) -> str:
     from ..model.checks import integer, number
     from ..radio import calibration, destination, relay, source
+    from ..radio.node_run import RunOptions
     from ..radio.plan import burst_format_of
-    from ..radio.session import RunOptions
     from ..radio.usrp import require_device
 
     scenario = read_scenario(arguments.scenario)

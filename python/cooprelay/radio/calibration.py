@@ -13,8 +13,8 @@ from .. import _native
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario
+from .node_run import RunOptions
 from .plan import burst_format_of
-from .session import RunOptions
 from .source import wire_source
 
 BURSTS = 100
@@ -25,13 +25,11 @@ SECONDS = 3
 def measure_delay(scenario: Scenario, node: Node) -> str:
     format = burst_format_of(scenario)
     options = RunOptions(seconds=SECONDS + BURSTS * format.period, quiet=True)
-    session, source, usrp = wire_source(
-        scenario, dataclasses.replace(node, delay=0), "labels", options
-    )
+    run, source, usrp = wire_source(scenario, dataclasses.replace(node, delay=0), "labels", options)
     receiver, frames = _native.burst_receiver(format, "source"), blocks.vector_sink_c()
-    session.top.connect(usrp.source, receiver, frames)
-    with session.running(source, source.status):
-        while session.goes_on() and receiver.bursts() < BURSTS:
+    run.top.connect(usrp.source, receiver, frames)
+    with run.running(source, source.status):
+        while run.goes_on() and receiver.bursts() < BURSTS:
             time.sleep(0.02)
     arrivals = np.array([pmt.to_python(tag.value)[1] for tag in frames.tags()])
     if len(arrivals) < LEAST_BURSTS:

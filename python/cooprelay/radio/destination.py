@@ -17,9 +17,9 @@ from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
 from .file_transfer import FileReceiver
+from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
 from .plan import burst_format_of
-from .session import RunOptions, Session
 from .usrp import Usrp
 
 ACKNOWLEDGE_SECONDS = 0.02
@@ -80,39 +80,37 @@ def receive(
     radio = scenario.radio
     sender = feedback_sender(radio.feedback_address, radio.key_file)
     usrp = Usrp(radio, node, transmits=False)
-    session = Session("destination", usrp, options)
-    decoder = Decoder(session.top, usrp.source, scenario, packets=bool(output))
+    run = NodeRun("destination", usrp, options)
+    decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
     errors = _native.feedback_channel(
         scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, scenario.seed
     )
-    session.top.msg_connect(decoder.block, "feedback", errors, "feedback")
-    session.top.msg_connect(errors, "feedback", sender, "feedback")
+    run.top.msg_connect(decoder.block, "feedback", errors, "feedback")
+    run.top.msg_connect(errors, "feedback", sender, "feedback")
     with ExitStack() as stack:
         if record:
             from .recording import recording  # SigMF is slow to load
 
-            session.top.connect(
+            run.top.connect(
                 usrp.source, stack.enter_context(recording(record, scenario, bool(output)))
             )
-        stack.enter_context(
-            session.running(decoder.block, lambda: decoder.status() | sender.counts())
-        )
+        stack.enter_context(run.running(decoder.block, lambda: decoder.status() | sender.counts()))
         if output:
-            return _receive_file(session, decoder, sender._announcer.send, output)
-        session.idle()
+            return _receive_file(run, decoder, sender._announcer.send, output)
+        run.idle()
     return decoder.pattern_result()
 
 
 def _receive_file(
-    session: Session, decoder: Decoder, announce: Callable[[Any], None], output: Path
+    run: NodeRun, decoder: Decoder, announce: Callable[[Any], None], output: Path
 ) -> str:
     state = FAILED
     with ExitStack() as afterwards:
         with files.replacing(output) as draft, draft.open("wb") as sink:
             receiver = FileReceiver(sink)
-            afterwards.callback(lambda: _tell_outcome(session, decoder, announce, receiver, state))
+            afterwards.callback(lambda: _tell_outcome(run, decoder, announce, receiver, state))
             while not receiver.complete:
-                if not session.goes_on():
+                if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
                 announce(receiver.acknowledgement(RECEIVING))
                 time.sleep(ACKNOWLEDGE_SECONDS)
@@ -122,19 +120,19 @@ def _receive_file(
 
 
 def _tell_outcome(
-    session: Session,
+    run: NodeRun,
     decoder: Decoder,
     announce: Callable[[Any], None],
     receiver: FileReceiver,
     state: int,
 ) -> None:
-    bursts, heard_at = 0, session.seconds
-    while session.goes_on() and session.seconds - heard_at < QUIET_SECONDS:
+    bursts, heard_at = 0, run.seconds
+    while run.goes_on() and run.seconds - heard_at < QUIET_SECONDS:
         announce(receiver.acknowledgement(state))
         time.sleep(ACKNOWLEDGE_SECONDS)
         decoder.discard_packets()
         if state == COMPLETE and decoder.status()["bursts"] > bursts:
-            bursts, heard_at = decoder.status()["bursts"], session.seconds
+            bursts, heard_at = decoder.status()["bursts"], run.seconds
 
 
 def replay(path: Path, output: Path | None) -> str:

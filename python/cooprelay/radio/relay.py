@@ -6,8 +6,8 @@ from ..blocks.side_channel import feedback_receiver
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..optimisation.loading import loaded_network
+from .node_run import NodeRun, RunOptions
 from .plan import burst_format_of
-from .session import RunOptions, Session
 from .usrp import Usrp
 
 
@@ -16,11 +16,11 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     theta = loaded_network(scenario, max(scenario.power_db)).theta[index]
     feedback = feedback_receiver(radio.feedback_address, radio.key_file)
     usrp = Usrp(radio, node, transmits=True)
-    session = Session(f"relay{index}", usrp, options)
+    run = NodeRun(f"relay{index}", usrp, options)
     relay = radio_relay(format, index, radio.level, node.delay or 0, theta)
-    session.top.connect(usrp.source, relay, usrp.sink)
-    session.top.msg_connect(usrp.sink, "async_msgs", relay, "async_msgs")
-    session.top.msg_connect(feedback, "feedback", relay, "feedback")
-    with session.running(relay, lambda: {**relay.status(), **feedback.counts()}):
-        session.idle()
+    run.top.connect(usrp.source, relay, usrp.sink)
+    run.top.msg_connect(usrp.sink, "async_msgs", relay, "async_msgs")
+    run.top.msg_connect(feedback, "feedback", relay, "feedback")
+    with run.running(relay, lambda: {**relay.status(), **feedback.counts()}):
+        run.idle()
     return f"relayed {relay.status()['sent']} bursts"

@@ -17,9 +17,9 @@ from ..side_channel.endpoint import Endpoint
 from ..side_channel.sockets import Listener
 from ..side_channel.wire import Acknowledgement
 from .file_transfer import FileSender
+from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
 from .plan import burst_format_of
-from .session import RunOptions, Session
 from .usrp import Usrp
 
 #: Packets are queued this far ahead of the air, to outlast a pause of this thread.
@@ -29,22 +29,22 @@ ACKNOWLEDGEMENT_SECONDS = 0.05
 
 def wire_source(
     scenario: Scenario, node: Node, input: str, options: RunOptions
-) -> tuple[Session, Any, Usrp]:
+) -> tuple[NodeRun, Any, Usrp]:
     format = burst_format_of(scenario)
     usrp = Usrp(scenario.radio, node, transmits=True)
-    session = Session("source", usrp, options)
+    run = NodeRun("source", usrp, options)
     source = radio_source(format, input, scenario.radio.level, node.delay or 0)
-    session.top.connect(usrp.source, source, usrp.sink)
-    session.top.msg_connect(usrp.sink, "async_msgs", source, "async_msgs")
+    run.top.connect(usrp.source, source, usrp.sink)
+    run.top.msg_connect(usrp.sink, "async_msgs", source, "async_msgs")
     if input == "labels":
-        session.top.connect(pattern_source(format.frame), (source, 1))
-    return session, source, usrp
+        run.top.connect(pattern_source(format.frame), (source, 1))
+    return run, source, usrp
 
 
 def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
-    session, source, _ = wire_source(scenario, node, "labels", options)
-    with session.running(source, source.status):
-        session.idle()
+    run, source, _ = wire_source(scenario, node, "labels", options)
+    with run.running(source, source.status):
+        run.idle()
     return f"sent {source.status()['sent']} bursts of the test pattern"
 
 
@@ -56,7 +56,7 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
     round_trip = math.ceil((2 * format.turnaround + ACKNOWLEDGEMENT_SECONDS) / format.period)
     with open_input("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
-        session, source, _ = wire_source(scenario, node, "pdus", options)
+        run, source, _ = wire_source(scenario, node, "pdus", options)
         listener = Listener(endpoint)
         progress = _Progress(radio.patience, endpoint.address)
 
@@ -64,9 +64,9 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
             packets = {"acknowledged": sender.acknowledged, "packets": sender.packets}
             return {**source.status(), **packets, **listener.counts}
 
-        with session.running(source, status):
+        with run.running(source, status):
             while not sender.complete:
-                if not session.goes_on():
+                if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
                 for _ in range(source.status()["sent"] + queued - sender.transmissions):
                     _post(source, *sender.next_packet())

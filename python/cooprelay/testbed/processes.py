@@ -30,7 +30,7 @@ class Child:
         logging = ["--quiet", "--log", self._log] if arguments[0] == "node" else []
         command = [sys.executable, "-m", "gnuradio.cooprelay", *arguments, *logging]
         with self._output.open("w") as output:
-            # In a session of its own, Ctrl-C reaches only us, and we stop it in good order.
+            # Outside our process group, Ctrl-C reaches only us, and we stop it in good order.
             self.process = subprocess.Popen(
                 list(map(str, command)),
                 stdin=subprocess.DEVNULL,

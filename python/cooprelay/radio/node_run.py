@@ -29,7 +29,7 @@ class RunOptions:
     quiet: bool = False
 
 
-class Session:
+class NodeRun:
     def __init__(self, name: str, usrp: Usrp, options: RunOptions) -> None:
         self.top = gr.top_block(name)
         self._name, self._usrp, self._options = name, usrp, options
