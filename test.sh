@@ -31,9 +31,9 @@ if $sanitize; then
     LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
     pytest_options+=(--capture sys --timeout 600 -m 'not uninstrumented')
-    [ $# != 0 ] || set -- tests/blocks tests/optimisation/test_signs.py \
-        tests/flowgraphs/test_closed_loop.py tests/studies/test_engine.py \
-        tests/radio/test_file_transfer.py tests/radio/test_testbed.py
+    native_tests=(tests/blocks tests/optimisation/test_signs.py tests/flowgraphs/test_closed_loop.py
+        tests/studies/test_engine.py tests/radio/test_file_transfer.py tests/radio/test_testbed.py)
+    pytest_options+=(-o "testpaths=${native_tests[*]}")
 elif [ $# = 0 ]; then
     python -m ruff check .
     python -m ruff format --check .

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import yaml
 
@@ -80,8 +81,13 @@ def test_bursts_cross_the_stock_channel_models_and_the_relays_add_up(tmp_path):
         [sys.executable, compiled("waveform", tmp_path)], text=True, timeout=100
     )
     good, snr_db = re.search(r"(\d+) of 500 packets.*SNR (\S+) dB", printed).groups()
-    # Each path has an SNR of 100 at both hops: (2 * 10)^2 / (1 + 2) is 21.2 dB.
-    assert int(good) >= 450 and float(snr_db) == pytest.approx(21.2, abs=1)
+    # Every hop has an SNR of 100. Each relay's offset turns its path for as long as it holds a
+    # burst: the turnaround, less the 3 samples by which a channel model is early.
+    held = module.burst_format(module.frame_format(2)).turnaround * 1e6 - 3
+    apart = 2 * np.pi * (0.004 + 0.007) * held
+    best = 100 * (2 + 2 * abs(np.cos(apart))) / 3
+    assert float(snr_db) == pytest.approx(10 * np.log10(best), abs=0.5)
+    assert int(good) >= 300  # the rest may be under way before the first feedback
 
 
 def test_ctrl_c_stops_an_example(tmp_path):

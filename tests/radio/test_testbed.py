@@ -111,8 +111,9 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     assert measured == pytest.approx(expected, abs=1)
     apart = 5e-6 * radio["frequency"] if "frequency" in radio else 0
     assert statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] == pytest.approx(apart, abs=25)
-    # A burst that one relay sent late has other best signs, and so may cause two changes.
-    missed = sum(statuses(tmp_path / "log", f"relay{i}")[-1]["late"] for i in range(4))
+    # A burst that one relay missed has other best signs, and so may cause two changes.
+    relays = [statuses(tmp_path / "log", f"relay{i}")[-1] for i in range(4)]
+    missed = sum(relay["late"] + relay["overflows"] for relay in relays)
     assert heard[-1]["sign_changes"] - heard[0]["sign_changes"] <= 2 * missed
 
 
