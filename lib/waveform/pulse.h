@@ -16,7 +16,6 @@ class pulse_table
 public:
     explicit pulse_table(int samples_per_symbol);
 
-    int length() const { return d_length; }
     //! The tap that the centre follows by \p fraction, from 0 to 1, of a sample.
     int centre() const { return d_centre; }
     const float* taps(double fraction) const;

@@ -5,8 +5,7 @@ import math
 from typing import Any
 
 from .. import _native
-from ..model.checks import choice
-from ..model.scenario import SELECTORS
+from ..model.scenario import check_selector
 from ..optimisation.signs import Selector
 from .composite import BYTE, COMPLEX, Composite
 from .feedback_selector import feedback_selector
@@ -56,7 +55,7 @@ class Decoding(Composite):
 
     def set_selector(self, selector: str | Selector) -> None:
         if self._differential:
-            self._selector.set_enabled(choice(*SELECTORS, "probe")("selector", selector) != "none")
+            self._selector.set_enabled(check_selector("selector", selector) != "none")
         else:
             self._selector.set_method(selector)
 

@@ -18,6 +18,7 @@ from .schemes import SCHEMES, Scheme
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
 LOADING_METHODS = ("min-ber", "chernoff", "sdp", "bisection", "aggregate")
+check_selector = choice(*SELECTORS, "probe")
 check_power_db = number(-60, 80)
 
 
@@ -48,7 +49,7 @@ class Scenario:
 
     relays: int = setting(integer(1, _native.MAX_RELAYS))
     scheme: str = setting(choice(*SCHEMES), "single")
-    selector: str = setting(choice(*SELECTORS, "probe"), "exact")
+    selector: str = setting(check_selector, "exact")
     modulation: str = setting(choice("bpsk", "qpsk", "8psk", "16qam"), "qpsk")
     csi: str = setting(choice("estimated", "perfect"), "estimated")
     power_db: tuple[float, ...] = setting(_powers, (10.0, 15.0, 20.0, 25.0))

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from ..model.network import Network
 from .error_objective import Loss, PathSample
 from .importance import fit_proposal
-from .signs import select_signs
+from .signs import quick_equivalent, select_signs
 
 DRAWS = 20_000
 #: Importance sampling is fitted at one θ, and trusted only this factor either side of it.
@@ -24,7 +24,7 @@ class LeastLoss:
         self, network: Network, group_size: int, loss: Loss, selector: str, feedback_error: float
     ) -> None:
         self._network, self._group_size, self._loss = network, group_size, loss
-        self._selector = selector if selector in ("greedy", "none") else "exact"
+        self._selector = quick_equivalent(selector)
         self._feedback_error = feedback_error
         # Fixed, so that θ is a function of the network alone.
         self._rng = np.random.default_rng(0)

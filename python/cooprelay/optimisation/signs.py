@@ -26,6 +26,11 @@ def resolve_selector(method: str | Selector, groups: int) -> str | Selector:
     return relaxation_for(groups)
 
 
+def quick_equivalent(selector: str) -> str:
+    """For sums over many draws: `exact` stands in for the slow searches for the optimum."""
+    return selector if selector in ("greedy", "none") else "exact"
+
+
 def select_signs(paths: Any, method: str = "exact") -> np.ndarray:
     """Choose the signs b that make ‖Σ b_k v_k‖ large.
 

@@ -131,8 +131,9 @@ def _tell_outcome(
         announce(receiver.acknowledgement(state))
         time.sleep(ACKNOWLEDGE_SECONDS)
         decoder.discard_packets()
-        if state == COMPLETE and decoder.status()["bursts"] > bursts:
-            bursts, heard_at = decoder.status()["bursts"], run.seconds
+        heard = decoder.status()["bursts"]
+        if state == COMPLETE and heard > bursts:
+            bursts, heard_at = heard, run.seconds
 
 
 def replay(path: Path, output: Path | None) -> str:

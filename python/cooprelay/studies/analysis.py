@@ -14,7 +14,7 @@ from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..optimisation.error_objective import PathSample
 from ..optimisation.loading import loaded_network
-from ..optimisation.signs import select_signs
+from ..optimisation.signs import quick_equivalent, select_signs
 
 PATH_DRAWS = 400_000
 
@@ -60,7 +60,7 @@ def _signal_powers(scenario: Scenario, network: Network, size: int) -> np.ndarra
         for hop in (network.source_hop, network.destination_hop)
     )
     sample = PathSample.of(network, size, f, g)
-    method = scenario.selector if scenario.selector in ("greedy", "none") else "exact"
+    method = quick_equivalent(scenario.selector)
     _, noise, snr = sample.combine(select_signs(sample.paths, method))
     return snr * noise
 
