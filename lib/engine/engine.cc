@@ -5,6 +5,7 @@
 #include "kernel/space_time.h"
 #include "stages.h"
 
+#include <algorithm>
 #include <map>
 #include <numeric>
 

@@ -4,6 +4,8 @@
 
 #include "kernel/differential.h"
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 namespace {
 

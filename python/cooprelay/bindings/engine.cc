@@ -7,6 +7,18 @@
 namespace gr::cooprelay {
 namespace {
 
+void bind_error_tally(py::module& module)
+{
+    py::class_<error_tally>(module, "error_tally", "Error counts and their moments.")
+        .def_readonly("frames", &error_tally::frames)
+        .def_readonly("bits", &error_tally::bits)
+        .def_readonly("bit_errors", &error_tally::bit_errors)
+        .def_readonly("frame_errors", &error_tally::frame_errors)
+        .def_readonly("units", &error_tally::units)
+        .def_readonly("squared_errors", &error_tally::squared_errors)
+        .def_readonly("cubed_errors", &error_tally::cubed_errors);
+}
+
 void bind_link_model(py::module& module)
 {
     py::class_<link_model>(module, "link_model")
@@ -57,6 +69,7 @@ dense_array<double> error_rates(const link_model& model,
 
 void bind_engine(py::module& module)
 {
+    bind_error_tally(module);
     bind_link_model(module);
     module.def("count_errors", count_errors, py::call_guard<py::gil_scoped_release>());
     module.def("conditional_error_rates", error_rates);

@@ -3,7 +3,6 @@
 
 #include "kernel/simd.h"
 
-#include <gnuradio/cooprelay/kernel/error_tally.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
 namespace gr::cooprelay {
@@ -113,15 +112,6 @@ void bind_kernels(py::module& module)
     module.attr("MAX_RELAYS") = frame_format::max_relays;
     module.attr("MAX_PAYLOAD_SYMBOLS") = frame_format::max_payload_symbols;
     module.attr("MAX_EXHAUSTIVE_GROUPS") = max_exhaustive_groups;
-
-    py::class_<error_tally>(module, "error_tally", "Error counts and their moments.")
-        .def_readonly("frames", &error_tally::frames)
-        .def_readonly("bits", &error_tally::bits)
-        .def_readonly("bit_errors", &error_tally::bit_errors)
-        .def_readonly("frame_errors", &error_tally::frame_errors)
-        .def_readonly("units", &error_tally::units)
-        .def_readonly("squared_errors", &error_tally::squared_errors)
-        .def_readonly("cubed_errors", &error_tally::cubed_errors);
 }
 
 } // namespace gr::cooprelay
