@@ -6,6 +6,8 @@
 #include "kernel/snr_meter.h"
 #include "streams.h"
 
+#include <utility>
+
 namespace gr::cooprelay {
 namespace {
 

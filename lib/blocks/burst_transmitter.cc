@@ -9,6 +9,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 
+#include <algorithm>
 #include <deque>
 
 namespace gr::cooprelay {

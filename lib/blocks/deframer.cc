@@ -5,6 +5,7 @@
 #include "messages.h"
 #include "streams.h"
 
+#include <algorithm>
 #include <deque>
 
 namespace gr::cooprelay {

@@ -5,6 +5,9 @@
 #include "kernel/require.h"
 #include "streams.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace gr::cooprelay {
 namespace {
 

@@ -7,6 +7,8 @@
 #include "kernel/space_time.h"
 #include "streams.h"
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 namespace {
 

@@ -6,6 +6,7 @@
 #include "messages.h"
 #include "streams.h"
 
+#include <algorithm>
 #include <map>
 
 namespace gr::cooprelay {

@@ -2,6 +2,7 @@
 #include "messages.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::cooprelay {
 namespace {

@@ -8,6 +8,8 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 
 /*!

@@ -3,6 +3,7 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include <cstdint>
 #include <utility>
 
 namespace gr::cooprelay {

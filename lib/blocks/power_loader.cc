@@ -6,6 +6,9 @@
 #include "messages.h"
 #include "streams.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace gr::cooprelay {
 
 power_loader::power_loader(const frame_format& format, int window, learner learn)

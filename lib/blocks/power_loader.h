@@ -4,6 +4,8 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
+#include <cstdint>
+
 namespace gr::cooprelay {
 
 //! The message side of the Python block power_loader, which does the learning. Internal.

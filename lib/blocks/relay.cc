@@ -11,6 +11,8 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 namespace {
 

@@ -2,6 +2,8 @@
 // Comparison steerings that feed back an index: of the best relay, or into a codebook.
 #include "stages.h"
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 namespace {
 

@@ -4,6 +4,9 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 #include <gnuradio/cooprelay/kernel/burst_format.h>
 
+#include <cstdint>
+#include <memory>
+
 namespace gr::cooprelay {
 
 /*!

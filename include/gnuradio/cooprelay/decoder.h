@@ -3,6 +3,8 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 /*!

@@ -4,6 +4,8 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 //! Encodes the payload of a framer's frames differentially, from each frame's reference block.

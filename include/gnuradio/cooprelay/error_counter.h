@@ -5,6 +5,8 @@
 #include <gnuradio/cooprelay/kernel/error_tally.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 //! Compares the labels sent (input 0) with those received (input 1), in whole frames.

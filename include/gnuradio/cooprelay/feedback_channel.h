@@ -3,6 +3,9 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include <cstdint>
+#include <memory>
+
 namespace gr::cooprelay {
 
 /*!

@@ -5,6 +5,8 @@
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/sign_selection.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 /*!

@@ -4,6 +4,8 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 #include <gnuradio/cooprelay/kernel/burst_format.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 /*!

@@ -5,6 +5,8 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include <memory>
+
 namespace gr::cooprelay {
 
 template <typename Block>

@@ -5,6 +5,9 @@
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
+#include <algorithm>
+#include <memory>
+
 namespace gr::cooprelay {
 
 using namespace py::literals;
