@@ -7,11 +7,13 @@
 // Marks a loop that is compiled once for each instruction set and chosen at load time.
 // VOLK would do this too, but it rounds the body and the tail of a buffer differently, and
 // then results depend on where the scheduler cuts the stream.
-#if defined(__x86_64__) && defined(__ELF__) && !defined(__clang__) && __GNUC__ >= 12
+#if !defined(__x86_64__) || !defined(__ELF__) || defined(__clang__) || __GNUC__ < 11
+#define COOPRELAY_VECTORISED
+#elif __GNUC__ == 11 // it can choose by single features, but not by levels
+#define COOPRELAY_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
+#else
 #define COOPRELAY_VECTORISED                                                                       \
     __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), flatten))
-#else
-#define COOPRELAY_VECTORISED
 #endif
 
 namespace gr::cooprelay {
