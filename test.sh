@@ -1,5 +1,8 @@
 #!/usr/bin/env bash
 # Sets up whatever is missing, then runs the linters and every test.
+#   --debian N      do ./run.sh and all this in a bare Debian 12 or 13 root; it comes first
+#   --debian N --keep   the same, in a root that stays for the next time
+#   --slow          also run the tests that are marked slow
 #   --sanitize      run the C++ under AddressSanitizer and UBSan, in a build of its own
 #   --all-installs  also test `pip install git+file://…`, which builds all over again
 # Other arguments go to pytest, and then the linters are left out.
@@ -7,14 +10,30 @@ set -euo pipefail
 source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
+if [ "${1:-}" = --debian ]; then
+    root_options=("${2:-}")
+    shift $(($# > 1 ? 2 : 1))
+    if [ "${1:-}" = --keep ]; then
+        root_options+=(--keep)
+        shift
+    fi
+    exec scripts/in-debian.sh "${root_options[@]}" bash -c './run.sh && ./test.sh "$@"' bash "$@"
+fi
+
 system_packages+=(xvfb xauth git)
 extra_requirements+=(pytest pytest-timeout pytest-xdist 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
-pytest_options=(--numprocesses "$(nproc)" --dist worksteal)
+pytest_options=(--numprocesses "$(core_count)" --dist worksteal)
 sanitize=false
-while [[ ${1:-} =~ ^--(sanitize|all-installs)$ ]]; do
-    if [ "$1" = --sanitize ]; then sanitize=true; else export COOPRELAY_ALL_INSTALLS=1; fi
+while [ $# -gt 0 ]; do
+    case $1 in
+    --slow) pytest_options+=(--slow) ;;
+    --sanitize) sanitize=true ;;
+    --all-installs) export COOPRELAY_ALL_INSTALLS=1 ;;
+    --debian | --keep) refuse "the order must be: ./test.sh --debian N [--keep] [ARGS]" ;;
+    *) break ;;
+    esac
     shift
 done
 if $sanitize; then
@@ -38,7 +57,7 @@ elif [ $# = 0 ]; then
     python -m ruff check .
     python -m ruff format --check .
     python -m mypy
-    find include lib python testbed tests -name '*.h' -o -name '*.cc' |
-        xargs clang-format --dry-run --Werror
+    find include lib python testbed tests -path 'tests/releases/[0-9]*' -prune -o \
+        \( -name '*.h' -o -name '*.cc' \) -print0 | xargs -0 clang-format --dry-run --Werror
 fi
 exec python -m pytest "${pytest_options[@]}" "$@"

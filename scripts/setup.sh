@@ -1,7 +1,8 @@
 # Sourced by run.sh and test.sh: installs what is missing, builds, and installs into .venv.
 # All that it prints goes to stderr, since stdout is for results.
+# It must run in bash 3.2, which has no mapfile, and to which an empty array is unset.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 venv=$root/.venv
 build=$root/build
 system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++)
@@ -9,19 +10,6 @@ system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cma
 optional_packages=(gir1.2-gtk-3.0 uhd-soapysdr libsoapysdr-dev)
 extra_requirements=()
 cmake_options=()
-
-say() { echo "cooprelay: $*" >&2; }
-die() { say "$*"; exit 1; }
-
-# Shows a command's output only if it fails.
-quietly() {
-    local log status=0
-    log=$(mktemp)
-    "$@" >"$log" 2>&1 </dev/null || status=$?
-    [ $status = 0 ] || cat "$log" >&2
-    rm -f "$log"
-    [ $status = 0 ] || die "this failed: $*"
-}
 
 # The first python3 on PATH is often not the one that GNU Radio was built for.
 gnuradio_python() {
@@ -35,36 +23,25 @@ gnuradio_python() {
     return 1
 }
 
-missing_of() {
-    local package
-    for package in "$@"; do
-        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
-            echo "$package"
-    done
-}
-
 install_system_packages() {
     command -v apt-get >/dev/null || return 0
-    local missing as_root=()
+    local missing
     # A GNU Radio from conda or from source brings its own tools; leave it alone.
     if [ -n "$(missing_of gnuradio)" ] && gnuradio_python >/dev/null; then
         return 0
     fi
-    mapfile -t missing < <(missing_of "${system_packages[@]}" "${optional_packages[@]}")
-    [ ${#missing[@]} -gt 0 ] || return 0
-    say "installing with apt-get (a few minutes): ${missing[*]}"
+    missing=($(missing_of "${system_packages[@]}" "${optional_packages[@]}"))
+    [ -n "${missing[*]:-}" ] || return 0
     if [ "$(id -u)" != 0 ]; then
+        say "these need sudo to install: ${missing[*]}"
         if ! sudo -v; then
             say "as root, run: apt-get install --no-install-recommends ${missing[*]}"
             [ -z "$(missing_of "${system_packages[@]}")" ] || exit 1
             say "going on without them; they are only for Companion and virtual radios"
             return 0
         fi
-        as_root=(sudo)
     fi
-    "${as_root[@]}" apt-get update >/dev/null || say "apt-get update failed; trying anyway"
-    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y --no-install-recommends "${missing[@]}"
+    apt_install "${missing[@]}"
 }
 
 install_python_packages() {
@@ -78,14 +55,14 @@ install_python_packages() {
     # Left free, pip replaces NumPy with one that GNU Radio cannot load.
     numpy=$("$venv/bin/python" -c 'import numpy; print(numpy.__version__)')
     quietly "$venv/bin/python" -m pip install "numpy==$numpy" -r "$root/requirements.txt" \
-        "${extra_requirements[@]}"
+        ${extra_requirements[@]+"${extra_requirements[@]}"}
 }
 
 # Runs only when the lists, or the place of the checkout, are new.
 install_packages() {
     local stamp
     stamp=$venv/.done-$({
-        echo "$root ${system_packages[*]} ${optional_packages[*]} ${extra_requirements[*]}"
+        echo "$root ${system_packages[*]} ${optional_packages[*]} ${extra_requirements[*]:-}"
         cat "$root/requirements.txt"
     } | cksum | cut -d' ' -f1)
     [ ! -f "$stamp" ] || return 0
@@ -107,8 +84,9 @@ print(os.path.relpath(sysconfig.get_path("platlib"), sys.prefix))')
     # Dated from the start, so that an edit made meanwhile is built the next time.
     echo "$root" >"$build/installing"
     quietly cmake -S "$root" -B "$build" -DCMAKE_INSTALL_PREFIX="$venv" \
-        -DGR_PYTHON_DIR="$site" -DCOOPRELAY_PYTHON="$venv/bin/python" "${cmake_options[@]}"
-    quietly cmake --build "$build" --parallel "$(nproc)"
+        -DGR_PYTHON_DIR="$site" -DCOOPRELAY_PYTHON="$venv/bin/python" \
+        ${cmake_options[@]+"${cmake_options[@]}"}
+    quietly cmake --build "$build" --parallel "$(core_count)"
     rm -rf "${venv:?}/$site/gnuradio/cooprelay" "$venv/share/gnuradio/grc/blocks"
     quietly cmake --install "$build"
     mv "$build/installing" "$build/installed"
@@ -120,10 +98,19 @@ up_to_date() {
             -name __pycache__ -prune -o -newer "$build/installed" -print -quit)" ]
 }
 
+# Locks descriptor 9 until it is closed. macOS has no flock command, but has Perl.
+lock() {
+    if command -v flock >/dev/null; then
+        flock 9
+    else
+        perl -e 'flock(STDIN, 2) or exit 1' <&9
+    fi
+}
+
 # `set_up always` builds even if no source has changed, for new cmake_options.
 set_up() {
     {
-        flock 9 2>/dev/null || true # two first runs at once would share a build folder
+        lock 2>/dev/null || true # two first runs at once would share a build folder
         install_packages
         if [ "${1:-}" = always ] || ! up_to_date; then
             build_and_install

@@ -14,7 +14,12 @@ pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-cooprelay)
 target_compile_options(_native PRIVATE -O1) # glue: compile time matters more than speed
 cooprelay_relative_path(package_to_library ${COOPRELAY_PACKAGE_DIR} ${COOPRELAY_LIBRARY_DIR})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${package_to_library}"
+if(APPLE)
+    set(own_folder @loader_path)
+else()
+    set(own_folder $ORIGIN)
+endif()
+set_target_properties(_native PROPERTIES INSTALL_RPATH "${own_folder}/${package_to_library}"
                                          INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON)
 
 # A mismatch with GNU Radio's pybind11 or compiler shows only on import, so try one now.

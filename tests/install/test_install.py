@@ -127,17 +127,26 @@ def test_doctor_and_the_build_explain_a_pybind11_or_compiler_mismatch(prefix):
     run(GNURADIO_PYTHON, ROOT / "cmake/check_import.py", bindings.parent, cwd=prefix, status=1)
 
 
-def test_doctor_explains_a_numpy_that_gnuradio_cannot_load(prefix, tmp_path):
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-compile",
-        "--target",
-        "other",
-        "numpy>=2" if np.__version__ < "2" else "numpy<1.22",
-        cwd=tmp_path,
-    )
-    report = doctor(prefix, 1, PYTHONPATH=tmp_path / "other")
+def assert_doctor_blames_numpy(prefix, folder):
+    report = doctor(prefix, 1, PYTHONPATH=folder)
     assert "another NumPy" in report and "uninstall numpy" in report
+
+
+@pytest.mark.skipif(
+    not np.__version__.startswith("1."), reason="a GNU Radio built for NumPy 2 loads NumPy 1 too"
+)
+def test_doctor_explains_numpy_2_in_front_of_numpy_1(prefix, tmp_path):
+    install = (sys.executable, "-m", "pip", "install", "--no-compile", "--only-binary=:all:")
+    run(*install, "--target", "other", "numpy>=2", cwd=tmp_path)
+    assert_doctor_blames_numpy(prefix, tmp_path / "other")
+
+
+def test_doctor_explains_a_numpy_whose_c_interface_gnuradio_cannot_load(prefix, tmp_path):
+    # GNU Radio's bindings fetch this table from NumPy as they load.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import numpy, sys\n"
+        "for name, module in list(sys.modules.items()):\n"
+        "    if name.startswith('numpy'):\n"
+        "        vars(module).pop('_ARRAY_API', None)\n"
+    )
+    assert_doctor_blames_numpy(prefix, tmp_path)
