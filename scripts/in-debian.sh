@@ -91,6 +91,13 @@ make_base() {
     mv "$cache/unfinished" "$cache/base"
 }
 
+# A signal that reaches only this script must end the command too.
+clean_up() {
+    local job
+    for job in $(jobs -pr); do kill -KILL "$job" 2>/dev/null || true; done
+    [ -z "$scratch" ] || rm -rf --one-file-system "$scratch"
+}
+
 choose_root() {
     if $keep; then
         target=$cache/kept
@@ -99,7 +106,6 @@ choose_root() {
         [ ! -d "$target" ] || return 0
     fi
     scratch=$(mktemp -d "$cache/run-XXXXXX")
-    trap 'rm -rf --one-file-system "$scratch"' EXIT
     cp -a --reflink=auto "$cache/base" "$scratch/root"
     if $keep; then mv "$scratch/root" "$target"; else target=$scratch/root; fi
 }
@@ -158,6 +164,8 @@ main() {
     command -v apt-get >/dev/null || die "a Debian root needs a host with apt-get"
     [ "$(id -u)" = 0 ] || die "a Debian root needs root; run this with sudo"
     isolated true || die "a Debian root needs mount namespaces, which this machine refuses"
+    scratch=
+    trap clean_up EXIT
     install_host_tools
     adopt_apt_proxy
     mkdir -p "$cache"/{apt,pip}
