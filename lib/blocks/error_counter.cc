@@ -27,7 +27,7 @@ public:
         const std::lock_guard lock(d_mutex);
         error_tally tally = d_tally;
         if (tally.frames % d_unit_frames != 0)
-            tally.close_unit(d_unit_errors);
+            tally.close_unit(d_unit_errors, d_unit_bad_frames);
         return tally;
     }
 
@@ -53,7 +53,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_tally = {};
-        d_unit_errors = d_recent_errors = 0;
+        d_unit_errors = d_unit_bad_frames = d_recent_errors = 0;
     }
 
 private:
@@ -83,8 +83,10 @@ private:
         d_tally.add_frame(d_frame_bits, d_errors);
         d_recent_errors += (d_errors - d_recent_errors) / std::min(d_tally.frames, memory);
         d_unit_errors += d_errors;
+        d_unit_bad_frames += d_errors > 0;
         if (d_tally.frames % d_unit_frames == 0)
-            d_tally.close_unit(std::exchange(d_unit_errors, 0));
+            d_tally.close_unit(std::exchange(d_unit_errors, 0),
+                               std::exchange(d_unit_bad_frames, 0));
         d_symbols = d_errors = 0;
     }
 
@@ -92,7 +94,7 @@ private:
     int d_symbols = 0, d_errors = 0;
     mutable std::mutex d_mutex;
     error_tally d_tally;
-    double d_unit_errors = 0, d_recent_errors = 0;
+    double d_unit_errors = 0, d_unit_bad_frames = 0, d_recent_errors = 0;
 };
 
 } // namespace

@@ -7,16 +7,59 @@
 namespace gr::cooprelay {
 namespace {
 
+template <typename Action>
+void for_each_tally_field(Action action)
+{
+    action("frames", &error_tally::frames);
+    action("bits", &error_tally::bits);
+    action("bit_errors", &error_tally::bit_errors);
+    action("frame_errors", &error_tally::frame_errors);
+    action("units", &error_tally::units);
+    action("squared_errors", &error_tally::squared_errors);
+    action("cubed_errors", &error_tally::cubed_errors);
+    action("bad_units", &error_tally::bad_units);
+    action("squared_frame_errors", &error_tally::squared_frame_errors);
+}
+
+py::dict fields_of(const error_tally& tally)
+{
+    py::dict fields;
+    for_each_tally_field([&](const char* name, auto member) { fields[name] = tally.*member; });
+    return fields;
+}
+
+//! By name, so that a pickle still opens when the tally has gained fields.
+error_tally tally_from(const py::dict& fields)
+{
+    error_tally tally;
+    for_each_tally_field([&](const char* name, auto member) {
+        if (fields.contains(name))
+            tally.*member = py::cast<std::decay_t<decltype(tally.*member)>>(fields[name]);
+    });
+    return tally;
+}
+
 void bind_error_tally(py::module& module)
 {
-    py::class_<error_tally>(module, "error_tally", "Error counts and their moments.")
-        .def_readonly("frames", &error_tally::frames)
-        .def_readonly("bits", &error_tally::bits)
-        .def_readonly("bit_errors", &error_tally::bit_errors)
-        .def_readonly("frame_errors", &error_tally::frame_errors)
-        .def_readonly("units", &error_tally::units)
-        .def_readonly("squared_errors", &error_tally::squared_errors)
-        .def_readonly("cubed_errors", &error_tally::cubed_errors);
+    py::class_<error_tally> bound(module, "error_tally", "Error counts and their moments.");
+    for_each_tally_field([&](const char* name, auto member) { bound.def_readonly(name, member); });
+    bound.def(py::pickle(&fields_of, &tally_from))
+        .def(
+            "__eq__",
+            [](const error_tally& a, const error_tally& b) {
+                return fields_of(a).equal(fields_of(b));
+            },
+            py::is_operator())
+        .def("__hash__",
+             [](const error_tally& tally) {
+                 return py::hash(py::tuple(fields_of(tally).attr("values")()));
+             })
+        .def("__repr__", [](const error_tally& tally) {
+            py::list parts;
+            for (const auto& [name, value] : fields_of(tally))
+                parts.append(py::str("{}={!r}").format(name, value));
+            return py::str("error_tally({})").format(py::str(", ").attr("join")(parts));
+        });
 }
 
 void bind_link_model(py::module& module)

@@ -60,7 +60,7 @@ class Checkpoint:
     def save(self) -> None:
         if self._path:
             record = {"format": FORMAT_VERSION, "runs": self._runs}
-            files.write_text(self._path, json.dumps(record, default=vars))
+            files.write_text(self._path, json.dumps(record, default=_changed))
         self._saved_at = time.monotonic()
 
 

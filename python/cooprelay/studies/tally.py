@@ -19,6 +19,8 @@ class Tally:
     units: int = 0
     squared_errors: float = 0.0
     cubed_errors: float = 0.0
+    bad_units: int = 0
+    squared_frame_errors: float = 0.0
 
     @classmethod
     def of(cls, counted: Any) -> "Tally":
