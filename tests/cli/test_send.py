@@ -1,9 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import io
+import os
 import signal
+import subprocess
 
 import numpy as np
 import pytest
 
+from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay.flowgraphs.transfer import Transfer
+from gnuradio.cooprelay.model.scenario import network_of
 from support import flow
 from support.command import cooprelay, scenario_file, start, thread_count
 
@@ -39,6 +45,39 @@ def test_one_seed_gives_one_history(tmp_path, keys):
     report = cooprelay(*arguments).stdout
     assert cooprelay(*arguments).stdout == report and ", 0 resent" not in report
     assert (tmp_path / "out").read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("keys", "resent"),
+    [
+        ({}, range(1)),
+        ({"feedback_delay": 1}, range(1, 2)),
+        ({"feedback_delay": 5000}, range(5000, 6300)),
+        ({"feedback_delay": 3, "scheme": "differential"}, range(3, 4)),
+        ({"feedback_loss": 0.9}, range(200)),
+        ({"feedback_loss": 0.9999}, range(2000, 200_000)),
+    ],
+    ids=str,
+)
+def test_only_the_frames_before_the_first_feedback_are_lost(keys, resent):
+    links = {"source_links": {"mean": 1, "variance": 0}}
+    links["destination_links"] = {"mean": [1, -1], "variance": 0}
+    scenario, content, sink = Scenario(2, **links, **keys), bytes(range(250)) * 4, io.BytesIO()
+    report = Transfer(scenario, network_of(scenario, 30), int).carry(io.BytesIO(content), sink)
+    assert sink.getvalue() == content and report.transmissions - report.packets in resent
+
+
+def test_a_pipe_gives_the_history_of_a_file_and_a_stalled_one_can_be_interrupted(tmp_path):
+    source, out = tmp_path / "in", tmp_path / "out"
+    source.write_text("text" * 140_000)
+    piped = cooprelay("send", "/dev/stdin", out, input=source.read_text()).stdout
+    assert out.read_text() == source.read_text()
+    alone = {"preexec_fn": lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])}
+    assert cooprelay("send", source, out, **alone).stdout == piped
+    with start("send", "/dev/stdin", out, stdin=subprocess.PIPE) as process:
+        flow.wait_until(lambda: thread_count(process) > 10)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
 
 
 @pytest.mark.parametrize("size", [1, 1_000_000])

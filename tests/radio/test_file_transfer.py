@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
 import io
+import os
+import tracemalloc
 
 import numpy as np
 import pytest
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay.errors import JobError
-from gnuradio.cooprelay.radio.file_transfer import FileReceiver, FileSender
+from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
 from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING
 from support import flow
 
@@ -65,3 +67,15 @@ def test_the_deframer_passes_nothing_of_random_bytes(modulation):
     deframer = cooprelay.deframer(format)
     assert len(flow.through(np.random.default_rng(1).bytes(131 * 5000), deframer)) == 0
     assert (deframer.bad_packets(), deframer.failure()) == (5000, "")
+
+
+def test_neither_end_keeps_anything_of_a_delivered_packet():
+    with open(os.devnull, "wb") as sink:
+        sender, receiver = FileSender(io.BytesIO(bytes(53 * 10_000)), 53, 20), FileReceiver(sink)
+        tracemalloc.start()
+        while not receiver.complete:
+            receiver.take(*sender.next_packet())
+            sender.take(receiver.acknowledgement(RECEIVING))
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak < 8 * sender.packets  # less than a pointer for each

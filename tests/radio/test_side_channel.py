@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import zmq
 
+from gnuradio import cooprelay, gr
+from gnuradio.cooprelay.blocks.side_channel import SignReceiver
 from gnuradio.cooprelay.side_channel import wire
 from gnuradio.cooprelay.side_channel.endpoint import Endpoint
 from gnuradio.cooprelay.side_channel.sockets import Announcer, Listener
@@ -58,7 +60,7 @@ def test_random_bodies_under_a_good_mac_are_valid_or_rejected():
     assert 5000 < accepted < 15_000
 
 
-def test_forged_replayed_and_malformed_messages_are_dropped_and_counted(tmp_path):
+def test_forged_replayed_and_malformed_messages_are_dropped_and_counted(tmp_path, capsys):
     address = f"ipc://{tmp_path}/feedback"
     with zmq.Context.instance().socket(zmq.ROUTER) as mock:
         mock.bind(address)
@@ -83,11 +85,14 @@ def test_forged_replayed_and_malformed_messages_are_dropped_and_counted(tmp_path
         listener.close()
     assert received == [signs] * 2
     assert listener.counts == {"accepted": 2, "replayed": 3, "forged": 1, "malformed": 1}
+    replayed, forged, malformed = capsys.readouterr().err.splitlines()
+    assert "not new" in replayed and "another key" in forged and "version 1" in malformed
 
 
 def test_a_listener_outlives_its_announcer_and_a_wrong_key_gets_nothing(tmp_path):
     address = f"ipc://{tmp_path}/feedback"
-    listener, stranger = Listener(Endpoint(address, KEY)), Listener(Endpoint(address, b"wrong"))
+    listener = Listener(Endpoint(address, KEY), b"introduced")
+    stranger = Listener(Endpoint(address, b"wrong"))
     for message in MESSAGES[1:]:
         announcer = Announcer(Endpoint(address, KEY))
 
@@ -97,6 +102,7 @@ def test_a_listener_outlives_its_announcer_and_a_wrong_key_gets_nothing(tmp_path
             return message in listener.receive(0.01) and announcer.counts["forged"]
 
         flow.wait_until(heard)
+        assert [peer.introduction for peer in announcer.peers()] == [b"introduced"]
         announcer.close()
     listener.close()
     stranger.close()
@@ -128,3 +134,46 @@ def test_the_destination_counts_a_replayed_greeting(tmp_path):
         flow.wait_until(lambda: announcer.send(MESSAGES[1]) or announcer.counts.total() == 3)
     announcer.close()
     assert (announcer.counts["accepted"], announcer.counts["replayed"]) == (2, 1)
+
+
+def test_the_sender_says_once_what_it_drops_and_sends_the_rest(tmp_path, capsys):
+    address = f"ipc://{tmp_path}/feedback"
+    sender, listener = cooprelay.feedback_sender(address), Listener(Endpoint(address, b""))
+    top, channel, heard = gr.top_block(), cooprelay.feedback_channel(), []
+    top.msg_connect(channel, "feedback", sender, "feedback")
+    top.start()
+
+    def passes(message, signs):
+        flow.post(sender, "feedback", message)
+        heard.extend(listener.receive(0.01))
+        return heard[-1:] == [wire.Signs(signs)]
+
+    try:
+        flow.wait_until(lambda: passes({"signs": [1, -1, 1]}, (1, -1, 1)))
+        assert capsys.readouterr().err == ""
+        bad = ["text", 5, flow.pdu(b"x"), {"signs": [2]}, {"signs": [1] * 65}]
+        for message in (*bad, {"signs": [0, 0, 0]}, {"theta": [0.5] * 3}):
+            flow.post(sender, "feedback", message)
+        flow.wait_until(lambda: passes([{"signs": [1, 0, -1]}, {"theta": [1.0] * 3}], (1, -1, -1)))
+    finally:
+        top.stop()
+        top.wait()
+        listener.close()
+    assert sender.counts()["malformed"] == len(bad)
+    malformed, theta = capsys.readouterr().err.splitlines()
+    assert "not a dictionary" in malformed and "drops theta" in theta
+
+
+def test_a_relay_says_that_the_feedback_is_for_another_network(tmp_path, capsys):
+    endpoint, top, passed = Endpoint(f"ipc://{tmp_path}/f", b""), gr.top_block(), flow.Messages()
+    announcer, receiver = Announcer(endpoint), SignReceiver(Listener(endpoint), groups=2)
+    top.msg_connect(receiver, "feedback", passed, "in")
+    top.start()
+    try:
+        flow.wait_until(lambda: announcer.send(MESSAGES[1]) or receiver.counts()["accepted"] > 1)
+    finally:
+        top.stop()
+        top.wait()
+        announcer.close()
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "it has 3 signs" in line and "call for 2" in line and not passed.received

@@ -9,13 +9,15 @@ import numpy as np
 import pytest
 import sigmf
 
+from gnuradio.cooprelay import radio_destination
 from gnuradio.cooprelay.model.scenario import network_of
+from gnuradio.cooprelay.radio.pattern import pattern_labels
 from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.testbed.world import radios_of
 from support import flow
 from support.command import cooprelay, scenario_file, start
 from support.model import best_power
-from support.radios import random_file, write_scenario
+from support.radios import played_through, random_file, write_scenario
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
 
@@ -32,11 +34,15 @@ def statuses(log, node):
 def test_a_file_crosses_four_relays(tmp_path, scheme, frequency):
     source = random_file(tmp_path / "in", 15_000)
     write_scenario(tmp_path / "s.toml", relays=4, scheme=scheme, radio={"frequency": frequency})
-    summary = cooprelay(
-        "testbed", source, tmp_path / "out", "--scenario", tmp_path / "s.toml"
-    ).stdout
+    result = cooprelay("testbed", "in", "out", "--scenario", "s.toml", "--log", "log", cwd=tmp_path)
     assert (tmp_path / "out").read_bytes() == source.read_bytes()
-    assert "15000 bytes arrived intact, on virtual radios" in summary
+    assert "15000 bytes arrived intact, on virtual radios" in result.stdout
+    assert result.stderr == ""
+    # One relay alone would carry the file too.
+    sent = statuses(tmp_path / "log", "source")[-1]["sent"]
+    for index in range(4):
+        relay = statuses(tmp_path / "log", f"relay{index}")[-1]
+        assert relay["sent"] > sent / 2 and relay["accepted"] > 0
 
 
 def theory(scenario):
@@ -68,6 +74,15 @@ def theory(scenario):
     return best_power(paths)[0] / noise, np.sum(np.abs(paths.sum(axis=1)) ** 2) / noise
 
 
+def payload_snr_db(recording, scenario):
+    """Of each burst: the pattern's power over that of the equalised symbols' distance from it."""
+    format = burst_format_of(scenario)
+    labels = np.array(pattern_labels(format.frame))
+    sent = (1 - 2 * (labels >> 1) + 1j * (1 - 2 * (labels & 1))) / np.sqrt(2)
+    heard = played_through(recording, radio_destination(format), len(sent), port=1)
+    return -10 * np.log10(np.mean(np.abs(heard - sent) ** 2, axis=1))
+
+
 @pytest.mark.parametrize(
     ("scheme", "radio"),
     [
@@ -86,8 +101,7 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
         "power_db": 20,
         "source_links": {"mean": [1, 0.8j, -1.2, 0.7 + 0.7j], "variance": 0},
         "radio": {**radio, "relays": [{"delay": delay} for delay in delays]},
-        # The oscillators' wander would take the paths away from the theory's.
-        "testbed": {"delay": delays, "linewidth": 0.001, "slowdown": 1.5},
+        "testbed": {"delay": delays, "slowdown": 1.5},
     }
     # Of these links, take the ones on which feedback matters most.
     options = (
@@ -98,17 +112,19 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     chosen = min(
         options, key=lambda option: theory(write_scenario(tmp_path / "s.toml", **option))[1]
     )
-    best, unaided = theory(write_scenario(tmp_path / "s.toml", **chosen))
+    scenario = write_scenario(tmp_path / "s.toml", **chosen)
+    best, unaided = theory(scenario)
     assert best > 2 * unaided
-    cooprelay(
-        "testbed", "--pattern", 4, "--scenario", tmp_path / "s.toml", "--log", tmp_path / "log"
-    )
+    options = ("--scenario", "s.toml", "--log", "log", "--record", "r")
+    assert cooprelay("testbed", "--pattern", 3, *options, cwd=tmp_path).stderr == ""
     heard = [
         status for status in statuses(tmp_path / "log", "destination") if status["bursts"] > 100
     ]
-    measured, expected = np.median([status["snr_db"] for status in heard]), 10 * np.log10(best)
-    print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f} dB")
-    assert measured == pytest.approx(expected, abs=1)
+    measured, expected = np.median(payload_snr_db(tmp_path / "r", scenario)), 10 * np.log10(best)
+    shown = np.median([status["snr_db"] for status in heard])
+    print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f}, snr_db {shown:.2f}")
+    assert expected - 0.6 < measured < expected
+    assert shown == pytest.approx(measured, abs=0.6)
     apart = 5e-6 * radio["frequency"] if "frequency" in radio else 0
     assert statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] == pytest.approx(apart, abs=25)
     # A burst that one relay missed has other best signs, and so may cause two changes.
@@ -157,7 +173,7 @@ def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp
     with (tmp_path / "r.sigmf-data").open("r+b") as data:
         data.truncate(100_001)
     assert (
-        "only the first"
+        "cut short"
         in cooprelay("node", "destination", "cut", "--replay", "r", status=1, cwd=tmp_path).stderr
     )
     assert not (tmp_path / "cut").exists()

@@ -8,8 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from gnuradio import blocks, gr
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.model.scenario_text import to_toml
+from gnuradio.cooprelay.radio.dataset import Dataset
+from gnuradio.cooprelay.radio.playback import Playback
 from support import flow
 from support.command import start
 
@@ -25,6 +28,19 @@ def write_scenario(path, **keys):
 def random_file(path, size):
     path.write_bytes(np.random.default_rng(size).bytes(size))
     return path
+
+
+def played_through(recording, block, width, port=0):
+    """What `block` makes of a recording, in rows of `width` symbols."""
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    with ExitStack() as stack:
+        playback = Playback(Dataset(recording, stack))
+        top.connect(playback, block)
+        for unused in range(port):
+            top.connect((block, unused), blocks.null_sink(1))
+        top.connect((block, port), sink)
+        flow.run(top)
+    return np.reshape(sink.data(), (-1, width))
 
 
 class Bench(ExitStack):

@@ -8,6 +8,7 @@ from pathlib import Path
 from .. import files
 from ..errors import InputError
 from .common import read_scenario
+from .interrupts import interruptible
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     destination.add_argument("output", metavar="OUT", type=Path, nargs="?")
     recordings = destination.add_mutually_exclusive_group()
     recordings.add_argument("--record", metavar="NAME", type=Path, help="save the samples as SigMF")
-    recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode such a recording")
+    recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode a SigMF recording")
     calibrate = role("calibrate", "Measure a relay's RX-to-TX delay, with its TX cabled to its RX.")
     for each in (relay, calibrate):
         each.add_argument(
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
+@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     for key, name in (("output", "OUT"), ("log", "--log")):
         if getattr(arguments, key, None):
@@ -49,10 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
     if getattr(arguments, "replay", None):
         from ..radio.destination import replay
 
-        for option in ("scenario", "device", "seconds", "log"):
+        for option in ("device", "seconds", "log"):
             if getattr(arguments, option) is not None:
                 raise InputError(f"--{option} must be left out with --replay, which has no radio")
-        print(replay(arguments.replay, arguments.output))
+        given = read_scenario(arguments.scenario) if arguments.scenario else None
+        print(replay(arguments.replay, arguments.output, given))
     else:
         print(_run_on_radio(arguments))
 

@@ -3,13 +3,14 @@
 
 import argparse
 import statistics
-import sys
 from pathlib import Path
 from typing import Any
 
 from .. import files
 from ..errors import InputError
+from ..side_channel.notices import warn
 from .common import add_scenario_arguments, print_table, read_scenario, share_bar
+from .interrupts import interruptible
 
 COUNTERS = ("bursts", "sent", "late", "clipped", "overflows", "bad_packets", "sign_changes")
 
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--log", metavar="F", type=Path, help="save every node's status as JSON lines")
 
 
+@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     from ..testbed.network import Job, run_network
 
@@ -33,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     with share_bar("testbed") as progress:
         outcome = run_network(scenario, job, progress)
     for warning in outcome.warnings:
-        print(f"cooprelay: {warning}", file=sys.stderr)
+        warn(warning)
     print_table(
         ("node", "SNR (dB)", "offset (Hz)", *(name.replace("_", " ") for name in COUNTERS)),
         (_row(name, statuses) for name, statuses in outcome.statuses.items() if statuses),

@@ -1,21 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Carries a file through a simulated network, resending the packets that fail."""
+"""Carries a file through one simulated network, with the radio nodes' sender and receiver."""
 
-from collections.abc import Callable
+import io
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from .. import _native
+from ..blocks.side_channel import post_packets
 from ..errors import JobError
 from ..model.network import Network
-from ..model.scenario import Scenario, frame_format_of
-from ..model.seeds import derive_seed
-from .closed_loop import send_once
+from ..model.scenario import Scenario
+from ..side_channel.file_transfer import FileReceiver, FileSender
+from ..side_channel.wire import RECEIVING, WINDOW
+from .closed_loop import ClosedLoop
 
-#: One window is held in memory, and is complete before the next is read.
-WINDOW_BYTES = 1 << 19
-FIRST_ROUND_PACKETS = 256
-MOST_FRUITLESS_ROUNDS = 100
+#: A pipe can be read only once, so the input travels in parts that are held in memory.
+PART_BYTES = 1 << 19
 MOST_FRUITLESS_PACKETS = 2000
+#: The longest wait that lost feedback or a slow fade can earn.
+MOST_WAITING_FRAMES = 200_000
+POLL_SECONDS = 0.0003
 
 
 @dataclass
@@ -23,57 +32,82 @@ class TransferReport:
     bytes: int = 0
     packets: int = 0
     transmissions: int = 0
-    rounds: int = 0
+
+
+def _waiting_frames(scenario: Scenario) -> float:
+    """How long a sound link may carry nothing: until feedback has come, or a fade has passed."""
+    lasting = (scenario.feedback_loss, scenario.correlation)
+    waits = sum(20 / (1 - chance) for chance in lasting if 0 < chance < 1)  # e⁻²⁰ last longer
+    return scenario.feedback_delay + min(waits, MOST_WAITING_FRAMES)
 
 
 class Transfer:
-    """Each round is a flowgraph run with a seed of its own, so one seed gives one history."""
+    """Sends in rounds, and learns the fate of a whole round before it chooses the next.
+
+    So one seed gives one history, whatever the threads' timing. It carries one file.
+    """
 
     def __init__(
         self, scenario: Scenario, network: Network, progress: Callable[[int], object]
     ) -> None:
-        self._scenario = scenario
-        self._network = network
+        self._loop = ClosedLoop(scenario, network, scenario.seed, "pdus", frames=WINDOW)
+        self._collector = _native.pdu_collector()
+        self._loop.top.msg_connect(self._loop.destination, "pdus", self._collector, "pdus")
+        format = self._loop.format
+        waiting_packets = _waiting_frames(scenario) * format.payload_symbols / format.packet_symbols
+        self._patience = MOST_FRUITLESS_PACKETS + math.ceil(waiting_packets)
         self._progress = progress
-        self._packet_bytes = frame_format_of(scenario).packet_bytes
         self._report = TransferReport()
+        self._collected = 0
 
     def carry(self, source: BinaryIO, sink: BinaryIO) -> TransferReport:
-        size = self._packet_bytes
-        while window := source.read(WINDOW_BYTES // size * size):
-            packets = [window[start : start + size] for start in range(0, len(window), size)]
-            arrived = self._deliver(packets)
-            if arrived != window:
-                raise JobError("a damaged packet passed its CRC. Try another seed, or more power.")
-            sink.write(arrived)
-            self._report.bytes += len(window)
-            self._report.packets += len(packets)
+        with self._running() as run:
+            while part := source.read(PART_BYTES):
+                self._deliver(part, sink, run)
         return self._report
 
-    def _deliver(self, packets: list[bytes]) -> bytes:
-        arrived: dict[int, bytes] = {}
-        fruitless_rounds = fruitless_packets = 0
-        while missing := [number for number in range(len(packets)) if number not in arrived]:
-            if (
-                fruitless_rounds >= MOST_FRUITLESS_ROUNDS
-                or fruitless_packets >= MOST_FRUITLESS_PACKETS
-            ):
+    @contextmanager
+    def _running(self) -> Iterator[Future[None]]:
+        """The flowgraph gets a thread, and we stay where signals can interrupt a read."""
+        with ThreadPoolExecutor(1) as executor:
+            try:
+                yield executor.submit(self._loop.run)
+            finally:
+                self._loop.cut_short = True
+                self._loop.top.stop()
+
+    def _deliver(self, part: bytes, sink: BinaryIO, run: Future[None]) -> None:
+        sender = FileSender(io.BytesIO(part), self._loop.format.packet_bytes, resend_after=WINDOW)
+        receiver, fruitless = FileReceiver(sink), 0
+        while not receiver.complete:
+            if fruitless >= self._patience:
                 raise JobError(
-                    f"gave up: the last {fruitless_packets} packets all failed their CRC. "
+                    f"gave up: the last {fruitless} packets all failed their CRC. "
                     "Raise power_db, lower payload_symbols or use a sturdier modulation."
                 )
-            if not arrived and not self._report.packets:  # find out soon if it is hopeless
-                missing = missing[:FIRST_ROUND_PACKETS]
-            good = self._round([packets[number] for number in missing])
-            arrived.update((missing[place], good[place]) for place in good if place < len(missing))
-            fruitless_rounds = 0 if good else fruitless_rounds + 1
-            fruitless_packets = 0 if good else fruitless_packets + len(missing)
-        return b"".join(arrived[number] for number in range(len(packets)))
+            # Repeats fill the rounds while nothing arrives, or one packet would wait for long.
+            count = max(sender.outstanding, min(fruitless // 4, WINDOW))
+            post_packets(self._loop.framer, (sender.next_packet() for _ in range(count)))
+            self._report.transmissions += count
+            arrived, written = self._await_round(run), receiver.written
+            for number, content in arrived:
+                receiver.take(number, content)
+            sender.take(receiver.acknowledgement(RECEIVING))
+            self._progress(receiver.written - written)
+            fruitless = 0 if arrived else fruitless + count
+        self._report.bytes += len(part)
+        self._report.packets += sender.packets
 
-    def _round(self, packets: list[bytes]) -> dict[int, bytes]:
-        seed = derive_seed(self._scenario.seed, "round", self._report.rounds)
-        good, _ = send_once(self._scenario, self._network, seed, b"".join(packets))
-        self._report.rounds += 1
-        self._report.transmissions += len(packets)
-        self._progress(sum(map(len, good.values())))
-        return good
+    def _await_round(self, run: Future[None]) -> list[tuple[int, bytes]]:
+        """The good packets, once every packet sent has been judged."""
+        arrived: list[tuple[int, bytes]] = []
+        while True:
+            arrived += self._collector.take()
+            judged = self._collected + len(arrived) + self._loop.destination.bad_packets()
+            if judged >= self._report.transmissions:
+                self._collected += len(arrived)
+                return arrived
+            if run.done():
+                run.result()
+                raise JobError("the flowgraph ended before the file had arrived")
+            time.sleep(POLL_SECONDS)

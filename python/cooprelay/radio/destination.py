@@ -2,7 +2,7 @@
 """The destination node, live or from a recording."""
 
 import time
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,21 @@ from gnuradio import gr
 
 from .. import _native, files
 from ..blocks.radio_nodes import radio_destination
-from ..blocks.side_channel import feedback_sender
+from ..blocks.side_channel import SignSender
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario
+from ..side_channel.endpoint import Endpoint
+from ..side_channel.file_transfer import FileReceiver
+from ..side_channel.notices import Notices, warn
+from ..side_channel.sockets import Announcer
 from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
-from .file_transfer import FileReceiver
+from .agreement import Roll
+from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
-from .pattern import pattern_source
+from .pattern import PatternWatch, pattern_source
 from .plan import burst_format_of
+from .playback import Playback, scenario_for
 from .usrp import Usrp
 
 ACKNOWLEDGE_SECONDS = 0.02
@@ -37,13 +43,14 @@ class Decoder:
             _native.pdu_collector(),
             _native.error_counter(format.frame),
         )
-        self._packets = packets
+        self._packets, self._watch = packets, PatternWatch(format)
         top.connect(samples, self.block)
         if packets:
             top.msg_connect(self.block, "pdus", self._collector, "pdus")
         else:
             top.connect(pattern_source(format.frame), self._counter)
             top.connect(self.block, (self._counter, 1))
+            top.connect(self.block, self._watch)
 
     def feed(self, receiver: FileReceiver) -> None:
         for number, content in self._collector.take():
@@ -61,6 +68,7 @@ class Decoder:
             "bad_frames": tally.frame_errors,
             "bits": tally.bits,
             "bit_errors": tally.bit_errors,
+            "missed": self._watch.missed,
         }
         return {key: value for key, value in status.items() if "packets" not in key} | errors
 
@@ -68,8 +76,11 @@ class Decoder:
         tally = self._counter.tally()
         if not tally.frames:
             raise JobError("no burst was heard")
+        if doubt := self._watch.doubt():
+            raise JobError(f"no error rate can be given: {doubt}")
         return (
-            f"{tally.frames} frames, {tally.bit_errors} bit errors, BER {self._counter.ber():.3e}"
+            f"{tally.frames} frames, {tally.bit_errors} bit errors, BER {self._counter.ber():.3e}, "
+            f"{self._watch.missed} more bursts missed"
         )
 
 
@@ -78,7 +89,8 @@ def receive(
 ) -> str:
     """The file into `output`, or without one the test pattern."""
     radio = scenario.radio
-    sender = feedback_sender(radio.feedback_address, radio.key_file)
+    announcer = Announcer(Endpoint.checked(radio.feedback_address, radio.key_file))
+    sender, roll = SignSender(announcer), Roll(announcer, scenario, wants_file=bool(output))
     usrp = Usrp(radio, node, transmits=False)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
@@ -96,23 +108,40 @@ def receive(
             )
         stack.enter_context(run.running(decoder.block, lambda: decoder.status() | sender.counts()))
         if output:
-            return _receive_file(run, decoder, sender._announcer.send, output)
-        run.idle()
-    return decoder.pattern_result()
+            return _receive_file(run, decoder, announcer, roll, output, radio.patience)
+        while run.goes_on():
+            if conflict := roll.conflict():
+                raise JobError(conflict)
+            time.sleep(0.05)
+    result = decoder.pattern_result()
+    if absent := roll.absent():
+        warn(
+            f"{', '.join(absent)} never greeted the destination. This error rate is without that "
+            "relay, or without its feedback: check its --index and its feedback_address."
+        )
+    return result
 
 
 def _receive_file(
-    run: NodeRun, decoder: Decoder, announce: Callable[[Any], None], output: Path
+    run: NodeRun, decoder: Decoder, announcer: Announcer, roll: Roll, output: Path, patience: float
 ) -> str:
-    state = FAILED
+    state, notices = FAILED, Notices()
+    written, hopeful_at = 0, time.monotonic()
     with ExitStack() as afterwards:
         with files.replacing(output) as draft, draft.open("wb") as sink:
             receiver = FileReceiver(sink)
-            afterwards.callback(lambda: _tell_outcome(run, decoder, announce, receiver, state))
+            afterwards.callback(lambda: _tell_outcome(run, decoder, announcer, receiver, state))
             while not receiver.complete:
                 if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
-                announce(receiver.acknowledgement(RECEIVING))
+                # The digest guards a file, so nodes that disagree may go on while it grows.
+                if conflict := roll.conflict():
+                    notices.warn_once(conflict)
+                if not conflict or receiver.written > written:
+                    written, hopeful_at = receiver.written, time.monotonic()
+                elif time.monotonic() - hopeful_at > patience / 2:  # before the source gives up
+                    raise JobError(conflict)
+                announcer.send(receiver.acknowledgement(RECEIVING))
                 time.sleep(ACKNOWLEDGE_SECONDS)
                 decoder.feed(receiver)
         state = COMPLETE
@@ -122,13 +151,13 @@ def _receive_file(
 def _tell_outcome(
     run: NodeRun,
     decoder: Decoder,
-    announce: Callable[[Any], None],
+    announcer: Announcer,
     receiver: FileReceiver,
     state: int,
 ) -> None:
     bursts, heard_at = 0, run.seconds
     while run.goes_on() and run.seconds - heard_at < QUIET_SECONDS:
-        announce(receiver.acknowledgement(state))
+        announcer.send(receiver.acknowledgement(state))
         time.sleep(ACKNOWLEDGE_SECONDS)
         decoder.discard_packets()
         heard = decoder.status()["bursts"]
@@ -136,27 +165,41 @@ def _tell_outcome(
             bursts, heard_at = heard, run.seconds
 
 
-def replay(path: Path, output: Path | None) -> str:
-    """Decode a recording, with the scenario that is stored in it."""
-    from .recording import Playback
-
-    playback, top = Playback(path, wants_file=bool(output)), gr.top_block()
-    decoder = Decoder(top, playback, playback.scenario, packets=bool(output))
+def replay(path: Path, output: Path | None, given: Scenario | None) -> str:
+    """Decode a recording, with the scenario that is stored in it or else the one given."""
     with ExitStack() as stack:
+        dataset = Dataset(path, stack)
+        scenario = scenario_for(dataset, path, given, wants_file=bool(output))
+        playback, top = Playback(dataset), gr.top_block()
+        decoder = Decoder(top, playback, scenario, packets=bool(output))
         if output:
             draft = stack.enter_context(files.replacing(output))
             receiver = FileReceiver(stack.enter_context(draft.open("wb")))
-        stack.callback(top.wait)
+        waiter = stack.enter_context(ThreadPoolExecutor(1))
         stack.callback(top.stop)
         top.start()
-        while output and not playback.finished:
-            time.sleep(ACKNOWLEDGE_SECONDS)
-            decoder.feed(receiver)
-        top.handle_sigint = False
-        top.wait()
+        ending, running = waiter.submit(top.wait), True
+        while running:
+            running = bool(wait([ending], ACKNOWLEDGE_SECONDS).not_done)
+            if output:
+                decoder.feed(receiver)
+        if playback.error:
+            raise JobError(f"'{path}' could not be read to its end: {playback.error}")
+        if decoder.block.failure():
+            raise JobError(decoder.block.failure())
         if not output:
             return decoder.pattern_result()
-        decoder.feed(receiver)
         if not receiver.complete:
-            raise JobError(f"the recording holds only the first {receiver.written} bytes of a file")
+            raise JobError(_why_incomplete(decoder.status(), receiver.written))
     return f"{receiver.written} bytes arrived intact"
+
+
+def _why_incomplete(status: dict[str, Any], written: int) -> str:
+    if not status["bursts"]:
+        return "no burst was heard"
+    if not status["good_packets"]:
+        return (
+            f"none of the {status['bursts']} bursts holds a good packet. They are of the test "
+            "pattern, of another scenario, or too weak."
+        )
+    return f"the recording holds only the first {written} bytes of a file"

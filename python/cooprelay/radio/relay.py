@@ -2,10 +2,13 @@
 """The relay node."""
 
 from ..blocks.radio_nodes import radio_relay
-from ..blocks.side_channel import feedback_receiver
+from ..blocks.side_channel import SignReceiver
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..optimisation.loading import loaded_network
+from ..side_channel.endpoint import Endpoint
+from ..side_channel.sockets import Listener
+from .agreement import introduction
 from .node_run import NodeRun, RunOptions
 from .plan import burst_format_of
 from .usrp import Usrp
@@ -14,9 +17,10 @@ from .usrp import Usrp
 def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
     theta = loaded_network(scenario, max(scenario.power_db)).theta[index]
-    feedback = feedback_receiver(radio.feedback_address, radio.key_file)
+    name, endpoint = f"relay{index}", Endpoint.checked(radio.feedback_address, radio.key_file)
+    feedback = SignReceiver(Listener(endpoint, introduction(name, scenario)), format.frame.groups)
     usrp = Usrp(radio, node, transmits=True)
-    run = NodeRun(f"relay{index}", usrp, options)
+    run = NodeRun(name, usrp, options)
     relay = radio_relay(format, index, radio.level, node.delay or 0, theta)
     run.top.connect(usrp.source, relay, usrp.sink)
     run.top.msg_connect(usrp.sink, "async_msgs", relay, "async_msgs")

@@ -6,17 +6,18 @@ import time
 from pathlib import Path
 from typing import Any
 
-import pmt
-
 from ..blocks.radio_nodes import radio_source
-from ..errors import JobError
+from ..blocks.side_channel import post_packets
+from ..errors import InputError, JobError
 from ..files import open_input, require_regular
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..side_channel.endpoint import Endpoint
+from ..side_channel.file_transfer import FileSender
+from ..side_channel.notices import warn
 from ..side_channel.sockets import Listener
 from ..side_channel.wire import Acknowledgement
-from .file_transfer import FileSender
+from .agreement import introduction
 from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
 from .plan import burst_format_of
@@ -42,8 +43,17 @@ def wire_source(
 
 
 def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
+    radio, listener = scenario.radio, None
+    try:
+        endpoint = Endpoint.checked(radio.feedback_address, radio.key_file)
+        listener = Listener(endpoint, introduction("source", scenario))
+    except InputError as error:  # the pattern itself needs no side channel
+        warn(f"the destination cannot check this node's scenario: {error}")
     run, source, _ = wire_source(scenario, node, "labels", options)
     with run.running(source, source.status):
+        while listener and run.goes_on():
+            listener.receive(0)  # only to greet; waiting here would wake us for every message
+            time.sleep(0.05)
         run.idle()
     return f"sent {source.status()['sent']} bursts of the test pattern"
 
@@ -57,7 +67,7 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
     with open_input("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
         run, source, _ = wire_source(scenario, node, "pdus", options)
-        listener = Listener(endpoint)
+        listener = Listener(endpoint, introduction("source", scenario, carries_file=True))
         progress = _Progress(radio.patience, endpoint.address)
 
         def status() -> dict[str, Any]:
@@ -68,8 +78,8 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
             while not sender.complete:
                 if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
-                for _ in range(source.status()["sent"] + queued - sender.transmissions):
-                    _post(source, *sender.next_packet())
+                due = source.status()["sent"] + queued - sender.transmissions
+                post_packets(source._framer, (sender.next_packet() for _ in range(due)))
                 for message in listener.receive(QUEUE_SECONDS / 3):
                     if isinstance(message, Acknowledgement):
                         sender.take(message)
@@ -77,11 +87,6 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
                 progress.check(listener.counts["forged"])
     bursts = source.status()["sent"]
     return f"{sender.size} bytes delivered: {sender.packets} packets in {bursts} bursts"
-
-
-def _post(source: Any, number: int, content: bytes) -> None:
-    pdu = pmt.cons(pmt.to_pmt({"sequence": number}), pmt.init_u8vector(len(content), list(content)))
-    source._framer.to_basic_block()._post(pmt.intern("pdus"), pdu)
 
 
 class _Progress:
@@ -103,7 +108,8 @@ class _Progress:
         if now - self._moved_at < self._patience:
             return
         if now - self._answered_at < self._patience / 2:
-            cause = "the destination answers, but gets no packets. Check the relays and the gains."
+            cause = "the destination answers, but gets no packets. Check the relays and the gains,"
+            cause += " and that every node has the same scenario."
         else:
             cause = f"the destination does not answer at {self._address}. Is it running"
             cause += " with the same key?" if forged or "127.0.0.1" not in self._address else "?"

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Feedback and acknowledgements over a LAN."""
+"""Feedback and acknowledgements over a LAN, and the file transfer that they steer."""

@@ -71,6 +71,7 @@ def run_network(scenario: Scenario, job: Job, progress: Callable[[float], object
             node.stop()
         if destination.process.returncode:
             raise JobError(f"destination: {destination.last_words}")
+        warnings += network.warnings()
         nodes = (source, *relays, destination)
         return Outcome(
             destination.last_words, {node.name: node.statuses() for node in nodes}, warnings
@@ -107,6 +108,9 @@ class _Network:
     def save_log(self, path: Path) -> None:
         statuses = (status for child in self._children for status in child.statuses())
         write_text(path, "".join(json.dumps(status) + "\n" for status in statuses))
+
+    def warnings(self) -> list[str]:
+        return [warning for child in self._children for warning in child.warnings]
 
     def start_medium(self) -> None:
         self._medium = self._child("medium", "medium", "--socket", self._socket)

@@ -3,22 +3,27 @@
 
 import ctypes
 import json
+import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..installation.environment import companion_environment
+from ..side_channel.notices import PREFIX
 
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 STOP_SECONDS = 10
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(parent: int) -> None:
     if _prctl:
         _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+    if os.getppid() != parent:  # it died before we had asked
+        os._exit(1)
 
 
 class Child:
@@ -38,7 +43,7 @@ class Child:
                 stderr=output,
                 env=companion_environment(),
                 start_new_session=True,
-                preexec_fn=_end_with_parent,
+                preexec_fn=partial(_end_with_parent, os.getpid()),
             )
 
     @property
@@ -51,6 +56,11 @@ class Child:
         return (
             lines[-1].removeprefix("cooprelay: ") if lines else f"status {self.process.returncode}"
         )
+
+    @property
+    def warnings(self) -> list[str]:
+        lines = self._output.read_text(errors="replace").splitlines()
+        return [f"{self.name}: {line[len(PREFIX) :]}" for line in lines if line.startswith(PREFIX)]
 
     def statuses(self) -> list[dict[str, Any]]:
         if self._log.exists():

@@ -11,7 +11,7 @@ from collections import OrderedDict
 from typing import BinaryIO
 
 from ..errors import JobError
-from ..side_channel.wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
+from .wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
 
 MAGIC = b"CRF1"
 MANIFEST = struct.Struct(">4sQ16s")
@@ -42,6 +42,11 @@ class FileSender:
     def acknowledged(self) -> int:
         return self._known.base + self._known.held.bit_count()
 
+    @property
+    def outstanding(self) -> int:
+        """The packets that may be sent now, and are not known to have come."""
+        return min(self._known.base + WINDOW, self.packets) - self.acknowledged
+
     def take(self, acknowledgement: Acknowledgement) -> None:
         if acknowledgement.file_id not in (UNKNOWN_FILE, self._file_id):
             raise JobError("the destination is receiving another file. Restart it.")
@@ -51,6 +56,10 @@ class FileSender:
             self._in_flight.clear()
             self._next_new = 0
         self._known = acknowledgement
+        base, held = acknowledgement.base, acknowledgement.held
+        for number in list(self._in_flight):
+            if number < base or held >> (number - base) & 1:
+                del self._in_flight[number]
 
     def next_packet(self) -> tuple[int, bytes]:
         number = self._choose()
@@ -63,18 +72,15 @@ class FileSender:
         return number, head + self._file.read(self._packet_bytes - len(head))
 
     def _choose(self) -> int:
-        base, held = self._known.base, self._known.held
-        for number, sent_at in list(self._in_flight.items()):
-            if number < base or held >> (number - base) & 1:
-                del self._in_flight[number]
-            elif self.transmissions - sent_at > self._resend_after:
-                return number
+        base, oldest = self._known.base, next(iter(self._in_flight), None)
+        if oldest is not None and self.transmissions - self._in_flight[oldest] > self._resend_after:
+            return oldest
         self._next_new = max(self._next_new, base)
         if self._next_new < min(base + WINDOW, self.packets):
             self._next_new += 1
             return self._next_new - 1
         # Nothing new to send, but the loop lives on bursts.
-        return next(iter(self._in_flight), min(base, self.packets - 1))
+        return min(base, self.packets - 1) if oldest is None else oldest
 
 
 class FileReceiver:
@@ -115,5 +121,8 @@ class FileReceiver:
         self.written += len(content)
         if self.written == self._size:
             if self._digest.digest()[:16] != self._expected:
-                raise JobError("the file's digest is wrong. Did it, or the source, change midway?")
+                raise JobError(
+                    "the file's digest is wrong: it or the source changed midway, "
+                    "or a damaged packet passed its CRC"
+                )
             self.complete = True
