@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from timing import Row, best_rates, rate_of, stream_rate
+from timing import Row, best_rates, connect, rate_of, stream_rate
 
-from gnuradio import blocks, channels, cooprelay, digital, filter, gr
+from gnuradio import analog, blocks, channels, cooprelay, digital, filter, gr
 
 SAMPLES = 40_000_000
 
@@ -53,12 +53,20 @@ def decoding() -> Iterator[Row]:
     yield Row("combiner and decoder, QPSK", ours * payload_share, stock, "Msymbol/s", 1.3)
 
 
+def stock_link_rate(noise: Any, count: int) -> float:
+    top, add = gr.top_block(), blocks.add_cc()
+    connect(top, noise, (add, 1))
+    return stream_rate([], count, blocks.multiply_const_cc(0.6 + 0.8j), add, top=top)
+
+
 def link() -> Iterator[Row]:
-    ours, stock = best_rates(
+    ours, pooled, fresh = best_rates(
         lambda: stream_rate([], SAMPLES, cooprelay.fading_link(frame())),
-        lambda: stream_rate([], SAMPLES // 5, channels.channel_model(noise_voltage=1)),
+        lambda: stock_link_rate(analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1), SAMPLES),
+        lambda: stock_link_rate(analog.noise_source_c(analog.GR_GAUSSIAN, 1), SAMPLES // 5),
     )
-    yield Row("fading link", ours, stock, "MS/s", 4)
+    yield Row("fading link, against noise from a pool", ours, pooled, "MS/s")
+    yield Row("fading link, against fresh noise", ours, fresh, "MS/s")
 
 
 def loop_rate(lead: int, closed: bool) -> float:
@@ -85,23 +93,33 @@ def loop() -> Iterator[Row]:
     yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.7)
 
 
-def stock_receiver() -> list[Any]:
+def burst_samples(bursts: Any) -> tuple[int, int]:
+    """Of a period, and of the source's burst in it."""
+    return round(bursts.period * bursts.sample_rate), (96 + bursts.frame.frame_symbols + 12) * 4
+
+
+def stock_relay_rate(bursts: Any, heard: list[complex], count: int) -> float:
+    """Searches between the bursts and demodulates only within them, as we do."""
+    period, length = burst_samples(bursts)
     pulse = filter.firdes.root_raised_cosine(1, 4, 1, 0.35, 52)
     preamble = np.repeat(np.random.default_rng(0).choice([-1.0, 1.0], 96), 4).astype(complex)
-    return [
-        filter.fir_filter_ccf(1, pulse),
+    search = [
+        blocks.keep_m_in_n(8, period - length, period, length),
+        filter.fir_filter_ccf(1, pulse[18:-18]),  # our search, too, uses only the main part
         digital.corr_est_cc(preamble.tolist(), 4, 1, 0.9),
+    ]
+    forward = [
+        blocks.keep_m_in_n(8, length, period, 0),
+        filter.fir_filter_ccf(1, pulse),
         digital.symbol_sync_cc(digital.TED_GARDNER, 4, 0.045),
         filter.interp_fir_filter_ccf(4, pulse),
     ]
+    return stream_rate(heard, count, *forward, beside=search)
 
 
 def relay_latency(bursts: Any, heard: np.ndarray) -> float:
     """The median seconds from a burst's last samples going in to the whole answer coming out."""
-    period, length = (
-        round(bursts.period * bursts.sample_rate),
-        (96 + bursts.frame.frame_symbols + 12) * 4,
-    )
+    period, length = burst_samples(bursts)
     reader, writer = os.pipe()
     top, sink = gr.top_block(), blocks.null_sink(8)
     top.connect(blocks.file_descriptor_source(8, reader), cooprelay.radio_relay(bursts, 1), sink)
@@ -133,7 +151,7 @@ def node() -> Iterator[Row | str]:
     )
     ours, stock = best_rates(
         lambda: stream_rate(heard, SAMPLES // 2, cooprelay.radio_relay(bursts, 1)),
-        lambda: stream_rate(heard, SAMPLES // 5, *stock_receiver()),
+        lambda: stock_relay_rate(bursts, heard, SAMPLES // 5),
     )
     yield Row("whole relay node", ours, stock, "MS/s", 2)
     latency = relay_latency(bursts, np.array(heard, np.complex64))
