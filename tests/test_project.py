@@ -76,18 +76,38 @@ def options_of(parser):
                 yield from (name, *options_of(subparser))
 
 
-def test_the_manual_names_every_public_name_option_and_key():
-    tables = (
-        scenario.Scenario,
-        scenario.Links,
-        geometry.Geometry,
-        radio.Radio,
-        radio.Node,
-        radio.Testbed,
-    )
-    keys = [key for table in tables for key in table.__dataclass_fields__]
-    names = {*cooprelay.__all__, *options_of(build_parser()), *keys} - {"-h"}
-    assert [name for name in names if not re.search(rf"[`\[. ]{name}(?![\w-])", MANUAL)] == []
+def test_the_manual_names_every_public_name_and_option_as_code():
+    code = "\n".join(re.findall(r"```.*?```|`[^`]+`", MANUAL, re.S))
+    names = {*cooprelay.__all__, *options_of(build_parser())} - {"-h"}
+    assert [name for name in names if not re.search(rf"[`\[. ]{name}(?![\w-])", code)] == []
+
+
+def key_tables(page):
+    """For each table of the page, the keys in its first column."""
+    for table in re.findall(r"(?:^\|.*\n)+", (ROOT / "docs" / page).read_text(), re.M):
+        cells = [row.split("|")[1] for row in table.splitlines()[2:]]
+        yield set(re.findall(r"`(\w+)`", " ".join(cells)))
+
+
+@pytest.mark.parametrize(
+    ("page", "settings", "described_elsewhere"),
+    [
+        (
+            "scenarios.md",
+            scenario.Scenario,
+            {"source_links", "destination_links", "geometry", "radio", "testbed"},
+        ),
+        ("scenarios.md", scenario.Links, set()),
+        ("scenarios.md", geometry.Geometry, set()),
+        ("lab.md", radio.Radio, {"source", "relays", "destination", *vars(radio.Node())}),
+        ("lab.md", radio.Node, set()),
+        ("testbed.md", radio.Testbed, set()),
+    ],
+)
+def test_a_table_in_the_manual_has_just_the_keys_of_each_table_of_a_scenario(
+    page, settings, described_elsewhere
+):
+    assert set(settings.__dataclass_fields__) - described_elsewhere in list(key_tables(page))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -100,16 +100,6 @@ public:
         }
     }
 
-    void take_fades(const frame_batch& frames, const cfloat* f, const cfloat* g)
-    {
-        const int relays = d_model.relays();
-        for (int lane = frames.begin; lane < frames.end; ++lane)
-            for (int i = 0; i < relays; ++i) {
-                d_fades[i].set(lane, f[(frames.first_frame + lane) * relays + i]);
-                d_fades[relays + i].set(lane, g[(frames.first_frame + lane) * relays + i]);
-            }
-    }
-
     void steer(const frame_batch& frames)
     {
         find_paths(d_model, d_fades.data(), d_present);
@@ -126,17 +116,6 @@ public:
         int_lanes errors{};
         d_modem->count(frames, d_link, errors);
         return errors;
-    }
-
-    lane_array<double> expect(const frame_batch& frames)
-    {
-        lane_array<double> rates;
-        if (!d_modem->expect(frames, d_link, rates)) {
-            const int_lanes errors = count(frames);
-            for (int lane = 0; lane < lanes; ++lane)
-                rates[lane] = double(errors[lane]) / frame_bits();
-        }
-        return rates;
     }
 
 private:
@@ -222,18 +201,35 @@ error_tally count_errors(const link_model& model,
     return tally;
 }
 
-void conditional_error_rates(const link_model& model,
-                             std::uint64_t seed,
-                             std::uint64_t frames,
-                             const cfloat* f,
-                             const cfloat* g,
-                             double* rates)
+void expected_error_rates(const link_model& model,
+                          std::uint64_t seed,
+                          std::uint64_t frames,
+                          const cfloat* channels,
+                          const cfloat* estimates,
+                          const float* noise,
+                          double* rates)
 {
-    simulation link(model);
+    const std::unique_ptr<modem> receiver = make_modem(model);
+    const int size = model.block_size, frame_bits = model.payload_symbols * model.bits_per_symbol;
+    combined_link link{}, estimate{};
+    link.estimate = &estimate;
     for_each_batch(seed, 0, frames, [&](const frame_batch& batch) {
-        link.take_fades(batch, f, g);
-        link.steer(batch);
-        std::copy_n(link.expect(batch).begin(), batch.end, rates + batch.first_frame);
+        for (int lane = 0; lane < batch.end; ++lane) {
+            const std::uint64_t frame = batch.first_frame + lane;
+            link.noise[lane] = noise[frame];
+            for (int t = 0; t < size; ++t) {
+                link.channel[t].set(lane, channels[frame * size + t]);
+                estimate.channel[t].set(lane, estimates[frame * size + t]);
+            }
+        }
+        lane_array<double> expected;
+        if (!receiver->expect(batch, link, expected)) {
+            int_lanes errors{};
+            receiver->count(batch, link, errors);
+            for (int lane = 0; lane < lanes; ++lane)
+                expected[lane] = double(errors[lane]) / frame_bits;
+        }
+        std::copy_n(expected.begin(), batch.end, rates + batch.first_frame);
     });
 }
 

@@ -14,12 +14,14 @@ COOPRELAY_API error_tally count_errors(const link_model& model,
                                        std::uint64_t first_frame,
                                        std::uint64_t frames);
 
-//! The bit error rate of each frame, under the fades \p f and \p g, both [frame][relay].
-COOPRELAY_API void conditional_error_rates(const link_model& model,
-                                           std::uint64_t seed,
-                                           std::uint64_t frames,
-                                           const cfloat* f,
-                                           const cfloat* g,
-                                           double* rates);
+//! The modem alone: each frame's bit error rate, given its combined channel and the
+//! destination's estimate of it, both [frame][T], and its noise power.
+COOPRELAY_API void expected_error_rates(const link_model& model,
+                                        std::uint64_t seed,
+                                        std::uint64_t frames,
+                                        const cfloat* channels,
+                                        const cfloat* estimates,
+                                        const float* noise,
+                                        double* rates);
 
 } // namespace gr::cooprelay

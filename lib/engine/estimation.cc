@@ -22,6 +22,8 @@ const combined_link& destination_view(const link_model& model,
                                       const combined_link& link,
                                       combined_link& scratch)
 {
+    if (link.estimate)
+        return *link.estimate;
     if (model.known_channels)
         return link;
     for (int t = 0; t < model.block_size; ++t) {

@@ -26,6 +26,8 @@ struct path_batch {
 struct combined_link {
     std::array<complex_lanes, 4> channel;
     real_lanes noise;
+    //! The destination's estimate of the channel, if it has been drawn already.
+    const combined_link* estimate = nullptr;
 };
 
 class steering

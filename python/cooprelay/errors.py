@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two ways in which a job ends badly."""
+"""The two ways in which a job ends badly, and the one in which it warns."""
+
+import inspect
+import warnings
 
 
 class InputError(ValueError):
@@ -8,3 +11,16 @@ class InputError(ValueError):
 
 class JobError(RuntimeError):
     """A valid request could not be carried out. The command line exits with 1."""
+
+
+class Notice(UserWarning):
+    """The job goes on, but its user should know. The command line prints one line."""
+
+
+def notify(message: str) -> None:
+    """Warn, and blame the first caller outside this package."""
+    package = __name__.rpartition(".")[0]
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Notice, stacklevel=level)

@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Output files that appear whole or not at all, and the data that ships in the package."""
 
+import filecmp
+import itertools
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from .errors import InputError
+from .errors import InputError, notify
 
 DATA = Path(__file__).parent / "data"
 EXAMPLES = DATA / "examples"
@@ -80,3 +82,30 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def holds_other_than(path: Path, text: str) -> bool:
+    """An empty file, as `mktemp` makes, holds nothing."""
+    return path.is_file() and path.read_bytes() not in (b"", text.encode())
+
+
+def keep_copies(paths: Sequence[Path]) -> None:
+    """Before they are replaced: r.csv to r.1.csv, and the others under the same number."""
+    present = [path for path in paths if path.is_file()]
+    for number in itertools.count(1):
+        copies = {path: _numbered(path, number) for path in present}
+        if all(
+            not os.path.lexists(copy) or (copy.is_file() and filecmp.cmp(path, copy, shallow=False))
+            for path, copy in copies.items()
+        ):
+            break
+    for path, copy in copies.items():
+        with replacing(copy) as draft:
+            shutil.copy2(path, draft)
+    names = ", ".join(copy.name for copy in copies.values())
+    notify(f"'{present[0]}' was from another run, which is kept as {names}")
+
+
+def _numbered(path: Path, number: int) -> Path:
+    suffix = ".meta.json" if path.name.endswith(".meta.json") else path.suffix
+    return path.with_name(f"{path.name.removesuffix(suffix)}.{number}{suffix}")

@@ -92,6 +92,30 @@ def test_a_mistake_is_named_with_its_fix(tmp_path, text, words):
         module.load_scenario(scenario_file(tmp_path, text))
 
 
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize(
+    ("written", "hint"),
+    [
+        ("0:5:30", "[0, 5, 10, 15, 20, 25, 30]"),
+        ("[0:2.5:6]", "[0, 2.5, 5]"),
+        ("10:10:30", "[10, 20, 30]"),  # a time of day, to TOML
+        ("-1:1", "[-1, 0, 1]"),
+        ("20 : -10 : 0;", "[20, 10, 0]"),
+        ("0:0.1:30", "[0, 0.1, 0.2, ..., 30]"),
+        ("range(0, 30, 10)", "[0, 10, 20]"),
+        ("list(range(3))", "[0, 1, 2]"),
+        ("np.arange(0, 1.5, .5)", "[0, 0.5, 1]"),
+        ("linspace(0, 30, 4)", "[0, 10, 20, 30]"),
+        ("0:0:30", "as in [0, 5, 10]"),
+    ],
+)
+def test_a_range_is_answered_with_its_list(tmp_path, written, hint, quote):
+    with pytest.raises(ValueError) as refusal:
+        text = f"relays = 2\npower_db = {quote}{written}{quote}"
+        module.load_scenario(scenario_file(tmp_path, text))
+    assert hint in str(refusal.value)
+
+
 def test_the_command_exits_with_2_and_names_the_file(tmp_path):
     (tmp_path / "s.toml").write_bytes(b"relays = 4\n# caf\xe9")
     result = cooprelay("ber", tmp_path / "s.toml", status=2)

@@ -115,6 +115,21 @@ def test_least_loss_loading_agrees_with_a_grid_on_plain_draws(method):
     assert loss(power_loading(scenario, method)[0]) < 1.005 * best < 0.9 * loss(np.ones(2))
 
 
+@pytest.mark.filterwarnings("ignore:csi is not used")
+def test_least_ber_loading_allows_for_rare_flips():
+    keys = {"csi": "perfect", "power_db": 60, "source_links": {"variance": [1, 0.01]}}
+    scenario = Scenario(2, feedback_error=1e-4, destination_links={"variance": [1, 100]}, **keys)
+
+    def measured(theta):
+        loaded = scenario.replace(theta=theta)
+        curve = module.ber(loaded, estimator="semi-analytic", precision=0.03, jobs=1)
+        return curve.ber[0], reference.standard_error(curve)[0]
+
+    ours, error = measured(power_loading(scenario)[0])
+    best, best_error = min(measured([1, second]) for second in (0.1, 0.3, 1))
+    assert ours < best + reference.DEVIATIONS * np.hypot(error, best_error)
+
+
 def test_the_command_prints_json_and_warns_of_aggregate(tmp_path):
     scenario = scenario_file(
         tmp_path, "relays = 3\npower_db = [10, 20]\ntheta_min = 0.6\n[geometry]"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
 import signal
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -53,3 +54,14 @@ def test_a_bad_address_is_refused(tmp_path):
         "scheduler must be an address"
         in cooprelay("ber", scenario, "--scheduler", "here", status=2).stderr
     )
+
+
+def test_a_cluster_without_workers_is_reported_on_python_3_10(monkeypatch):
+    class OwnTimeoutError(Exception):
+        """As asyncio's was before Python 3.11."""
+
+    client = mock.Mock(**{"wait_for_workers.side_effect": OwnTimeoutError})
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: client)
+    monkeypatch.setattr("asyncio.TimeoutError", OwnTimeoutError)
+    with pytest.raises(RuntimeError, match="has had no worker"):
+        module.ber(module.Scenario(2), scheduler="tcp://127.0.0.1:1")

@@ -11,6 +11,9 @@ from gnuradio.cooprelay.optimisation.codebook import train_codebook
 from support import model, reference
 from support.model import MODULATIONS, constellation, gaussian, q_function
 
+# Some grids give a scheme a key that it has no use for.
+pytestmark = pytest.mark.filterwarnings("ignore:.* not used")
+
 PROPOSED = ["single", "alamouti", "differential", "differential-alamouti"]
 UNEQUAL = {
     "relays": 5,
@@ -52,7 +55,7 @@ def test_counting_matches_the_reference(row):
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in reference.ROWS if row["metric"] == "ber" and float(row["feedback_error"]) == 0],
+    [row for row in reference.ROWS if row["metric"] == "ber"],
     ids=reference.name_of,
 )
 @pytest.mark.uninstrumented
@@ -112,7 +115,7 @@ def test_it_reaches_1e_9_within_ten_percent():
     runs = [cooprelay.ber(scenario, estimator="semi-analytic", seed=seed) for seed in range(8)]
     rates = np.array([run.ber[0] for run in runs])
     assert rates.mean() < 1e-9 and np.all(np.abs(rates / rates.mean() - 1) < 0.1)
-    assert all(run.stop[0] == "precision" for run in runs)
+    assert all(run.stop[0] == "precision" and run.frames[0] < 10_000 for run in runs)
 
 
 def test_a_static_network_gives_the_q_function():

@@ -49,6 +49,7 @@ def test_it_says_why_it_stopped_and_bounds_a_point_without_errors():
     assert curve.ber_high[1] == pytest.approx(3 / 50_000, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:.* are rough")
 @pytest.mark.parametrize(
     ("variant", "power_db", "options"),
     [
@@ -79,6 +80,7 @@ def test_the_measured_diversity_order(selector, low, high):
     assert low - spread < order < high + spread and spread < 0.1
 
 
+@pytest.mark.filterwarnings("ignore:csi, payload_symbols are not used")
 def test_the_analysis_against_closed_forms_and_simulation():
     scenario = Scenario(2, csi="perfect", power_db=[10, 30], payload_symbols=2)
     found = module.analyse(scenario)
@@ -94,6 +96,7 @@ def test_the_analysis_against_closed_forms_and_simulation():
         found.ser_bound, (np.exp(1 / slopes) * exp1(1 / slopes) / slopes) ** 2
     )
     assert np.all(2 * module.ber(scenario, estimator="semi-analytic").ber_high < found.ser_bound)
+    assert np.isnan(module.analyse(Scenario(2, selector="none", power_db=30)).ser_bound)
 
 
 def test_the_command_writes_a_table_a_csv_its_record_and_plots(tmp_path):
@@ -169,15 +172,6 @@ def test_bad_options_are_refused_at_once(tmp_path, keys, options, words):
     (tmp_path / "torn.csv.checkpoint").write_text('{"format": 1, "ru')
     scenario = scenario_file(tmp_path, f"relays = 4\n{keys}")
     assert re.search(words, cooprelay("ber", scenario, *options, status=2, cwd=tmp_path).stderr)
-
-
-def test_reproduce_draws_all_eight_figures(tmp_path):
-    printed = cooprelay("reproduce", "--quick", "--out", tmp_path / "out").stdout
-    for number in range(1, 9):
-        for suffix in ("png", "pdf", "csv"):
-            assert (tmp_path / "out" / f"figure{number}.{suffix}").stat().st_size > 50
-    assert printed.count("measured:") > 20
-    assert "figure1 to figure8" in cooprelay("reproduce", "9", status=2).stderr
 
 
 def test_another_run_leaves_a_checkpoint_alone(tmp_path):

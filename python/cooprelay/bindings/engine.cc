@@ -94,16 +94,18 @@ void bind_link_model(py::module& module)
 
 dense_array<double> error_rates(const link_model& model,
                                 std::uint64_t seed,
-                                const dense_array<cfloat>& f,
-                                const dense_array<cfloat>& g)
+                                const dense_array<cfloat>& channels,
+                                const dense_array<cfloat>& estimates,
+                                const dense_array<float>& noise)
 {
-    if (f.size() != g.size() || f.size() != f.shape(0) * model.relays())
-        throw std::invalid_argument("f and g must both be (frames, relays)");
-    dense_array<double> rates(f.shape(0));
+    if (channels.size() != estimates.size() || channels.size() != noise.size() * model.block_size)
+        throw std::invalid_argument("channels and estimates must both be (frames, T)");
+    dense_array<double> rates(noise.size());
     double* out = rates.mutable_data();
     {
         const py::gil_scoped_release released;
-        conditional_error_rates(model, seed, f.shape(0), f.data(), g.data(), out);
+        expected_error_rates(
+            model, seed, noise.size(), channels.data(), estimates.data(), noise.data(), out);
     }
     return rates;
 }
@@ -115,7 +117,7 @@ void bind_engine(py::module& module)
     bind_error_tally(module);
     bind_link_model(module);
     module.def("count_errors", count_errors, py::call_guard<py::gil_scoped_release>());
-    module.def("conditional_error_rates", error_rates);
+    module.def("expected_error_rates", error_rates);
 
     // So that tests can hold the decoders against brute force.
     py::class_<quasi_orthogonal_code>(module, "quasi_orthogonal_code")

@@ -2,6 +2,7 @@
 """Set the paper's signal-power approximation and SER bound beside simulation."""
 
 import argparse
+import math
 from pathlib import Path
 
 from .common import add_seed_argument, print_table, read_scenario
@@ -17,13 +18,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     columns = vars(analyse(read_scenario(arguments.scenario, arguments.seed))).values()
     print_table(
-        ("power (dB)", "signal power, approximate", "simulated", "SER bound"),
+        ("power (dB)", "signal power, approximate", "simulated ± standard error", "SER bound"),
         (
             (
                 f"{power_db:g}",
                 f"{approximate:.4g}",
                 f"{simulated:.4g} ± {error:.2g}",
-                f"{bound:.3e}",
+                f"{bound:.3e}" if math.isfinite(bound) else "needs chosen signs",
             )
             for power_db, approximate, simulated, error, bound in zip(*columns, strict=True)
         ),

@@ -2,22 +2,23 @@
 """Measure error rates against power."""
 
 import argparse
+import functools
 import math
 import sys
 from collections.abc import Iterator, Mapping
+from operator import setitem
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .. import files
-from ..errors import InputError
-from .common import add_seed_argument, print_table, read_scenario, share_bar
+from ..errors import InputError, notify
+from .common import add_seed_argument, print_table, printing_notices, read_scenario, share_bar
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
     from ..studies.curve import Curve
     from ..studies.plan import Plan
 
-TRUSTED_BAD_FRAMES = 30
 PLAN_OPTIONS = ("engine", "estimator", "frames", "precision", "max_frames")
 
 
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     from ..studies import results
     from ..studies.checkpoint import Checkpoint
     from ..studies.plan import Plan
-    from ..studies.sweep import ber
+    from ..studies.sweep import measure
 
     scenarios = _labelled(arguments.scenarios, arguments.seed)
     options = {name: getattr(arguments, name) for name in PLAN_OPTIONS}
@@ -63,28 +64,25 @@ def run(arguments: argparse.Namespace) -> None:
     plan = Plan(**options)
     _check(arguments, scenarios, plan)
     out = arguments.out
-    checkpoint = out.with_name(f"{out.name}.checkpoint") if out else None
+    checkpoint = results.checkpoint_path(out) if out else None
     if any(Checkpoint(checkpoint, scenario, plan).resumes for scenario in scenarios.values()):
         print(f"cooprelay: resuming from {checkpoint}", file=sys.stderr)
-    curves = {}
-    for label, scenario in scenarios.items():
-        with share_bar(label) as progress:
-            curves[label] = ber(
-                scenario,
-                **options,
-                jobs=arguments.jobs,
-                scheduler=arguments.scheduler,
-                checkpoint=checkpoint,
-                progress=progress,
-            )
-    if checkpoint:
-        results.save_results(curves, out)
-        for scenario in scenarios.values():
-            Checkpoint(checkpoint, scenario, plan).discard()
-    if out or sys.stdout.isatty():
-        _print_tables(curves)
-    else:
-        print(results.to_csv(curves), end="")
+    curves: dict[str, Curve] = {}
+    try:
+        for label, scenario in scenarios.items():
+            where = (arguments.jobs, arguments.scheduler, checkpoint)
+            with printing_notices(label), share_bar(label) as progress:
+                measure(scenario, plan, *where, progress, functools.partial(setitem, curves, label))
+        if checkpoint:
+            results.save_results(curves, out, arguments.plot)
+            for scenario in scenarios.values():
+                Checkpoint(checkpoint, scenario, plan).discard()
+    finally:  # the finished points, also after Ctrl-C or a failure
+        if out or sys.stdout.isatty():
+            _print_tables(curves)
+        elif curves:
+            print(results.to_csv(curves), end="")
+        sys.stdout.flush()
     for path in arguments.plot:
         from ..studies import plots
 
@@ -95,14 +93,24 @@ def _check(
     arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], plan: "Plan"
 ) -> None:
     """Everything, before the first scenario takes any time."""
+    from ..studies.results import record_path
+
     for scenario in scenarios.values():
         plan.check_against(scenario)
     if arguments.metric == "bler" and plan.weighted:
         raise InputError("--metric must be ber for the semi-analytic estimator, got bler")
+    if arguments.metric == "bler" and not arguments.plot:
+        notify("--metric is not used: there is no --plot")
+    if (
+        arguments.frames and arguments.precision == type(plan).precision
+    ):  # `measure` tells of others
+        notify("precision is not used: frames fixes the length of the run")
     if arguments.out:
         files.require_writable("--out", arguments.out)
-        if any(arguments.out.resolve() == path.resolve() for path in arguments.scenarios):
-            raise InputError(f"--out must not be a scenario file, got '{arguments.out}'")
+        files.require_writable("the record of --out", record_path(arguments.out))
+        for kind, others in (("a scenario file", arguments.scenarios), ("a plot", arguments.plot)):
+            if any(arguments.out.resolve() == path.resolve() for path in others):
+                raise InputError(f"--out must not be {kind}, got '{arguments.out}'")
     for path in arguments.plot:
         from ..studies import plots
 
@@ -114,24 +122,24 @@ def _labelled(paths: list[Path], seed: int | None) -> dict[str, "Scenario"]:
     for place, path in enumerate(paths, 1):
         scenario = read_scenario(path, seed)
         label = scenario.label or path.stem
-        scenarios[f"{label} ({place})" if label in scenarios else label] = scenario
+        while label in scenarios:
+            label += f" ({place})"
+        scenarios[label] = scenario
     return scenarios
 
 
 def _print_tables(curves: Mapping[str, "Curve"]) -> None:
+    from ..studies.intervals import TRUSTED_BAD_UNITS
+
     heads = ("power (dB)", "frames", "BER", "95% interval", "BLER", "stopped on")
     for label, curve in curves.items():
         print(label)
         print_table(heads, _rows(curve))
-        if _few_bad_frames(curve).any():
-            print(f"* fewer than {TRUSTED_BAD_FRAMES} frames had errors, so the interval is rough")
+        if curve.rough.any():
+            print(f"* fewer than {TRUSTED_BAD_UNITS} independent errors, so the interval is rough")
         order, spread = curve.diversity_order()
         if math.isfinite(order):
             print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
-
-
-def _few_bad_frames(curve: "Curve") -> Any:
-    return (curve.bler > 0) & (curve.bler * curve.frames < TRUSTED_BAD_FRAMES - 0.5)
 
 
 def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
@@ -141,7 +149,7 @@ def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
             f"{power_db:g}",
             str(curve.frames[i]),
             f"{curve.ber[i]:.3e}" if curve.ber[i] else "no errors",
-            interval + "*" * int(_few_bad_frames(curve)[i])
+            interval + "*" * int(curve.rough[i])
             if curve.ber[i]
             else f"below {curve.ber_high[i]:.2e}",
             f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-",

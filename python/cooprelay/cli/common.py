@@ -2,13 +2,21 @@
 """What several commands share: options, tables and progress bars."""
 
 import argparse
+import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..errors import Notice
+
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
+
+#: The command for which `read_scenario` names the unused keys, if no public function does so.
+checked_job: ContextVar[str | None] = ContextVar("checked_job", default=None)
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +31,32 @@ def add_seed_argument(parser: argparse.ArgumentParser) -> None:
 def read_scenario(path: Path | None, seed: int | None = None) -> "Scenario":
     from ..model.scenario import Scenario
     from ..model.scenario_file import load_scenario
+    from ..model.unused import Job, notify_of_unused
 
     scenario = load_scenario(path) if path else Scenario(relays=4)
-    return scenario if seed is None else scenario.replace(seed=seed)
+    if seed is not None:
+        scenario = scenario.replace(seed=seed)
+    if job := checked_job.get():
+        notify_of_unused(Job(scenario, job))
+    return scenario
+
+
+@contextmanager
+def printing_notices(subject: str = "") -> Iterator[None]:
+    """Each as one line on stderr, whatever Python's own filters say."""
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+
+        def show(message: Any, category: Any, *place: Any) -> None:
+            if not issubclass(category, Notice):
+                return show_others(message, category, *place)
+            from tqdm import tqdm  # it writes around a progress bar
+
+            return tqdm.write(f"cooprelay: {subject and f'{subject}: '}{message}", file=sys.stderr)
+
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

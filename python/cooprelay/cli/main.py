@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from .._version import __version__
 from ..errors import InputError, JobError
 from . import analyse, ber, demo, doctor, grc, loading, medium, node, reproduce, send, testbed
+from .common import checked_job, printing_notices
 
 COMMANDS = (demo, send, ber, loading, analyse, reproduce, node, testbed, medium, grc, doctor)
 
@@ -45,7 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        arguments.handler(arguments)
+        checked_job.set(_checked_job(arguments))
+        with printing_notices():
+            arguments.handler(arguments)
         sys.stdout.flush()
     except InputError as error:
         return _report(str(error), 2)
@@ -59,6 +62,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _report("interrupted", 128 + signal.SIGINT)
     return 0
+
+
+def _checked_job(arguments: argparse.Namespace) -> str | None:
+    # A node on a virtual radio shares its scenario with the medium, which has spoken for both.
+    virtual = "driver=cooprelay" in (getattr(arguments, "device", None) or "")
+    checked = arguments.command in ("send", "testbed", "medium", "node") and not virtual
+    return arguments.command if checked else None
 
 
 def _report(message: str, status: int) -> int:

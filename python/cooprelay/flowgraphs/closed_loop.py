@@ -27,7 +27,10 @@ def _lead_for(scenario: Scenario, frames: int) -> int:
 
 
 class ClosedLoop:
-    """Source, relays, destination and feedback, with an error counter. It runs once."""
+    """Source, relays, destination and feedback, with an error counter. It runs once.
+
+    The counter leaves out the first `warm_up` frames.
+    """
 
     def __init__(
         self,
@@ -37,6 +40,7 @@ class ClosedLoop:
         input: str,
         frames: int,
         unit_frames: int = 1,
+        warm_up: int = 0,
     ) -> None:
         self.format = frame_format_of(scenario, _lead_for(scenario, frames))
         self.top = gr.top_block("cooprelay")
@@ -51,10 +55,10 @@ class ClosedLoop:
             scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, seed
         )
         self.counter = _native.error_counter(self.format, unit_frames)
-        self.top.connect(
-            self.framer, *encoders_for(self.format), relays, self.destination, (self.counter, 1)
-        )
-        self.top.connect((self.framer, 1), (self.counter, 0))
+        self.top.connect(self.framer, *encoders_for(self.format), relays, self.destination)
+        for port, labels in enumerate(((self.framer, 1), self.destination)):
+            skip = [blocks.skiphead(1, warm_up * scenario.payload_symbols)] if warm_up else []
+            self.top.connect(labels, *skip, (self.counter, port))
         self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
         self.top.msg_connect(feedback, "feedback", relays, "feedback")
         self.cut_short = False
@@ -88,10 +92,16 @@ def interrupt_running_loops() -> None:
 
 
 def count_errors(
-    scenario: Scenario, network: Network, seed: int, frames: int, unit_frames: int = 1
+    scenario: Scenario,
+    network: Network,
+    seed: int,
+    frames: int,
+    unit_frames: int = 1,
+    warm_up: int = 0,
 ) -> Any:
-    """Send `frames` frames of random symbols, and return the counter's tally."""
-    loop = ClosedLoop(scenario, network, seed, "labels", frames, unit_frames)
+    """Send random symbols, and return the tally of `frames` frames after the `warm_up`."""
+    frames += warm_up
+    loop = ClosedLoop(scenario, network, seed, "labels", frames, unit_frames, warm_up)
     label_seed = derive_seed(seed, "labels") % (2**31 - 1) + 1  # 0 would mean the time of day
     labels = analog.random_uniform_source_b(0, 2**loop.format.bits_per_symbol, label_seed)
     loop.top.connect(labels, blocks.head(1, frames * scenario.payload_symbols), loop.framer)

@@ -2,6 +2,7 @@
 """Rules for settings. Each takes a name and a value, and returns the value in standard form."""
 
 import dataclasses
+import datetime
 import difflib
 import numbers
 import re
@@ -11,11 +12,15 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..errors import InputError
+from .ranges import range_hint
 
 Check = Callable[[str, Any], Any]
 
 
 def refuse(name: str, rule: str, value: Any, hint: str = "") -> NoReturn:
+    if isinstance(value, datetime.time):  # TOML reads 10:05:30 as a time of day
+        value = f"{value.hour}:{value.minute}:{value.second}"
+        hint = range_hint(value)
     shown = repr(list(value) if isinstance(value, tuple) else value)
     if len(shown) > 70:
         shown = shown[:66] + " ..."
@@ -29,7 +34,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def _quoted_number_hint(value: Any) -> str:
     if not isinstance(value, str) or not re.fullmatch(r"\s*[-+]?[\d.,]+\s*", value):
-        return ""
+        return range_hint(value)
     return f"Write {value.strip().replace(',', '.')}, without quotes."
 
 

@@ -21,6 +21,12 @@ class Hop:
     def power(self) -> np.ndarray:
         return np.abs(self.mean) ** 2 + self.variance
 
+    @property
+    def rice_factors(self) -> np.ndarray:
+        """Infinite for a link that does not fade."""
+        endless = np.where(self.mean == 0, 0, np.inf)
+        return np.divide(np.abs(self.mean) ** 2, self.variance, endless, where=self.variance > 0)
+
 
 @dataclass(frozen=True)
 class Network:
@@ -51,8 +57,8 @@ class Network:
         return replace(self, relay_powers=self.relay_powers * self.theta**2, theta=self.theta**0)
 
     def as_forwarded(self, f: np.ndarray, group_size: int) -> np.ndarray:
-        """The second relay of a pair conjugates what it hears."""
-        return np.where(np.arange(self.relays) % group_size == 1, f.conj(), f)
+        """The second relay of a pair conjugates what it hears, as does the third of four."""
+        return np.where(np.isin(np.arange(self.relays) % group_size, (1, 2)), f.conj(), f)
 
     def grouped(self, values: np.ndarray, group_size: int) -> np.ndarray:
         """From (..., relays) to (..., groups, T), with zero for an odd relay's partner."""

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..files import open_input
 from .checks import from_keys
+from .ranges import range_hint
 from .scenario import Scenario
 
 if sys.version_info >= (3, 11):
@@ -88,7 +89,7 @@ def _explain(complaint: str, lines: list[str]) -> str:
     reason = re.sub(r" \(at .*", "", complaint)
     if "overwrite" in reason or "twice" in reason:
         fix = "This key is given twice. Remove one."
-    else:
+    elif not (fix := range_hint(line.partition("=")[2])):
         fix = next((fix for shape, fix in _FIXES if re.search(shape, line, re.I)), f"{reason}.")
     return f"line {number} is not valid TOML: '{line[:70]}'. {fix}"
 

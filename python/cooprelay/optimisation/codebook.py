@@ -20,7 +20,7 @@ def train_codebook(network: Network, bits: int, snr_factor: float) -> np.ndarray
 
     def draw_for(codebook: np.ndarray) -> tuple[PathSample, np.ndarray]:
         def log_loss(f: np.ndarray, g: np.ndarray) -> np.ndarray:
-            return loss(_snrs(PathSample.of(network, 1, f, g), codebook).max(axis=1))[0]
+            return loss(PathSample.of(network, 1, f, g).snrs(codebook).max(axis=1))[0]
 
         draws = fit_proposal(network, log_loss, rng).draw(rng, DRAWS)
         return PathSample.of(network, 1, draws.f, draws.g), draws.log_weights
@@ -28,11 +28,6 @@ def train_codebook(network: Network, bits: int, snr_factor: float) -> np.ndarray
     training = draw_for(starts[0])
     _, best = min((_lloyd(start, *training, loss) for start in starts), key=lambda run: run[0])
     return _lloyd(best, *draw_for(best), loss)[1]
-
-
-def _snrs(sample: PathSample, codebook: np.ndarray) -> np.ndarray:
-    signal = np.abs(sample.paths[..., 0] @ codebook.T) ** 2
-    return signal / (1 + sample.noise @ np.abs(codebook.T) ** 2)
 
 
 def _lloyd(
@@ -50,7 +45,7 @@ def _lloyd(
 
     bounds = [(0, 1)] * codebook.size + [(None, None)] * codebook.size
     for _ in range(ROUNDS):
-        cells = _snrs(sample, codebook).argmax(axis=1)
+        cells = sample.snrs(codebook).argmax(axis=1)
         polar = np.ravel([np.minimum(np.abs(codebook), 1), np.angle(codebook)])
         result = minimize(
             objective, polar, (cells,), jac=True, bounds=bounds, options={"maxiter": 5}

@@ -49,6 +49,11 @@ class PathSample:
         noise = 1 + np.einsum("dg,dg->d", np.abs(weights) ** 2, self.noise)
         return channel, noise, np.sum(np.abs(channel) ** 2, axis=-1) / noise
 
+    def snrs(self, codebook: np.ndarray) -> np.ndarray:
+        """(draws, codewords), for single relays."""
+        signal = np.abs(self.paths[..., 0] @ codebook.T) ** 2
+        return signal / (1 + self.noise @ np.abs(codebook.T) ** 2)
+
     def log_mean_loss(
         self, weights: np.ndarray, log_weights: np.ndarray, loss: Loss
     ) -> tuple[float, np.ndarray]:

@@ -31,6 +31,10 @@ class Draws:
     log_weights: np.ndarray
 
 
+def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    return np.sqrt(0.5) * rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
 @dataclass(frozen=True)
 class Proposal:
     network: Network
@@ -38,34 +42,63 @@ class Proposal:
     #: (relays, tilt of f, tilt of g); each relay's entries add up to 1.
     chances: np.ndarray
 
-    def draw(self, rng: np.random.Generator, count: int) -> Draws:
-        return self._draw(rng, count)[0]
+    @classmethod
+    def unfitted(cls, network: Network, tilts: np.ndarray) -> "Proposal":
+        wide = min(1, 4 / network.relays)
+        return cls(network, tilts, _table(network.relays, len(tilts), 1 - wide, wide))
 
-    def _draw(self, rng: np.random.Generator, count: int) -> tuple[Draws, np.ndarray, np.ndarray]:
+    def draw(self, rng: np.random.Generator, count: int) -> Draws:
+        f, g = self.fades(rng, count)
+        return Draws(f, g, self.log_weights(f, g))
+
+    def fades(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         size = len(self.tilts)
         picks = np.array([rng.choice(size**2, count, p=table.ravel()) for table in self.chances])
         picks[:, rng.random(count) < TRUE_SHARE] = 0
-        f, f_ratios = self._fade(rng, self.network.source_hop, picks // size)
-        g, g_ratios = self._fade(rng, self.network.destination_hop, picks % size)
-        mixture = np.sum(f_ratios @ self.chances * g_ratios, axis=-1)
-        log_tilted = np.log(1 - TRUE_SHARE) + np.log(mixture).sum(axis=0)
-        draws = Draws(f.T, g.T, -np.logaddexp(np.log(TRUE_SHARE), log_tilted))
-        return draws, f_ratios / mixture[..., None], g_ratios
+        f = self._fade(rng, self.network.source_hop, picks // size)
+        return f, self._fade(rng, self.network.destination_hop, picks % size)
 
-    def _fade(
-        self, rng: np.random.Generator, hop: Hop, picks: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Fades (relays, draws), and each tilt's density over the true one at them."""
+    def log_weights(self, f: np.ndarray, g: np.ndarray) -> np.ndarray:
+        """At any fades, not only those drawn from here."""
+        log_tilted = np.log(1 - TRUE_SHARE) + np.log(self._densities(f, g)[2]).sum(axis=0)
+        return -np.logaddexp(np.log(TRUE_SHARE), log_tilted)
+
+    def refitted(self, f: np.ndarray, g: np.ndarray, shares: np.ndarray) -> "Proposal":
+        """One step towards the fades that have these `shares` of the loss."""
+        f_ratios, g_ratios, mixture = self._densities(f, g)
+        shared = f_ratios / mixture[..., None] * shares[:, None]
+        relays = self.network.relays
+        # Keeps every tilt in reach, whatever a round happened to see.
+        floor = _table(relays, len(self.tilts), 0.1, 0.05) / max(relays / 2, 1)
+        chances = self.chances * (shared.transpose(0, 2, 1) @ g_ratios) + floor
+        return Proposal(self.network, self.tilts, chances / chances.sum(axis=(1, 2), keepdims=True))
+
+    def _fade(self, rng: np.random.Generator, hop: Hop, picks: np.ndarray) -> np.ndarray:
+        mean, variance = hop.mean[:, None], hop.variance[:, None]
+        tilt = np.where(variance > 0, self.tilts[picks], 1)
+        scatter = rng.standard_normal((*picks.shape, 2)).view(complex)[..., 0]
+        return (tilt * mean + np.sqrt(tilt * variance / 2) * scatter).T
+
+    def _densities(self, f: np.ndarray, g: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Over the true ones: each tilt's for f and for g, and each relay's mixture of them."""
+        f_ratios = self._ratios(self.network.source_hop, f.T)
+        g_ratios = self._ratios(self.network.destination_hop, g.T)
+        return f_ratios, g_ratios, np.sum(f_ratios @ self.chances * g_ratios, axis=-1)
+
+    def _ratios(self, hop: Hop, fades: np.ndarray) -> np.ndarray:
         mean, variance = hop.mean[:, None], hop.variance[:, None]
         fading = variance > 0
-        tilt = np.where(fading, self.tilts[picks], 1)
-        scatter = rng.standard_normal((*picks.shape, 2)).view(complex)[..., 0]
-        fades = tilt * mean + np.sqrt(tilt * variance / 2) * scatter
         scale = np.where(fading, variance, np.inf)
-        depth, direct = np.abs(fades) ** 2 / scale, np.abs(mean) ** 2 / scale
+        depth, direct = np.abs(fades, order="C") ** 2 / scale, np.abs(mean) ** 2 / scale
         exponent = depth[..., None] * (1 - 1 / self.tilts)
         exponent += direct[..., None] * (1 - self.tilts) - fading[..., None] * np.log(self.tilts)
-        return fades, np.exp(np.clip(exponent, -100, 300, out=exponent), out=exponent)
+        return np.exp(np.clip(exponent, -100, 300, out=exponent), out=exponent)
+
+
+def _table(relays: int, tilts: int, untilted: float, uniform: float) -> np.ndarray:
+    table = np.full((relays, tilts, tilts), uniform * (1 / tilts**2))
+    table[:, 0, 0] += untilted
+    return table
 
 
 def _tilts_for(network: Network) -> np.ndarray:
@@ -76,31 +109,29 @@ def _tilts_for(network: Network) -> np.ndarray:
     return np.concatenate([[1, 0.75], 0.5 / 3.0 ** np.arange(steps)])
 
 
-def _tempered_shares(log_terms: np.ndarray) -> np.ndarray:
+def tilts_with_line_of_sight(network: Network) -> np.ndarray:
+    """Also small steps down, since a strong line of sight makes the usual ones too long."""
+    hops = (network.source_hop, network.destination_hop)
+    strongest = max(hop.rice_factors[hop.variance > 0].max(initial=0) for hop in hops)
+    fine = 1 - np.arange(1, 7) / np.sqrt(strongest) if strongest > 4 else np.empty(0)
+    return np.concatenate([_tilts_for(network), fine[fine > 0.1]])
+
+
+def tempered_shares(log_terms: np.ndarray, enough: int = LEAST_EFFECTIVE_DRAWS) -> np.ndarray:
     """The terms as shares of 1, flattened until enough of them count."""
     for power in 0.7 ** np.arange(40):
         shares = np.exp(power * (log_terms - log_terms.max()))
         shares /= shares.sum()
-        if 1 / np.sum(shares**2) >= LEAST_EFFECTIVE_DRAWS:
+        if 1 / np.sum(shares**2) >= enough:
             break
     return shares
 
 
 def fit_proposal(network: Network, log_loss: LogLoss, rng: np.random.Generator) -> Proposal:
-    tilts = _tilts_for(network)
-    uniform = np.full((network.relays, len(tilts), len(tilts)), 1 / len(tilts) ** 2)
-    untilted = np.zeros_like(uniform)
-    untilted[:, 0, 0] = 1
-    # Keeps every tilt in reach, whatever a round happened to see.
-    floor = (0.1 * untilted + 0.05 * uniform) / max(network.relays / 2, 1)
-    wide = min(1, 4 / network.relays)
-    proposal = Proposal(network, tilts, wide * uniform + (1 - wide) * untilted)
+    proposal = Proposal.unfitted(network, _tilts_for(network))
     for _ in range(FITTING_ROUNDS):
-        draws, f_ratios, g_ratios = proposal._draw(rng, FITTING_DRAWS)
+        draws = proposal.draw(rng, FITTING_DRAWS)
         log_terms = draws.log_weights + log_loss(draws.f, draws.g)
         if np.isfinite(log_terms.max()):
-            shares = _tempered_shares(log_terms)
-            fitted = proposal.chances * ((f_ratios * shares[:, None]).transpose(0, 2, 1) @ g_ratios)
-            chances = fitted + floor
-            proposal = Proposal(network, tilts, chances / chances.sum(axis=(1, 2), keepdims=True))
+            proposal = proposal.refitted(draws.f, draws.g, tempered_shares(log_terms))
     return proposal

@@ -12,6 +12,7 @@ from ..model.network import Network
 from ..model.scenario import LOADING_METHODS, Scenario, network_of, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
+from ..model.unused import Job, notify_of_unused
 
 
 def power_loading(
@@ -25,6 +26,7 @@ def power_loading(
     method = choice(*LOADING_METHODS)("method", method)
     if not scheme_of(scenario).has_signs:
         refuse("scheme", "one with feedback of signs, for power loading", scenario.scheme)
+    notify_of_unused(Job(scenario, "loading", method=method))
     networks = (network_of(scenario, power_db) for power_db in scenario.power_db)
     return np.array([best_theta(scenario, network, method) for network in networks])
 
@@ -81,10 +83,12 @@ def _by_least_loss(
     scenario: Scenario, network: Network, method: str, papers: np.ndarray
 ) -> np.ndarray:
     from .error_objective import chernoff_loss, q_function_loss  # SciPy is slow to load
-    from .loading_error import LeastLoss
+    from .loading_error import LeastLoss, LeastLossWithCancellation
 
     scheme = scheme_of(scenario)
     factor = SER_CONSTANTS[scenario.modulation][1] / (1 if scheme.coherent else 2)
     loss = (chernoff_loss if method == "chernoff" else q_function_loss)(factor)
-    search = LeastLoss(network, scheme.block_size, loss, scenario.selector, scenario.feedback_error)
+    problem = (network, scheme.block_size, loss, scenario.selector, scenario.feedback_error)
+    cancels = LeastLossWithCancellation.suits(network, scheme.block_size, scenario.feedback_error)
+    search = LeastLossWithCancellation(*problem, factor) if cancels else LeastLoss(*problem)
     return search.search([np.ones_like(papers), papers], scenario.theta_min)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each figure, drawn from the scenario files in examples/paper/figureN/."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from .. import files
+from ..errors import Notice
 from ..model.checks import refuse
 from ..model.geometry import DESTINATION, SOURCE
 from ..model.scenario import Scenario
 from ..model.scenario_file import load_scenario
 from ..studies import plots, results
 from ..studies.analysis import Analysis, analyse
+from ..studies.checkpoint import Checkpoint
 from ..studies.curve import Curve
 from ..studies.sweep import Progress, ber
 
@@ -48,14 +51,21 @@ def reproduce(number: int, folder: Path, effort: Effort) -> Any:
     scenarios = {scenario.label: scenario for scenario in map(load_scenario, paths)}
     stem = folder / f"figure{number}"
     figure, measured = FIGURES[number](scenarios, effort, stem.with_suffix(".csv"))
-    for suffix in (".png", ".pdf"):
-        plots.save(figure, stem.with_suffix(suffix), dpi=200)
+    for path in _pictures(stem):
+        plots.save(figure, path, dpi=200)
     return measured
+
+
+def _pictures(table: Path) -> list[Path]:
+    return [table.with_suffix(suffix) for suffix in (".png", ".pdf")]
 
 
 def _save_columns(path: Path, columns: Mapping[str, np.ndarray]) -> None:
     rows = (",".join(map(repr, row)) for row in np.transpose(list(columns.values())).tolist())
-    files.write_text(path, "\n".join([",".join(columns), *rows]) + "\n")
+    text = "\n".join([",".join(columns), *rows]) + "\n"
+    if files.holds_other_than(path, text):
+        files.keep_copies([path, *_pictures(path)])
+    files.write_text(path, text)
 
 
 def _signal_power(
@@ -95,9 +105,9 @@ def _geometry(scenarios: Mapping[str, Scenario], _: Effort, table: Path) -> tupl
     return figure, None
 
 
-def _measure(scenario: Scenario, effort: Effort, progress: Progress) -> Curve:
+def _measure(scenario: Scenario, effort: Effort, progress: Progress, checkpoint: Path) -> Curve:
     options: dict[str, Any] = {"precision": 0.05}
-    # Importance sampling pays only where deep fades, not paths that cancel, make the errors.
+    # At these rates, feedback errors and the other schemes are counted as quickly.
     if scenario.scheme in ("single", "alamouti", "best-relay") and not scenario.feedback_error:
         options["estimator"] = "semi-analytic"
     else:
@@ -107,7 +117,10 @@ def _measure(scenario: Scenario, effort: Effort, progress: Progress) -> Curve:
     if effort.quick:
         scenario = scenario.replace(power_db=scenario.power_db[1::3][:2])
         options |= {"precision": 0.3, "max_frames": 30 if scenario.selector == "sdr" else 20_000}
-    return ber(scenario, jobs=effort.jobs, progress=progress, **options)
+    with warnings.catch_warnings():
+        if effort.quick:
+            warnings.filterwarnings("ignore", ".* are rough", Notice)
+        return ber(scenario, jobs=effort.jobs, checkpoint=checkpoint, progress=progress, **options)
 
 
 def _error_rates(title: str, metric: str = "ber") -> Callable[..., tuple[Figure, Any]]:
@@ -117,9 +130,12 @@ def _error_rates(title: str, metric: str = "ber") -> Callable[..., tuple[Figure,
         def progress(share: float) -> None:
             effort.progress((len(curves) + share) / len(scenarios))
 
+        checkpoint = results.checkpoint_path(table)
         for label, scenario in scenarios.items():
-            curves[label] = _measure(scenario, effort, progress)
-        results.save_results(curves, table)
+            curves[label] = _measure(scenario, effort, progress, checkpoint)
+        results.save_results(curves, table, _pictures(table))
+        for curve in curves.values():
+            Checkpoint(checkpoint, curve.scenario, curve.plan).discard()
         figure = plots.new_figure(6.2, 4.8)
         plots.draw_curves(figure.subplots(), curves, metric, title)
         return figure, curves

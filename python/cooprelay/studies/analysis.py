@@ -12,15 +12,17 @@ from ..model.network import Network
 from ..model.scenario import Scenario, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
+from ..model.unused import Job, notify_of_unused
 from ..optimisation.error_objective import PathSample
 from ..optimisation.loading import loaded_network
 from ..optimisation.signs import quick_equivalent, select_signs
+from .curve import Columns
 
 PATH_DRAWS = 400_000
 
 
-@dataclass(frozen=True)
-class Analysis:
+@dataclass(frozen=True, eq=False)
+class Analysis(Columns):
     """One array entry a power. Signal powers are at the destination, over its own noise."""
 
     power_db: np.ndarray
@@ -29,7 +31,8 @@ class Analysis:
     signal_power_simulated: np.ndarray
     #: The standard error of the simulated value.
     signal_power_error: np.ndarray
-    #: The bound on the mean symbol error rate from which Proposition 1 follows.
+    #: The bound on the mean symbol error rate from which Proposition 1 follows. It needs
+    #: signs that are chosen, and is NaN without.
     ser_bound: np.ndarray
 
 
@@ -38,13 +41,15 @@ def analyse(scenario: Scenario | str | os.PathLike[str]) -> Analysis:
     scenario = as_scenario(scenario)
     if scenario.scheme not in ("single", "alamouti"):
         refuse("scheme", "single or alamouti for the analysis", scenario.scheme)
+    notify_of_unused(Job(scenario, "analyse"))
     size = scheme_of(scenario).block_size
+    unchosen = scenario.selector == "none" and scenario.relays > size
     rows = []
     for power_db in scenario.power_db:
         network = loaded_network(scenario, power_db).with_theta_in_powers()
         powers = _signal_powers(scenario, network, size)
         simulated = (powers.mean(), powers.std() / np.sqrt(len(powers)))
-        bound = _ser_bound(network, *SER_CONSTANTS[scenario.modulation])
+        bound = np.nan if unchosen else _ser_bound(network, *SER_CONSTANTS[scenario.modulation])
         rows.append((power_db, signal_matrix(network, size).sum(), *simulated, bound))
     return Analysis(*np.transpose(rows))
 

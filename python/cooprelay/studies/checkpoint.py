@@ -28,17 +28,34 @@ def _changed(settings: Any) -> dict[str, Any]:
     return {key: _changed(v) if dataclasses.is_dataclass(v) else v for key, v in values.items()}
 
 
+def _method(scenario: Scenario, plan: Plan) -> int:
+    """Raised for the runs whose counts change, so that old and new ones are never added."""
+    remembers = scenario.feedback_loss or scenario.feedback_delay or scenario.correlation
+    loads_for_flips = scenario.feedback_error and scenario.loading in ("min-ber", "chernoff")
+    return (
+        2 if plan.weighted or (plan.engine == "flowgraph" and remembers) or loads_for_flips else 1
+    )
+
+
+def _fingerprint(scenario: Scenario, plan: Plan, method: int) -> str:
+    description = [_changed(scenario.replace(power_db=0, label="")), _changed(plan)]
+    text = json.dumps(description, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16] + (f"-{method}" if method > 1 else "")
+
+
 class Checkpoint:
     """Tallies by run and power. A run with other settings neither uses nor erases them."""
 
     def __init__(self, path: Path | None, scenario: Scenario, plan: Plan) -> None:
-        description = [_changed(scenario.replace(power_db=0, label="")), _changed(plan)]
-        text = json.dumps(description, sort_keys=True, default=str)
         self._path = path
         self._runs = _read(path) if path and path.exists() else {}
-        self._fingerprint = hashlib.sha256(text.encode()).hexdigest()[:16]
-        self.resumes = bool(self._runs.get(self._fingerprint))
-        self._points = self._runs.setdefault(self._fingerprint, {})
+        method = _method(scenario, plan)
+        *older, current = (_fingerprint(scenario, plan, each + 1) for each in range(method))
+        self._points = self._runs.setdefault(current, {})
+        self._own = [(run, repr(power)) for run in (*older, current) for power in scenario.power_db]
+        found = {run for run, power in self._own if power in self._runs.get(run, ())}
+        self.resumes = current in found
+        self.outdated = bool(found) and not self.resumes
         self._saved_at = time.monotonic()
 
     def tally(self, power_db: float) -> Tally:
@@ -50,8 +67,9 @@ class Checkpoint:
             self.save()
 
     def discard(self) -> None:
-        """Forget this run, and remove the file unless it holds another."""
-        del self._runs[self._fingerprint]
+        """Forget this run's points, and remove the file unless it holds others."""
+        for run, power in self._own:
+            self._runs.get(run, {}).pop(power, None)
         if any(self._runs.values()):
             self.save()
         elif self._path:
@@ -59,7 +77,7 @@ class Checkpoint:
 
     def save(self) -> None:
         if self._path:
-            record = {"format": FORMAT_VERSION, "runs": self._runs}
+            record = {"format": FORMAT_VERSION, "runs": {k: v for k, v in self._runs.items() if v}}
             files.write_text(self._path, json.dumps(record, default=_changed))
         self._saved_at = time.monotonic()
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Samplers: each measures any range of frames of one point, on any thread or machine."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Protocol
@@ -14,11 +13,15 @@ from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..model.schemes import SER_CONSTANTS
 from ..model.seeds import derive_seed
-from ..optimisation.importance import Proposal, fit_proposal
 from ..optimisation.loading import loaded_network
-from .link_model import link_model
+from .histories import Histories
+from .link_model import link_model, selection_seconds
 from .plan import Plan
+from .semi_analytic import SemiAnalyticSampler
 from .tally import Tally
+
+STEADY_RICE_FACTOR = 10
+START_SECONDS = 0.01
 
 
 class Sampler(Protocol):
@@ -30,20 +33,23 @@ class Sampler(Protocol):
     def least_frames(self) -> int:
         """The smallest piece worth starting."""
 
+    @property
+    def unseen(self) -> float:
+        """What one rare event, which the run may never meet, would add to the errors."""
+
     def __call__(self, first_frame: int, frames: int) -> Tally: ...
 
 
-def selection_seconds(scenario: Scenario) -> float:
-    format, scheme = frame_format_of(scenario), scheme_of(scenario)
-    if not (scheme.has_signs and scheme.coherent):
-        return 0.0
-    if scenario.selector == "sdr":
-        return 2e-3 + 1e-6 * format.groups**3
-    if scenario.selector == "exhaustive":
-        return 1e-9 * 2**format.groups
-    if scenario.selector == "exact" and format.group_size == 2:
-        return min(1e-9 * 2**format.groups, 1e-8 * format.groups**3)
-    return 0.0
+def _spoilt_frame(scenario: Scenario, network: Network) -> float:
+    """On steady links, errors need not grow by degrees: one wrong sign can spoil a whole frame."""
+    first, second = network.source_hop.rice_factors, network.destination_hop.rice_factors
+    probed = not scheme_of(scenario).coherent
+    stale = scenario.feedback_loss or scenario.feedback_delay
+    brief = scenario.csi == "estimated" and (scenario.sounding_symbols or scenario.pilot_symbols)
+    slips = scenario.feedback_error or stale or probed or brief
+    if not (slips and np.any(np.minimum(first, second) >= STEADY_RICE_FACTOR)):
+        return 0
+    return scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
 
 
 @dataclass(frozen=True)
@@ -51,28 +57,40 @@ class FlowgraphSampler:
     scenario: Scenario
     network: Network
     seed: int
+    histories: Histories
 
     @property
     def frame_seconds(self) -> float:
-        symbols = frame_format_of(self.scenario).frame_symbols
-        return self.scenario.relays * (5e-6 + 3e-9 * symbols) + selection_seconds(self.scenario)
+        scenario, histories = self.scenario, self.histories
+        symbols = frame_format_of(scenario).frame_symbols
+        seconds = scenario.relays * (5e-6 + 3e-9 * symbols) + selection_seconds(scenario)
+        if histories.separate:
+            seconds += (START_SECONDS + histories.warm_up * seconds) / histories.unit_frames
+        return seconds
 
     @property
     def least_frames(self) -> int:
-        # Every run starts without feedback, which must be a negligible part of it.
-        warm_up = self.scenario.feedback_delay * 20_000
-        return max(math.ceil(0.1 / self.frame_seconds), warm_up)
+        histories, frames = self.histories, math.ceil(0.1 / self.frame_seconds)
+        if not (histories.separate or histories.warm_up):
+            return frames
+        if not histories.separate:
+            frames = max(frames, 4 * histories.warm_up)
+        return math.ceil(frames / histories.unit_frames) * histories.unit_frames
 
     @property
-    def _unit_frames(self) -> int:
-        """A run of frames long enough to be nearly independent of the next."""
-        if self.scenario.correlation == 0:
-            return 1
-        return math.ceil(5 / max(1 - self.scenario.correlation, 1e-8))
+    def unseen(self) -> float:
+        loss = self.scenario.feedback_loss
+        held = 1 / (1 - loss) if loss < 1 else 1
+        return _spoilt_frame(self.scenario, self.network) * held
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
-        seed = derive_seed(self.seed, first_frame)
-        return Tally.of(count_errors(self.scenario, self.network, seed, frames, self._unit_frames))
+        unit, end = self.histories.unit_frames, first_frame + frames
+        length, total = unit if self.histories.separate else frames, Tally()
+        for start in range(first_frame, end, length):
+            run = (derive_seed(self.seed, start), min(length, end - start))
+            counted = count_errors(self.scenario, self.network, *run, unit, self.histories.warm_up)
+            total += Tally.of(counted)
+        return total
 
 
 @dataclass(frozen=True)
@@ -99,67 +117,23 @@ class KernelSampler:
     def least_frames(self) -> int:
         return math.ceil(0.01 / self.frame_seconds)
 
+    @property
+    def unseen(self) -> float:
+        return _spoilt_frame(self.scenario, self.network)
+
     def __call__(self, first_frame: int, frames: int) -> Tally:
         model = link_model(self.scenario, self.network, self.codebook)
         return Tally.of(_native.count_errors(model, self.seed, first_frame, frames))
 
 
-@dataclass(frozen=True)
-class ImportanceSampler:
-    """Draws deep fades often, and weights the error rate that the engine expects under each."""
-
-    kernel: KernelSampler
-    proposal: Proposal
-
-    #: Bounds the memory of one piece of work.
-    BATCH_FADES = 1 << 15
-
-    @classmethod
-    def fitted(cls, kernel: KernelSampler) -> "ImportanceSampler":
-        # One block a frame has the same error rate, and the same deep fades defeat any selector.
-        scenario = kernel.scenario.replace(payload_symbols=4)
-        quick = (
-            scenario.replace(selector="greedy") if selection_seconds(scenario) > 1e-5 else scenario
-        )
-        model = link_model(quick, kernel.network, kernel.codebook)
-        rng = np.random.default_rng(derive_seed(kernel.seed, "fit"))
-
-        def log_rates(f: np.ndarray, g: np.ndarray) -> np.ndarray:
-            with np.errstate(divide="ignore"):
-                return np.log(_native.conditional_error_rates(model, rng.integers(2**62), f, g))
-
-        proposal = fit_proposal(kernel.network, log_rates, rng)
-        return cls(dataclasses.replace(kernel, scenario=scenario), proposal)
-
-    @property
-    def frame_seconds(self) -> float:
-        return self.kernel.frame_seconds + 4e-7 * self.kernel.scenario.relays
-
-    @property
-    def least_frames(self) -> int:
-        # Fewer can miss the largest weights, and so stop on an interval that is too narrow.
-        return min(
-            max(math.ceil(0.01 / self.frame_seconds), 2000), math.ceil(2 / self.frame_seconds)
-        )
-
-    def __call__(self, first_frame: int, frames: int) -> Tally:
-        kernel = self.kernel
-        model = link_model(kernel.scenario, kernel.network, kernel.codebook)
-        rng = np.random.default_rng(derive_seed(kernel.seed, first_frame))
-        batch, total = self.BATCH_FADES // kernel.scenario.relays, Tally()
-        for start in range(0, frames, batch):
-            draws = self.proposal.draw(rng, min(batch, frames - start))
-            rates = _native.conditional_error_rates(model, rng.integers(2**62), draws.f, draws.g)
-            total += Tally.of_rates(rates * np.exp(draws.log_weights))
-        return total
-
-
 def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
     seed, network = derive_seed(scenario.seed, "ber", power_db), loaded_network(scenario, power_db)
     if plan.engine == "flowgraph":
-        return FlowgraphSampler(scenario, network, seed)
-    kernel = KernelSampler(scenario, network, seed, _codebook_for(scenario, network))
-    return ImportanceSampler.fitted(kernel) if plan.weighted else kernel
+        return FlowgraphSampler(scenario, network, seed, Histories.of(scenario))
+    codebook = _codebook_for(scenario, network)
+    if not plan.weighted:
+        return KernelSampler(scenario, network, seed, codebook)
+    return SemiAnalyticSampler.fitted(scenario, network, seed, codebook)
 
 
 def _codebook_for(scenario: Scenario, network: Network) -> np.ndarray | None:

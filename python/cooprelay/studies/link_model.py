@@ -43,3 +43,16 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
         model.set_selector(resolve_selector(method, format.groups))
         model.selector_is_optimal = method in ("exact", "exhaustive")
     return model
+
+
+def selection_seconds(scenario: Scenario) -> float:
+    format, scheme = frame_format_of(scenario), scheme_of(scenario)
+    if not (scheme.has_signs and scheme.coherent):
+        return 0.0
+    if scenario.selector == "sdr":
+        return 2e-3 + 1e-6 * format.groups**3
+    if scenario.selector == "exhaustive":
+        return 1e-9 * 2**format.groups
+    if scenario.selector == "exact" and format.group_size == 2:
+        return min(1e-9 * 2**format.groups, 1e-8 * format.groups**3)
+    return 0.0

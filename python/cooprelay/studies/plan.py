@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..model import checks
 from ..model.checks import choice, integer, number, setting
 from ..model.scenario import Scenario, require_blocks, scheme_of
+from .histories import Histories
 
 MOST_FRAMES = 10**12
 
@@ -33,6 +34,7 @@ class Plan:
         scheme = scheme_of(scenario)
         if self.engine == "flowgraph":
             require_blocks(scenario)
+            Histories.of(scenario)
         if self.weighted and not scheme.coherent:
             checks.refuse("scheme", "coherent for the semi-analytic estimator", scenario.scheme)
         for key in ("feedback_loss", "feedback_delay"):

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import files
+from ..errors import JobError
 from ..model.checks import refuse
 from .curve import Curve
-from .intervals import bler_interval
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -59,11 +59,10 @@ def finish_axes(axes: Any, quantity: str, title: str = "") -> None:
 
 def draw_curves(axes: Any, curves: Mapping[str, Curve], metric: str, title: str = "") -> None:
     for index, (label, curve) in enumerate(curves.items()):
-        if metric == "ber":
-            rates = (curve.ber, curve.ber_low, curve.ber_high)
-        else:
-            rates = (curve.bler, *bler_interval(curve.bler, curve.frames))
+        rates = [getattr(curve, metric + end) for end in ("", "_low", "_high")]
         draw_rates(axes, index, label, curve.power_db.tolist(), np.transpose(rates))
+        for power_db, rate in zip(curve.power_db[curve.rough], rates[0][curve.rough], strict=True):
+            axes.annotate("*", (power_db, rate), (4, 0), textcoords="offset points")
     finish_axes(axes, "Bit error rate" if metric == "ber" else "Block error rate", title)
 
 
@@ -82,4 +81,7 @@ def require_plot_file(name: str, path: Path) -> None:
 def save(figure: Figure, path: Path, dpi: int = 300) -> None:
     # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
     with files.replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(draft, format=path.suffix[1:].lower(), dpi=dpi)
+        try:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=dpi)
+        except (ValueError, RuntimeError, OverflowError) as error:
+            raise JobError(f"'{path}' could not be drawn: {error}") from None

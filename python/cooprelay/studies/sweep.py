@@ -9,13 +9,15 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 
+from ..errors import notify
 from ..files import require_writable
 from ..model.scenario import Scenario
 from ..model.scenario_file import as_scenario
+from ..model.unused import Job, notify_of_unused
 from .checkpoint import Checkpoint
-from .curve import Curve, curve_from
+from .curve import Curve, Point, curve_from
 from .engines import Sampler, sampler_for
-from .intervals import ber_interval
+from .intervals import TRUSTED_BAD_UNITS, ber_interval
 from .plan import Plan
 from .tally import Tally
 from .workers import Workers, workers_for
@@ -53,16 +55,53 @@ def ber(
     if seed is not None:
         scenario = scenario.replace(seed=seed)
     plan = Plan(engine, estimator, frames, precision, max_frames)
+    saved = Path(checkpoint) if checkpoint else None
+    return measure(scenario, plan, jobs, scheduler, saved, progress)
+
+
+def measure(
+    scenario: Scenario,
+    plan: Plan,
+    jobs: int | None,
+    scheduler: str | None,
+    checkpoint: Path | None,
+    progress: Progress | None,
+    so_far: Callable[[Curve], object] | None = None,
+) -> Curve:
+    """`so_far` gets the finished points, even if the sweep ends early."""
     plan.check_against(scenario)
     if checkpoint:
-        require_writable("checkpoint", Path(checkpoint))
-    saved = Checkpoint(Path(checkpoint) if checkpoint else None, scenario, plan)
+        require_writable("checkpoint", checkpoint)
+    saved = Checkpoint(checkpoint, scenario, plan)
+    _notify_of_settings(scenario, plan, saved)
+    points: list[Point] = []
     with workers_for(jobs, scheduler) as workers:
         try:
-            points = list(_points(scenario, plan, workers, saved, progress))
+            for point in _points(scenario, plan, workers, saved, progress):
+                points.append(point)
         finally:
+            if so_far and points:
+                so_far(curve_from(scenario, plan, points))
             saved.save()
-    return curve_from(scenario, plan, points)
+    curve = curve_from(scenario, plan, points)
+    if curve.rough.any():
+        powers = ", ".join(f"{power_db:g}" for power_db in curve.power_db[curve.rough])
+        notify(
+            f"the intervals at {powers} dB are rough: they rest on fewer than {TRUSTED_BAD_UNITS} "
+            "independent errors. Run more frames."
+        )
+    return curve
+
+
+def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> None:
+    notify_of_unused(Job(scenario, "ber", plan.engine))
+    if plan.frames and plan.precision != Plan.precision:
+        notify("precision is not used: frames fixes the length of the run")
+    if saved.outdated:
+        notify(
+            "the checkpoint's counts for this run come from a method that has since been "
+            "corrected, so it starts afresh"
+        )
 
 
 def _points(
@@ -71,17 +110,20 @@ def _points(
     workers: Workers,
     saved: Checkpoint,
     progress: Progress | None,
-) -> Iterator[tuple[Tally, str]]:
+) -> Iterator[Point]:
     for place, power_db in enumerate(scenario.power_db):
         sampler = sampler_for(scenario, plan, power_db)
-        tally, limit = saved.tally(power_db), _frame_limit(sampler, plan)
+        tally, limit, unseen = saved.tally(power_db), _frame_limit(sampler, plan), sampler.unseen
+        width = _half_width(tally, plan, unseen)
         with closing(_results(sampler, tally.frames, limit, workers)) as results:
-            while not (stop := _stop_reason(tally, plan, limit)):
+            while not (stop := _stop_reason(tally, plan, limit, width)):
                 tally += next(results)
                 saved.update(power_db, tally)
+                width = _half_width(tally, plan, unseen)
                 if progress:
-                    progress((place + _share_done(tally, plan, limit)) / len(scenario.power_db))
-        yield tally, stop
+                    done = _share_done(tally, plan, limit, width)
+                    progress((place + done) / len(scenario.power_db))
+        yield Point(tally, stop, unseen)
 
 
 def _frame_limit(sampler: Sampler, plan: Plan) -> int:
@@ -114,22 +156,22 @@ def _results(
             future.cancel()
 
 
-def _half_width(tally: Tally, plan: Plan) -> float:
+def _half_width(tally: Tally, plan: Plan, unseen: float) -> float:
     """Of the interval, as a share of the rate."""
     if tally.bit_errors == 0 or tally.units < LEAST_UNITS:
         return math.inf
-    low, high = ber_interval(tally, plan.weighted)
+    low, high = ber_interval(tally, plan.weighted, unseen)
     return min(max(high - tally.ber, tally.ber - low) / tally.ber, 1e9)
 
 
-def _stop_reason(tally: Tally, plan: Plan, limit: int) -> str:
-    if not plan.frames and _half_width(tally, plan) <= plan.precision:
+def _stop_reason(tally: Tally, plan: Plan, limit: int, half_width: float) -> str:
+    if not plan.frames and half_width <= plan.precision:
         return "precision"
     if tally.frames >= limit:
         return "frames" if plan.frames else "frame-cap"
     return ""
 
 
-def _share_done(tally: Tally, plan: Plan, limit: int) -> float:
-    by_precision = 0 if plan.frames else (plan.precision / _half_width(tally, plan)) ** 2
+def _share_done(tally: Tally, plan: Plan, limit: int, half_width: float) -> float:
+    by_precision = 0 if plan.frames else (plan.precision / half_width) ** 2
     return min(max(tally.frames / limit, by_precision), 1)

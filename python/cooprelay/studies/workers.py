@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where the pieces of a sweep run: on threads here, or on a Dask cluster."""
 
+import asyncio
 import os
 import re
 from collections.abc import Iterator
@@ -67,7 +68,7 @@ def _connect(scheduler: str) -> Any:
         ) from None
     try:
         return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, asyncio.TimeoutError) as error:
         raise JobError(f"no Dask scheduler answers at {scheduler}: {error}") from None
 
 
@@ -82,7 +83,7 @@ def _check_workers(client: Any, scheduler: str) -> None:
 
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
-    except TimeoutError:
+    except (TimeoutError, asyncio.TimeoutError):  # two classes before Python 3.11
         raise JobError(
             f"the scheduler at {scheduler} has had no worker for {WORKER_SECONDS} s"
         ) from None

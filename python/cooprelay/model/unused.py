@@ -1,0 +1,178 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Which keys a job does not use, so that none is ignored in silence.
+
+A key counts as set when it differs from its default. A new key that some job or scheme leaves
+unused needs one row in `RULES`.
+"""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import notify
+from .scenario import Scenario, scheme_of
+from .schemes import Scheme
+
+SIMULATIONS = ("ber", "send", "loading", "analyse")
+ON_RADIOS = ("testbed", "medium", "node")
+FEEDBACK = "feedback_error feedback_loss feedback_delay"
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    #: A command: one of `SIMULATIONS` and `ON_RADIOS`.
+    name: str
+    engine: str = "flowgraph"
+    #: The loading method that takes the place of the scenario's.
+    method: str | None = None
+
+    @property
+    def scheme(self) -> Scheme:
+        return scheme_of(self.scenario)
+
+    @property
+    def loading(self) -> str:
+        return self.method or self.scenario.loading
+
+    @property
+    def loads_by_error_rate(self) -> bool:
+        return self.loading in ("min-ber", "chernoff")
+
+    @property
+    def has_feedback(self) -> bool:
+        one_group = self.scenario.relays <= self.scheme.block_size
+        return self.scheme.steering == "codebook" or not one_group
+
+    @property
+    def chooses(self) -> bool:
+        """Whether what the relays do depends on the fades."""
+        off = self.scheme.has_signs and self.scenario.selector == "none"
+        return self.has_feedback and not off and self.scenario.feedback_loss < 1
+
+
+#: Keys or tables, when they are unused, and why. The first row that applies to a key is given.
+RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
+    ("radio testbed", lambda job: job.name in SIMULATIONS, "{name} uses no radios"),
+    ("testbed", lambda job: job.name == "node", "this node is on a real radio"),
+    (
+        "radio.feedback_address radio.key_file",
+        lambda job: job.name == "testbed",
+        "a testbed makes a private side channel",
+    ),
+    (
+        "correlation",
+        lambda job: job.name in ON_RADIOS,
+        "virtual radios fade at testbed.doppler, and real ones as the air does",
+    ),
+    (
+        "power_db source_share relay_shares source_links destination_links geometry",
+        lambda job: job.name == "node" and job.loading == "none",
+        "on real radios the gains and the air set the powers and the links",
+    ),
+    (
+        "csi feedback_loss feedback_delay correlation payload_symbols sounding_symbols "
+        "pilot_symbols",
+        lambda job: job.name in ("loading", "analyse"),
+        "{name} assumes known channels and prompt feedback, and sends no frames",
+    ),
+    (
+        "feedback_error",
+        lambda job: job.name == "analyse" and not job.loads_by_error_rate,
+        "analyse assumes feedback without errors",
+    ),
+    ("seed theta", lambda job: job.name == "loading", "loading finds θ from the statistics alone"),
+    (
+        "loading",
+        lambda job: job.method == "min-ber" and job.scenario.loading != job.method,
+        "loading takes its method as an option, which is min-ber",
+    ),
+    (
+        "selector modulation feedback_error",
+        lambda job: job.name == "loading" and not job.loads_by_error_rate,
+        "method '{loading}' looks only at the mean SNR",
+    ),
+    ("theta_min", lambda job: job.loading in ("none", "aggregate"), "loading is '{loading}'"),
+    (
+        "codebook_bits",
+        lambda job: job.scheme.steering != "codebook",
+        "scheme '{scheme}' has no codebook",
+    ),
+    ("selector", lambda job: not job.scheme.has_signs, "scheme '{scheme}' chooses no signs"),
+    (
+        f"selector {FEEDBACK}",
+        lambda job: not job.has_feedback,
+        "scheme '{scheme}' feeds nothing back with {relays} relay(s)",
+    ),
+    (
+        "selector feedback_error feedback_delay",
+        lambda job: job.scenario.feedback_loss == 1 and job.name not in ("loading", "analyse"),
+        "no feedback arrives when feedback_loss is 1",
+    ),
+    (
+        "selector",
+        lambda job: not job.scheme.coherent and job.scenario.selector not in ("none", "probe"),
+        "scheme '{scheme}' finds its signs with the probe",
+    ),
+    (
+        "selector",
+        lambda job: job.name in ("loading", "analyse") and job.scenario.selector == "sdr",
+        "{name} needs so many draws that the exact signs stand in",
+    ),
+    (
+        "feedback_loss feedback_delay",
+        lambda job: not job.chooses and job.scenario.feedback_loss < 1,
+        "selector 'none' never changes a sign",
+    ),
+    ("csi", lambda job: not job.scheme.coherent, "scheme '{scheme}' needs no channel knowledge"),
+    (
+        "sounding_symbols pilot_symbols",
+        lambda job: (
+            job.name in SIMULATIONS and job.scheme.coherent and job.scenario.csi == "perfect"
+        ),
+        "the channels are known when csi is 'perfect'",
+    ),
+    (
+        "sounding_symbols",
+        lambda job: job.name in SIMULATIONS and not job.chooses,
+        "nothing is chosen from the sounding",
+    ),
+    (
+        "correlation",
+        lambda job: (
+            job.engine == "kernel"
+            and not (job.chooses and (job.scenario.feedback_delay or job.scenario.feedback_loss))
+        ),
+        "it changes an error rate only through late or lost feedback",
+    ),
+    (
+        "geometry.seed",
+        lambda job: job.scenario.geometry and job.scenario.geometry.positions,
+        "geometry.positions places the relays",
+    ),
+)
+
+
+def notify_of_unused(job: Job) -> None:
+    """One line for each reason."""
+    scenario, left = job.scenario, list(_keys_set(job.scenario))
+    for names, applies, reason in RULES:
+        unused = [key for key in left if {key, key.partition(".")[0]} & set(names.split())]
+        if unused and applies(job):
+            left = [key for key in left if key not in unused]
+            why = reason.format(**vars(scenario) | {"name": job.name, "loading": job.loading})
+            notify(f"{', '.join(unused)} {'is' if len(unused) == 1 else 'are'} not used: {why}")
+    if job.name in ("send", *ON_RADIOS) and "power_db" in left and len(scenario.power_db) > 1:
+        notify(
+            f"power_db has {len(scenario.power_db)} values, but {job.name} uses only the highest, "
+            f"{max(scenario.power_db):g}"
+        )
+
+
+def _keys_set(settings: Any, prefix: str = "") -> Iterator[str]:
+    for field in dataclasses.fields(settings):
+        value = getattr(settings, field.name)
+        if value != field.default:
+            inner = dataclasses.is_dataclass(value) and list(_keys_set(value, f"{field.name}."))
+            yield from (prefix + key for key in inner or [field.name])
