@@ -1,7 +1,7 @@
 id: cooprelay_alamouti_encoder
 label: Alamouti Encoder
 category: '[Cooperative Relaying]/Relay'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: index
@@ -24,7 +24,21 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.alamouti_encoder(${index})
+  make: |-
+    cooprelay.alamouti_encoder(${index})
+    self.${id}.set_label('${id}')
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'index of ${id}', ${index})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/alamouti_encoder.h>']
+  declarations: cooprelay::alamouti_encoder::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::alamouti_encoder::make(${index});
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   One relay's part of the distributed Alamouti code, on any stream. An even index passes its input on. An odd one turns each (r1, r2) into (-r2*, r1*).

@@ -1,7 +1,7 @@
 id: cooprelay_burst_format
 label: Burst Format
 category: '[Cooperative Relaying]/Radio'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: frame
@@ -27,6 +27,12 @@ parameters:
   default: free
   options: [free, shared]
   option_labels: [Free-running, Shared 10 MHz and PPS]
+# In C++ Companion declares every variable with the type of its `value`, so the format itself
+# goes by the name ID_format.
+- id: value
+  dtype: int
+  default: '0'
+  hide: all
 
 value: |-
   ${ cooprelay.burst_format(
@@ -47,6 +53,19 @@ templates:
         ${samples_per_symbol},
         ${turnaround},
         '${sync}')
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'sample_rate of ${id}', ${sample_rate})
+  - cooprelay.warn_fixed(self.${id}, 'samples_per_symbol of ${id}', ${samples_per_symbol})
+  - cooprelay.warn_fixed(self.${id}, 'turnaround of ${id}', ${turnaround})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/kernel/burst_format.h>']
+  var_make: |-
+    ${id} = ${frame};
+    cooprelay::burst_format ${id}_format{ ${frame}_format, {
+        double(${sample_rate}), int(${samples_per_symbol}), double(${turnaround}), "${sync}" } };
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
 
 documentation: |-
   How frames go on the air. Every node of a network needs the same values.

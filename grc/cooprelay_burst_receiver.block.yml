@@ -1,7 +1,7 @@
 id: cooprelay_burst_receiver
 label: Burst Receiver
 category: '[Cooperative Relaying]/Radio'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -28,7 +28,19 @@ outputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.burst_receiver(${format}, '${listen_to}')
+  make: |-
+    cooprelay.burst_receiver(${format}, '${listen_to}')
+    self.${id}.set_label('${id}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/burst_receiver.h>']
+  declarations: cooprelay::burst_receiver::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::burst_receiver::make(${format}_format, "${listen_to}");
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Finds bursts in a radio's samples, and puts out their frames at one sample a symbol, without DC, timing error or carrier offset. A relay listens to the source, and the destination to the relays.

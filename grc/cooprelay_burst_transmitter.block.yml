@@ -1,7 +1,7 @@
 id: cooprelay_burst_transmitter
 label: Burst Transmitter
 category: '[Cooperative Relaying]/Radio'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -21,14 +21,14 @@ parameters:
   label: RX-to-TX delay (samples)
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if delay == 0 else 'none' }
 - id: continuous
   label: Continuous
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if not continuous else 'none' }
 
 inputs:
 - label: frames
@@ -52,9 +52,26 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.burst_transmitter(${format}, ${index}, ${level}, ${delay}, ${continuous})
+  make: |-
+    cooprelay.burst_transmitter(${format}, ${index}, ${level}, ${delay}, ${continuous})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_level(${level})
+  - cooprelay.warn_fixed(self.${id}, 'index of ${id}', ${index})
+  - cooprelay.warn_fixed(self.${id}, 'delay of ${id}', ${delay})
+  - cooprelay.warn_fixed(self.${id}, 'continuous of ${id}', ${continuous})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/burst_transmitter.h>']
+  declarations: cooprelay::burst_transmitter::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::burst_transmitter::make(${format}_format, ${index}, ${level}, ${delay}, ${continuous});
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_level(${level})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Shapes frames into timed bursts for a USRP Sink, scaled down if they would exceed full scale.

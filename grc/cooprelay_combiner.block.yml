@@ -1,7 +1,7 @@
 id: cooprelay_combiner
 label: Combiner
 category: '[Cooperative Relaying]/Destination'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -13,12 +13,12 @@ parameters:
   label: Channel
   dtype: complex_vector
   default: '[]'
-  hide: part
+  hide: ${ 'part' if str(channel) == '[]' else 'none' }
 - id: tracking
   label: Tracking
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if tracking == 0 else 'none' }
 
 inputs:
 - label: in
@@ -31,15 +31,33 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ format is None or not format.differential }
+- >-
+  ${ "This block needs a coherent scheme. Choose Single or Alamouti in the Frame Format."
+  and (format is None or not format.differential) }
 - ${ len(channel) <= 2 }
 - ${ 0 <= tracking <= 1 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.combiner(${format}, ${channel}, ${tracking})
+  make: |-
+    cooprelay.combiner(${format}, ${channel}, ${tracking})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_channel(${channel})
+  - cooprelay.warn_fixed(self.${id}, 'tracking of ${id}', ${tracking})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/combiner.h>']
+  declarations: cooprelay::combiner::sptr ${id};
+  make: |-
+    {
+        const std::vector<gr_complex> channel{ ${', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for z in channel()) if 'j' in str(channel) else str(channel).strip('[]')} };
+        this->${id} = cooprelay::combiner::make(${format}_format, channel, ${tracking});
+    }
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Turns frames into equalised payload symbols, for single relays or Alamouti pairs. Each frame's first symbol is tagged "frame" and "noise_power".

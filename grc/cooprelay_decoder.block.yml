@@ -1,9 +1,14 @@
 id: cooprelay_decoder
 label: Decoder
 category: '[Cooperative Relaying]/Destination'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: None
+  hide: part
 - id: modulation
   label: Modulation
   dtype: enum
@@ -12,11 +17,12 @@ parameters:
   option_labels: [BPSK, QPSK, 8PSK, 16QAM]
   option_attributes:
     bits: [1, 2, 3, 4]
+  hide: ${ 'all' if format else 'none' }
 - id: noise_power
   label: Noise power
   dtype: real
   default: '1'
-  hide: part
+  hide: ${ 'part' if noise_power == 1 else 'none' }
 
 inputs:
 - label: in
@@ -30,7 +36,7 @@ outputs:
 - label: soft
   domain: stream
   dtype: float
-  vlen: ${modulation.bits}
+  vlen: ${ format.bits_per_symbol if format else modulation.bits }
   optional: true
 
 asserts:
@@ -38,12 +44,28 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.decoder('${modulation}', ${noise_power})
+  make: |-
+    cooprelay.decoder(${format if str(format) != 'None' else repr(str(modulation))}, ${noise_power})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
 
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/decoder.h>']
+  declarations: cooprelay::decoder::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::decoder::make(${str(format) + '_format' if format() else '"%s"' % modulation}, ${noise_power});
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_noise_power(${noise_power})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
+
 documentation: |-
   Decides symbol by symbol. "labels" has one byte a symbol. "soft" has a vector a symbol, of max-log ratios log P(1) / P(0).
+
+  Give it the Frame format, and it follows the network's modulation. With None it uses its own.
 
   Noise power scales the soft output until a "noise_power" tag replaces it.
 

@@ -1,7 +1,7 @@
 id: cooprelay_deframer
 label: Deframer
 category: '[Cooperative Relaying]/Destination'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -26,7 +26,19 @@ outputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.deframer(${format})
+  make: |-
+    cooprelay.deframer(${format})
+    self.${id}.set_label('${id}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/deframer.h>']
+  declarations: cooprelay::deframer::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::deframer::make(${format}_format);
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Turns decided labels back into the bytes or PDUs that the Framer was given. Packets that fail their CRC are dropped.

@@ -51,9 +51,12 @@ outputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.destination(${format}, ${selector}, ${packets})
+  make: |-
+    cooprelay.destination(${format}, ${selector}, ${packets})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_selector(${selector})
+  - cooprelay.warn_fixed(self.${id}, 'packets of ${id}', ${packets})
 
 documentation: |-
   The whole destination: it chooses the signs, equalises, decides and unpacks. Connect "feedback" to the relays, directly or through a Feedback Channel.

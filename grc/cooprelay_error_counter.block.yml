@@ -1,7 +1,7 @@
 id: cooprelay_error_counter
 label: Error Counter
 category: '[Cooperative Relaying]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -13,7 +13,7 @@ parameters:
   label: Frames a unit
   dtype: int
   default: '1'
-  hide: part
+  hide: ${ 'part' if unit_frames == 1 else 'none' }
 
 inputs:
 - label: sent
@@ -28,7 +28,21 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.error_counter(${format}, ${unit_frames})
+  make: |-
+    cooprelay.error_counter(${format}, ${unit_frames})
+    self.${id}.set_label('${id}')
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'unit_frames of ${id}', ${unit_frames})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/error_counter.h>']
+  declarations: cooprelay::error_counter::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::error_counter::make(${format}_format, ${unit_frames});
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Compares the labels sent with those received, in whole frames.

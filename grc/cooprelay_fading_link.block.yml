@@ -1,7 +1,7 @@
 id: cooprelay_fading_link
 label: Fading Link
 category: '[Cooperative Relaying]/Channel'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -13,32 +13,32 @@ parameters:
   label: Inputs
   dtype: int
   default: '1'
-  hide: part
+  hide: ${ 'part' if inputs == 1 else 'none' }
 - id: mean
   label: Mean
   dtype: complex_vector
   default: '[0]'
-  hide: part
+  hide: ${ 'part' if str(mean) == '[0]' else 'none' }
 - id: variance
   label: Variance
   dtype: real_vector
   default: '[1]'
-  hide: part
+  hide: ${ 'part' if str(variance) == '[1]' else 'none' }
 - id: correlation
   label: Correlation
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if correlation == 0 else 'none' }
 - id: noise_power
   label: Noise power
   dtype: real
   default: '1'
-  hide: part
+  hide: ${ 'part' if noise_power == 1 else 'none' }
 - id: seed
   label: Seed
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if seed == 0 else 'none' }
 - id: link_id
   label: Link ID
   dtype: int
@@ -57,8 +57,12 @@ outputs:
 
 asserts:
 - ${ 1 <= inputs <= 64 }
-- ${ len(mean) in (1, inputs) }
-- ${ len(variance) in (1, inputs) }
+- >-
+  ${ "Mean must have one value, or one an input."
+  and (len(mean) in (1, inputs)) }
+- >-
+  ${ "Variance must have one value, or one an input."
+  and (len(variance) in (1, inputs)) }
 - ${ min(variance) >= 0 }
 - ${ 0 <= correlation <= 1 }
 - ${ noise_power >= 0 }
@@ -77,8 +81,38 @@ templates:
         noise_power=${noise_power},
         seed=${seed},
         link_id=${link_id})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
+  - set_mean(${mean})
+  - set_variance(${variance})
+  - set_correlation(${correlation})
+  - cooprelay.warn_fixed(self.${id}, 'inputs of ${id}', ${inputs})
+  - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
+  - cooprelay.warn_fixed(self.${id}, 'link_id of ${id}', ${link_id})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/fading_link.h>']
+  declarations: cooprelay::fading_link::sptr ${id};
+  make: |-
+    {
+        cooprelay::fading_link_options options;
+        options.inputs = ${inputs};
+        options.mean = { ${', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for z in mean()) if 'j' in str(mean) else str(mean).strip('[]')} };
+        options.variance = { ${str(variance).strip('[]')} };
+        options.correlation = ${correlation};
+        options.noise_power = ${noise_power};
+        options.seed = ${seed};
+        options.link_id = ${link_id};
+        this->${id} = cooprelay::fading_link::make(${format}_format, options);
+    }
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_noise_power(${noise_power})
+  - set_correlation(${correlation})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Block fading and Gaussian noise at one receiver. Each input has a fade of its own, constant for a frame; the sum gets the noise.

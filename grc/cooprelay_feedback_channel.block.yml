@@ -1,7 +1,7 @@
 id: cooprelay_feedback_channel
 label: Feedback Channel
 category: '[Cooperative Relaying]/Channel'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: error_rate
@@ -20,7 +20,7 @@ parameters:
   label: Seed
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if seed == 0 else 'none' }
 
 inputs:
 - id: feedback
@@ -38,10 +38,27 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.feedback_channel(${error_rate}, ${loss_rate}, ${delay}, ${seed})
+  make: |-
+    cooprelay.feedback_channel(${error_rate}, ${loss_rate}, ${delay}, ${seed})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_error_rate(${error_rate})
   - set_loss_rate(${loss_rate})
+  - cooprelay.warn_fixed(self.${id}, 'delay of ${id}', ${delay})
+  - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/feedback_channel.h>']
+  declarations: cooprelay::feedback_channel::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::feedback_channel::make(${error_rate}, ${loss_rate}, ${delay}, ${seed});
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_error_rate(${error_rate})
+  - set_loss_rate(${loss_rate})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Flips feedback bits, loses whole messages, and delays them by whole frames. A relay whose feedback is lost keeps its sign. Theta passes unharmed.

@@ -20,7 +20,10 @@ outputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.feedback_receiver(${address}, ${key_file})
+  make: |-
+    cooprelay.feedback_receiver(${address}, ${key_file})
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'address of ${id}', ${address})
 
 documentation: |-
   At a relay: connects to the destination's Feedback Sender, and passes on its signs.

@@ -1,7 +1,7 @@
 id: cooprelay_feedback_selector
 label: Feedback Selector
 category: '[Cooperative Relaying]/Destination'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -19,7 +19,7 @@ parameters:
   label: Hysteresis
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if hysteresis == 0 else 'none' }
 
 inputs:
 - id: paths
@@ -30,13 +30,31 @@ outputs:
   domain: message
 
 asserts:
-- ${ format is None or method != 'exhaustive' or format.groups <= 24 }
+- >-
+  ${ "Exhaustive takes at most 24 relays or pairs. Exact finds the same signs."
+  and (format is None or method != 'exhaustive' or format.groups <= 24) }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.feedback_selector(${format}, ${method}, ${hysteresis})
+  make: |-
+    cooprelay.feedback_selector(${format}, ${method}, ${hysteresis})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_method(${method})
+  - cooprelay.warn_fixed(self.${id}, 'hysteresis of ${id}', ${hysteresis})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/feedback_selector.h>']
+  declarations: cooprelay::feedback_selector::sptr ${id};
+  make: |-
+    {
+        const auto selector = cooprelay::make_sign_selector("${no_quotes(method)}", ${format}_format.groups(), ${format}_format.group_size());
+        this->${id} = cooprelay::feedback_selector::make(${format}_format, selector, ${hysteresis});
+    }
+    this->${id}->set_label("${id}");
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Chooses one sign for each relay or Alamouti pair, so that their signals add up.

@@ -20,7 +20,10 @@ inputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.feedback_sender(${address}, ${key_file})
+  make: |-
+    cooprelay.feedback_sender(${address}, ${key_file})
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'address of ${id}', ${address})
 
 documentation: |-
   At the destination: listens on the address, and sends the signs to every Feedback Receiver.

@@ -1,7 +1,7 @@
 id: cooprelay_frame_format
 label: Frame Format
 category: '[Cooperative Relaying]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: relays
@@ -34,22 +34,28 @@ parameters:
   label: Sounding symbols
   dtype: raw
   default: None
-  hide: part
+  hide: ${ 'part' if sounding_symbols is None else 'none' }
 - id: pilot_symbols
   label: Pilot symbols
   dtype: raw
   default: None
-  hide: part
+  hide: ${ 'part' if pilot_symbols is None else 'none' }
 - id: guard_symbols
   label: Guard symbols
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if guard_symbols == 0 else 'none' }
 - id: lead
   label: Lead (frames)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if lead == 0 else 'none' }
+# In C++ Companion declares every variable with the type of its `value`, so the format itself
+# goes by the name ID_format.
+- id: value
+  dtype: int
+  default: '0'
+  hide: all
 
 value: |-
   ${ cooprelay.frame_format(
@@ -76,6 +82,25 @@ templates:
         pilot_symbols=${pilot_symbols},
         guard_symbols=${guard_symbols},
         lead=${lead})
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'relays of ${id}', ${relays})
+  - cooprelay.warn_fixed(self.${id}, 'payload_symbols of ${id}', ${payload_symbols})
+  - cooprelay.warn_fixed(self.${id}, 'sounding_symbols of ${id}', ${sounding_symbols})
+  - cooprelay.warn_fixed(self.${id}, 'pilot_symbols of ${id}', ${pilot_symbols})
+  - cooprelay.warn_fixed(self.${id}, 'guard_symbols of ${id}', ${guard_symbols})
+  - cooprelay.warn_fixed(self.${id}, 'lead of ${id}', ${lead})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/kernel/frame_format.h>']
+  var_make: |-
+    ${id} = 0;
+    cooprelay::frame_format ${id}_format{ {
+        int(${relays}), "${scheme}", "${modulation}", int(${payload_symbols}), "${csi}",
+        ${'{}' if sounding_symbols() is None else 'int(%s)' % sounding_symbols},
+        ${'{}' if pilot_symbols() is None else 'int(%s)' % pilot_symbols},
+        int(${guard_symbols}), int(${lead}) } };
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
 
 documentation: |-
   What every node of one network must agree on. Give this variable's ID to the other blocks.
@@ -86,6 +111,6 @@ documentation: |-
 
   Guard symbols: silence after each part of a frame. Use 16 if a stock filter or channel model in the loop holds samples back.
 
-  Lead: soundings are sent this many frames before their data. With our fading links this only speeds the flowgraph up; with any other channel it is the age of the feedback.
+  Lead: soundings are sent this many frames before their data. With our fading links, and relays that do not track their power, this only speeds the flowgraph up. With any other channel it is the age of the feedback.
 
 file_format: 1

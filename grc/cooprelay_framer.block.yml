@@ -1,7 +1,7 @@
 id: cooprelay_framer
 label: Framer
 category: '[Cooperative Relaying]/Source'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -44,9 +44,23 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.framer(${format}, ${power}, '${input}')
+  make: |-
+    cooprelay.framer(${format}, ${power}, '${input}')
+    self.${id}.set_label('${id}')
   callbacks:
   - set_power(${power})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/framer.h>']
+  declarations: cooprelay::framer::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::framer::make(${format}_format, ${power}, "${input}");
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_power(${power})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Builds frames: a sounding, pilots and a Gray-mapped payload. Power is linear, over a noise power of 1.

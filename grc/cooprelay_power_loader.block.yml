@@ -23,12 +23,12 @@ parameters:
   label: Least theta
   dtype: real
   default: '0.1'
-  hide: part
+  hide: ${ 'part' if theta_min == 0.1 else 'none' }
 - id: theta
   label: Starting theta
   dtype: raw
   default: '1'
-  hide: part
+  hide: ${ 'part' if str(theta) == '1' else 'none' }
 - id: window
   label: Window (frames)
   dtype: int
@@ -45,7 +45,9 @@ outputs:
   domain: message
 
 asserts:
-- ${ format is None or not format.differential }
+- >-
+  ${ "This block needs a coherent scheme. Choose Single or Alamouti in the Frame Format."
+  and (format is None or not format.differential) }
 - ${ 0.01 <= theta_min <= 1 }
 - ${ 10 <= window <= 1000000 }
 
@@ -59,6 +61,13 @@ templates:
         theta_min=${theta_min},
         theta=${theta},
         window=${window})
+    self.${id}.set_label('${id}')
+  callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'received_power of ${id}', ${received_power})
+  - cooprelay.warn_fixed(self.${id}, 'method of ${id}', ${method})
+  - cooprelay.warn_fixed(self.${id}, 'theta_min of ${id}', ${theta_min})
+  - cooprelay.warn_fixed(self.${id}, 'theta of ${id}', ${theta})
+  - cooprelay.warn_fixed(self.${id}, 'window of ${id}', ${window})
 
 documentation: |-
   Learns the links' statistics from the path estimates, and sends the relays a new theta when they change. Put it between the Path Estimator and the Feedback Selector, and connect "feedback" to where the selector's goes.

@@ -51,9 +51,12 @@ outputs:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.radio_destination(${format}, ${selector}, ${packets})
+  make: |-
+    cooprelay.radio_destination(${format}, ${selector}, ${packets})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_selector(${selector})
+  - cooprelay.warn_fixed(self.${id}, 'packets of ${id}', ${packets})
 
 documentation: |-
   The whole destination, after a USRP Source. Connect "feedback" to a Feedback Sender. status() returns the counters.

@@ -25,14 +25,14 @@ parameters:
   label: Theta
   dtype: real
   default: '1'
-  hide: part
+  hide: ${ 'part' if theta == 1 else 'none' }
 - id: continuous
   label: Continuous
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if not continuous else 'none' }
 
 inputs:
 - label: in
@@ -51,7 +51,9 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ index >= 0 and (format is None or index < format.frame.relays) }
+- >-
+  ${ "Index must be from 0 to one below the Relays of the Frame Format. Raise Relays there, or change or remove this block."
+  and (index >= 0 and (format is None or index < format.frame.relays)) }
 - ${ 0 <= level <= 1 }
 - ${ 0 <= theta <= 1 }
 
@@ -65,6 +67,13 @@ templates:
         ${delay},
         ${theta},
         ${continuous})
+    self.${id}.set_label('${id}')
+  callbacks:
+  - set_level(${level})
+  - set_theta(${theta})
+  - cooprelay.warn_fixed(self.${id}, 'index of ${id}', ${index})
+  - cooprelay.warn_fixed(self.${id}, 'delay of ${id}', ${delay})
+  - cooprelay.warn_fixed(self.${id}, 'continuous of ${id}', ${continuous})
 
 documentation: |-
   A whole relay, between a USRP Source and a USRP Sink. It is silent unless it hears the source.

@@ -23,7 +23,7 @@ parameters:
   label: RX-to-TX delay (samples)
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if delay == 0 else 'none' }
 
 inputs:
 - label: clock
@@ -51,7 +51,12 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.radio_source(${format}, '${input}', ${level}, ${delay})
+  make: |-
+    cooprelay.radio_source(${format}, '${input}', ${level}, ${delay})
+    self.${id}.set_label('${id}')
+  callbacks:
+  - set_level(${level})
+  - cooprelay.warn_fixed(self.${id}, 'delay of ${id}', ${delay})
 
 documentation: |-
   The source, between a USRP Source and a USRP Sink. The receive stream on "clock" only tells it the radio's time.

@@ -1,7 +1,7 @@
 id: cooprelay_relay
 label: Relay
 category: '[Cooperative Relaying]/Relay'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -25,19 +25,19 @@ parameters:
   label: Theta
   dtype: real
   default: '1'
-  hide: part
+  hide: ${ 'part' if theta == 1 else 'none' }
 - id: tracking_frames
   label: Tracking (frames)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if tracking_frames == 0 else 'none' }
 - id: wait_for_feedback
   label: Wait for feedback
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if wait_for_feedback else 'none' }
 - id: feedback_timeout
   label: Feedback time-out (s)
   dtype: real
@@ -49,7 +49,7 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if alamouti_encode else 'none' }
 
 inputs:
 - label: in
@@ -65,7 +65,9 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ index >= 0 and (format is None or index < format.relays) }
+- >-
+  ${ "Index must be from 0 to one below the Relays of the Frame Format. Raise Relays there, or change or remove this block."
+  and (index >= 0 and (format is None or index < format.relays)) }
 - ${ power >= 0 }
 - ${ received_power > 0 }
 - ${ 0 <= theta <= 1 }
@@ -85,10 +87,40 @@ templates:
         wait_for_feedback=${wait_for_feedback},
         feedback_timeout=${feedback_timeout},
         alamouti_encode=${alamouti_encode})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_power(${power})
   - set_received_power(${received_power})
   - set_theta(${theta})
+  - cooprelay.warn_fixed(self.${id}, 'index of ${id}', ${index})
+  - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
+  - cooprelay.warn_fixed(self.${id}, 'wait_for_feedback of ${id}', ${wait_for_feedback})
+  - cooprelay.warn_fixed(self.${id}, 'feedback_timeout of ${id}', ${feedback_timeout})
+  - cooprelay.warn_fixed(self.${id}, 'alamouti_encode of ${id}', ${alamouti_encode})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/relay.h>']
+  declarations: cooprelay::relay::sptr ${id};
+  make: |-
+    {
+        cooprelay::relay_options options;
+        options.power = ${power};
+        options.received_power = ${received_power};
+        options.theta = ${theta};
+        options.tracking_frames = ${tracking_frames};
+        options.wait_for_feedback = ${wait_for_feedback};
+        options.feedback_timeout = ${feedback_timeout};
+        options.alamouti_encode = ${alamouti_encode};
+        this->${id} = cooprelay::relay::make(${format}_format, ${index}, options);
+    }
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_power(${power})
+  - set_received_power(${received_power})
+  - set_theta(${theta})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   Amplify and forward: out = sign * theta * sqrt(power / received power) * in. Signs and theta arrive on "feedback", and take effect at a frame boundary.

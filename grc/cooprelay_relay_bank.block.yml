@@ -21,59 +21,59 @@ parameters:
   label: Relay shares
   dtype: raw
   default: None
-  hide: part
+  hide: ${ 'part' if relay_shares is None else 'none' }
 - id: theta
   label: Theta
   dtype: raw
   default: '1'
-  hide: part
+  hide: ${ 'part' if str(theta) == '1' else 'none' }
 - id: tracking_frames
   label: Tracking (frames)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if tracking_frames == 0 else 'none' }
 - id: wait_for_feedback
   label: Wait for feedback
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if wait_for_feedback else 'none' }
 - id: source_mean
   label: Mean, source to relays
   category: Links
   dtype: raw
   default: '0'
-  hide: part
+  hide: ${ 'part' if str(source_mean) == '0' else 'none' }
 - id: source_variance
   label: Variance, source to relays
   category: Links
   dtype: raw
   default: '1'
-  hide: part
+  hide: ${ 'part' if str(source_variance) == '1' else 'none' }
 - id: destination_mean
   label: Mean, relays to destination
   category: Links
   dtype: raw
   default: '0'
-  hide: part
+  hide: ${ 'part' if str(destination_mean) == '0' else 'none' }
 - id: destination_variance
   label: Variance, relays to destination
   category: Links
   dtype: raw
   default: '1'
-  hide: part
+  hide: ${ 'part' if str(destination_variance) == '1' else 'none' }
 - id: correlation
   label: Correlation
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'part' if correlation == 0 else 'none' }
   category: Links
 - id: seed
   label: Seed
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if seed == 0 else 'none' }
   category: Links
 
 inputs:
@@ -112,8 +112,17 @@ templates:
         seed=${seed},
         tracking_frames=${tracking_frames},
         wait_for_feedback=${wait_for_feedback})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
+  - set_source_share(${source_share}, ${relay_shares})
+  - set_theta(${theta})
+  - set_source_links(${source_mean}, ${source_variance})
+  - set_destination_links(${destination_mean}, ${destination_variance})
+  - set_correlation(${correlation})
+  - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
+  - cooprelay.warn_fixed(self.${id}, 'wait_for_feedback of ${id}', ${wait_for_feedback})
+  - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
 
 documentation: |-
   Every relay of the frame format, with block fading and noise on both hops. The output is what the destination hears.

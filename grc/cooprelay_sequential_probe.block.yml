@@ -1,7 +1,7 @@
 id: cooprelay_sequential_probe
 label: Sequential Probe
 category: '[Cooperative Relaying]/Destination'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -19,7 +19,7 @@ parameters:
   label: Settling (frames)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'part' if settling_frames == 0 else 'none' }
 
 inputs:
 - label: in
@@ -31,13 +31,30 @@ outputs:
   domain: message
 
 asserts:
-- ${ format is None or format.differential }
+- >-
+  ${ "This block needs a differential scheme. Choose one in the Frame Format."
+  and (format is None or format.differential) }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.sequential_probe(${format}, ${enabled}, ${settling_frames})
+  make: |-
+    cooprelay.sequential_probe(${format}, ${enabled}, ${settling_frames})
+    self.${id}.set_label('${id}')
   callbacks:
   - set_enabled(${enabled})
+  - cooprelay.warn_fixed(self.${id}, 'settling_frames of ${id}', ${settling_frames})
+
+cpp_templates:
+  includes: ['#include <gnuradio/cooprelay/sequential_probe.h>']
+  declarations: cooprelay::sequential_probe::sptr ${id};
+  make: |-
+    this->${id} = cooprelay::sequential_probe::make(${format}_format, ${enabled}, ${settling_frames});
+    this->${id}->set_label("${id}");
+  callbacks:
+  - set_enabled(${enabled})
+  link: ['gnuradio::gnuradio-cooprelay']
+  packages: [gnuradio-cooprelay]
+  translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
   The paper's Algorithms 5 and 6. One relay or pair after another tries the sign -1, and keeps it if the received power rises. Connect "feedback" to the relays.

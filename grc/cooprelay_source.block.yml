@@ -49,9 +49,12 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.source(${format}, ${power_db}, ${source_share}, '${input}')
+  make: |-
+    cooprelay.source(${format}, ${power_db}, ${source_share}, '${input}')
+    self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
+  - set_source_share(${source_share})
 
 documentation: |-
   The source of a simulated network. Give it the same total power and source share as the Relay Bank.

@@ -1,7 +1,8 @@
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc waveform/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB wiring_sources CONFIGURE_DEPENDS wiring/*.cc)
 
-add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${block_sources})
+add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${wiring_sources} ${block_sources})
 target_link_libraries(gnuradio-cooprelay PUBLIC gnuradio::gnuradio-runtime)
 target_compile_features(gnuradio-cooprelay PUBLIC cxx_std_17)
 target_include_directories(
@@ -19,6 +20,7 @@ target_compile_options(gnuradio-cooprelay PRIVATE -ffp-contract=off -fno-math-er
 set_target_properties(gnuradio-cooprelay PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                                     INSTALL_RPATH_USE_LINK_PATH ON)
 set_source_files_properties(${block_sources} PROPERTIES UNITY_GROUP blocks)
+set_source_files_properties(${wiring_sources} PROPERTIES UNITY_GROUP wiring)
 if(NOT SKBUILD) # a wheel cannot hold the symbolic links
     set_target_properties(gnuradio-cooprelay PROPERTIES VERSION ${PROJECT_VERSION}
                                                         SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -36,7 +36,8 @@ CPP_LAYERS = {
     "kernel": set(),
     "engine": {"kernel"},
     "waveform": {"kernel"},
-    "blocks": {"kernel", "waveform"},
+    "wiring": set(),
+    "blocks": {"kernel", "waveform", "wiring"},
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
@@ -63,7 +64,7 @@ def test_cpp_includes_run_one_way(layer):
     for path in (ROOT / "lib" / layer).iterdir():
         text = path.read_text()
         assert set(re.findall(r'#include "(\w+)/', text)) <= CPP_LAYERS[layer], path
-        assert layer == "blocks" or not re.search(
+        assert layer in ("wiring", "blocks") or not re.search(
             r"#include <(pmt|gnuradio/(?!cooprelay/(kernel|api)))", text
         ), path
 

@@ -4,6 +4,7 @@
 #include "kernel/require.h"
 #include "kernel/space_time.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -20,6 +21,12 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::alamouti_encoder;
+        part.conjugates = d_conjugates;
+    }
+
     int process(int count,
                 const gr_vector_int&,
                 const gr_vector_const_void_star& inputs,

@@ -5,6 +5,7 @@
 #include "kernel/require.h"
 #include "kernel/snr_meter.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <utility>
 
@@ -17,6 +18,7 @@ public:
     burst_receiver_impl(const burst_format& format, sender from)
         : burst_receiver("burst_receiver", complex_streams(), complex_streams()),
           d_format(format),
+          d_from(from),
           d_demodulator(format, from)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -34,6 +36,14 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::receiver;
+        part.format = d_format.frame();
+        part.bursts = d_format;
+        part.mode = d_from == sender::source ? "source" : "relays";
+    }
+
     int process(int space,
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
@@ -94,6 +104,7 @@ private:
     }
 
     const burst_format d_format;
+    const sender d_from;
     burst_demodulator d_demodulator;
     std::vector<gr::tag_t> d_tags;
     radio_time d_origin;

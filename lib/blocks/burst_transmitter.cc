@@ -5,6 +5,7 @@
 #include "kernel/require.h"
 #include "streams.h"
 #include "waveform/burst_modulator.h"
+#include "wiring/part.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -22,6 +23,7 @@ public:
         const burst_format& format, int index, double level, double delay, bool continuous)
         : burst_transmitter("burst_transmitter", complex_streams(), complex_streams()),
           d_format(format),
+          d_index(index),
           d_is_source(index == source),
           d_continuous(continuous),
           d_delay(require_between("delay", delay, -1000.0, 1000.0)),
@@ -49,6 +51,15 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::transmitter;
+        part.format = d_format.frame();
+        part.bursts = d_format;
+        part.index = d_index;
+        part.continuous = d_continuous;
+    }
+
     bool has_frame() const { return d_gathered == int(d_frame.size()); }
     bool sending() const { return d_position < d_end; }
 
@@ -56,7 +67,7 @@ private:
     {
         const auto slot = parse_time(message);
         if (!slot)
-            return;
+            return warn_malformed(message, "a slot's time: a tuple of seconds and their fraction");
         // Unused slots are dropped while there is still half a turnaround to spare.
         const double usable = d_format.period() + d_format.turnaround() / 2;
         while (!d_slots.empty() && std::abs(*slot - d_slots.front()) > usable)
@@ -116,7 +127,12 @@ private:
     bool await_slot()
     {
         using namespace std::chrono_literals;
+        const auto patience = std::chrono::steady_clock::now() + 10s;
         for (drain_messages(); awaits_slot(); drain_messages()) {
+            if (d_bursts == 0 && std::chrono::steady_clock::now() > patience)
+                warn_once("slots",
+                          "no slot has come in 10 s. Connect a slot clock that the radio feeds, "
+                          "or turn `continuous` on for a simulated channel.");
             if (sender_finished() || detail()->output(0)->done())
                 return false;
             sleep_until_woken(50ms);
@@ -184,6 +200,7 @@ private:
     }
 
     const burst_format d_format;
+    const int d_index;
     const bool d_is_source, d_continuous;
     const double d_delay;
     burst_modulator d_modulator;

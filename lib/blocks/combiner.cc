@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/combiner.h>
 
+#include "kernel/alignment_watch.h"
 #include "kernel/channel_tracker.h"
 #include "kernel/pilots.h"
 #include "kernel/require.h"
@@ -15,6 +16,7 @@ class combiner_impl : public payload_extractor<combiner>
 public:
     combiner_impl(const frame_format& format, const std::vector<cfloat>& channel, double tracking)
         : payload_extractor("combiner", format),
+          d_watch(format),
           d_estimator(pilot_estimator::for_data(format)),
           d_tracker(format.group_size(),
                     format.bits_per_symbol(),
@@ -40,7 +42,13 @@ public:
     double snr_db() const override { return d_meter.snr_db(); }
 
 private:
-    float begin_payload(const std::vector<cfloat>& pilots) override
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::combiner;
+        part.format = d_format;
+    }
+
+    noise_estimate begin_payload(const std::vector<cfloat>& pilots, const cfloat*) override
     {
         const std::lock_guard lock(d_channel_mutex);
         const channel_estimate* estimate =
@@ -49,9 +57,37 @@ private:
         const code_block<2> channel{ paths[0], paths.size() > 1 ? paths[1] : 0 };
         d_tracker.start(channel);
         if (!estimate)
-            return 0;
+            return {};
         d_meter.add(power_of_block<2>(channel), estimate->noise_power);
-        return estimate->noise_power / power_of_block<2>(channel);
+        watch_fit(*estimate);
+        const float signal = power_of_block<2>(channel);
+        noise_estimate noise =
+            d_noise.update(signal, { estimate->noise_power, float(pilots.size() - paths.size()) });
+        if (d_given.empty() && !d_format.known_channels()) {
+            const float error = noise.power / pilots.size();
+            noise.power = (noise.power + paths.size() * error) /
+                          d_channel.update(signal, error, paths.size());
+        }
+        return { noise.power / signal, noise.freedom };
+    }
+
+    void watch_fit(const channel_estimate& estimate)
+    {
+        float signal = 0;
+        for (const cfloat path : estimate.paths)
+            signal += power_of(path);
+        d_watch.add_fit(signal / (signal + estimate.noise_power));
+    }
+
+    void observe(const cfloat* in, int count, int position) override
+    {
+        if (const auto late = d_watch.add(in, count, position))
+            throw std::runtime_error(fmt::format(
+                "the frames arrive {} samples {}, but frames are found by counting. Undo the "
+                "shift of any filter or channel model with a Delay or a Skip Head, and let no "
+                "block drop samples.",
+                std::abs(*late),
+                *late < 0 ? "early" : "late"));
     }
 
     void equalise(const cfloat* in, cfloat* out, int count) override
@@ -59,6 +95,9 @@ private:
         d_tracker.equalise(in, out, count);
     }
 
+    alignment_watch d_watch;
+    noise_belief d_noise;
+    channel_belief d_channel;
     pilot_estimator d_estimator;
     channel_tracker d_tracker;
     std::mutex d_channel_mutex;

@@ -5,6 +5,7 @@
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -12,10 +13,11 @@ namespace {
 class decoder_impl : public decoder
 {
 public:
-    decoder_impl(int bits, double noise_power)
+    decoder_impl(const std::string& modulation, int bits, double noise_power)
         : decoder("decoder",
                   complex_streams(),
-                  gr::io_signature::makev(1, 2, { 1, bits * int(sizeof(float)) })),
+                  gr::io_signature::makev(0, 2, { 1, bits * int(sizeof(float)) })),
+          d_modulation(modulation),
           d_bits(bits)
     {
         set_noise_power(noise_power);
@@ -27,13 +29,20 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::decoder;
+        part.mode = d_modulation;
+    }
+
     int process(int count,
                 const gr_vector_int&,
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override
     {
         const auto* in = static_cast<const cfloat*>(inputs[0]);
-        decide_labels(d_bits, in, static_cast<std::uint8_t*>(outputs[0]), count);
+        if (!outputs.empty())
+            decide_labels(d_bits, in, static_cast<std::uint8_t*>(outputs[0]), count);
         if (outputs.size() > 1)
             write_soft(in, static_cast<float*>(outputs[1]), count);
         consume_each(count);
@@ -44,20 +53,26 @@ private:
     {
         int done = 0;
         const auto write_until = [&](int end) {
-            soft_bits(d_bits, in + done, d_noise_power, out + done * d_bits, end - done);
+            soft_bits(d_bits, in + done, d_noise_power, d_freedom, out + done * d_bits, end - done);
             done = end;
         };
         std::vector<gr::tag_t> tags;
-        get_tags_in_window(tags, 0, 0, count, names().noise_power);
+        get_tags_in_window(tags, 0, 0, count);
         for (const gr::tag_t& tag : tags) {
+            if (!pmt::is_real(tag.value) || pmt::to_double(tag.value) <= 0)
+                continue;
             write_until(tag.offset - nitems_read(0));
-            if (pmt::is_real(tag.value) && !(pmt::to_double(tag.value) <= 0))
+            if (tag.key == names().noise_power)
                 d_noise_power = pmt::to_double(tag.value);
+            else if (tag.key == names().noise_freedom)
+                d_freedom = pmt::to_double(tag.value);
         }
         write_until(count);
     }
 
+    const std::string d_modulation;
     const int d_bits;
+    float d_freedom = 0;
     std::atomic<float> d_noise_power{ 1 };
 };
 
@@ -65,7 +80,13 @@ private:
 
 decoder::sptr decoder::make(const std::string& modulation, double noise_power)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(bits_per_symbol_of(modulation), noise_power);
+    return gnuradio::make_block_sptr<decoder_impl>(
+        modulation, bits_per_symbol_of(modulation), noise_power);
+}
+
+decoder::sptr decoder::make(const frame_format& format, double noise_power)
+{
+    return make(format.modulation(), noise_power);
 }
 
 } // namespace gr::cooprelay

@@ -4,6 +4,7 @@
 #include "kernel/packet.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 #include <deque>
@@ -15,7 +16,9 @@ class deframer_impl : public deframer
 {
 public:
     explicit deframer_impl(const frame_format& format)
-        : deframer("deframer", byte_streams(), gr::io_signature::make(0, 1, 1)), d_codec(format)
+        : deframer("deframer", byte_streams(), gr::io_signature::make(0, 1, 1)),
+          d_format(format),
+          d_codec(format)
     {
         set_tag_propagation_policy(TPP_CUSTOM);
         message_port_register_out(names().pdus);
@@ -27,6 +30,12 @@ public:
     void forecast(int, gr_vector_int& required) override { required[0] = d_unsent == 0; }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::deframer;
+        part.format = d_format;
+    }
+
     int process(int space,
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
@@ -113,6 +122,7 @@ private:
                          pmt::cons(metadata, pmt::init_u8vector(d_pdu.size(), d_pdu)));
     }
 
+    const frame_format d_format;
     packet_codec d_codec;
     std::vector<std::uint8_t> d_labels, d_pdu;
     std::deque<gr::tag_t> d_tags; // offsets count from the packet's first user byte

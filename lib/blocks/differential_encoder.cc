@@ -5,6 +5,7 @@
 #include "kernel/frame_cursor.h"
 #include "kernel/require.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -15,12 +16,19 @@ class differential_encoder_impl : public differential_encoder
 public:
     explicit differential_encoder_impl(const frame_format& format)
         : differential_encoder("differential_encoder", complex_streams(), complex_streams()),
+          d_format(format),
           d_cursor(format)
     {
         set_output_multiple(T);
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::differential_encoder;
+        part.format = d_format;
+    }
+
     int process(int total,
                 const gr_vector_int&,
                 const gr_vector_const_void_star& inputs,
@@ -39,6 +47,7 @@ private:
         return total;
     }
 
+    const frame_format d_format;
     frame_cursor d_cursor;
     code_block<T> d_previous;
 };

@@ -4,9 +4,13 @@
 #include "kernel/constellation.h"
 #include "kernel/require.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 #include <utility>
+
+#include <array>
+#include <numeric>
 
 namespace gr::cooprelay {
 namespace {
@@ -16,6 +20,7 @@ class error_counter_impl : public error_counter
 public:
     error_counter_impl(const frame_format& format, int unit_frames)
         : error_counter("error_counter", byte_streams(2), no_streams()),
+          d_format(format),
           d_frame_symbols(format.payload_symbols()),
           d_frame_bits(d_frame_symbols * format.bits_per_symbol()),
           d_unit_frames(require_between("unit_frames", unit_frames, 1, 1000000000))
@@ -46,17 +51,25 @@ public:
     double recent_ber() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_recent_errors / d_frame_bits;
+        const auto frames = std::min<std::uint64_t>(d_tally.frames, d_recent.size());
+        const double errors = std::accumulate(d_recent.begin(), d_recent.begin() + frames, 0.0);
+        return frames ? errors / frames / d_frame_bits : 0;
     }
 
     void reset() override
     {
         const std::lock_guard lock(d_mutex);
         d_tally = {};
-        d_unit_errors = d_unit_bad_frames = d_recent_errors = 0;
+        d_unit_errors = d_unit_bad_frames = 0;
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::counter;
+        part.format = d_format;
+    }
+
     int process(int total,
                 const gr_vector_int&,
                 const gr_vector_const_void_star& inputs,
@@ -79,9 +92,8 @@ private:
 
     void close_frame()
     {
-        constexpr std::uint64_t memory = 1000;
+        d_recent[d_tally.frames % d_recent.size()] = d_errors;
         d_tally.add_frame(d_frame_bits, d_errors);
-        d_recent_errors += (d_errors - d_recent_errors) / std::min(d_tally.frames, memory);
         d_unit_errors += d_errors;
         d_unit_bad_frames += d_errors > 0;
         if (d_tally.frames % d_unit_frames == 0)
@@ -90,11 +102,13 @@ private:
         d_symbols = d_errors = 0;
     }
 
+    const frame_format d_format;
     const int d_frame_symbols, d_frame_bits, d_unit_frames;
     int d_symbols = 0, d_errors = 0;
     mutable std::mutex d_mutex;
     error_tally d_tally;
-    double d_unit_errors = 0, d_unit_bad_frames = 0, d_recent_errors = 0;
+    double d_unit_errors = 0, d_unit_bad_frames = 0;
+    std::array<int, 1000> d_recent{};
 };
 
 } // namespace

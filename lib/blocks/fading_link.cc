@@ -6,6 +6,7 @@
 #include "kernel/require.h"
 #include "kernel/space_time.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 
@@ -13,13 +14,14 @@ namespace gr::cooprelay {
 namespace {
 
 template <typename Value>
-Value value_for_input(const std::string& name, const std::vector<Value>& values, int inputs, int i)
+std::vector<Value>
+for_each_input(const std::string& name, const std::vector<Value>& values, int inputs)
 {
     require(values.size() == 1 || int(values.size()) == inputs,
             "the length of " + name,
             "1 or " + std::to_string(inputs),
             values.size());
-    return values[i % values.size()];
+    return values.size() == 1 ? std::vector<Value>(inputs, values[0]) : values;
 }
 
 class fading_link_impl : public fading_link
@@ -28,23 +30,19 @@ public:
     fading_link_impl(const frame_format& format, const fading_link_options& options)
         : fading_link("fading_link", complex_streams(options.inputs), complex_streams()),
           d_format(format),
+          d_options(options),
           d_cursor(format),
           d_noise(options.seed, purpose::noise, options.link_id),
           d_fades(std::size_t(d_cursor.frames_in_flight()) * options.inputs)
     {
         require_between("link_id", options.link_id, 0, 1000000);
-        require_probability("correlation", options.correlation);
         for (int i = 0; i < options.inputs; ++i) {
-            const cfloat mean = value_for_input("mean", options.mean, options.inputs, i);
-            require_power("the squared size of mean", std::norm(mean));
-            const double variance = require_power(
-                "variance", value_for_input("variance", options.variance, options.inputs, i));
             const int stream = options.link_id * frame_format::max_relays + i;
-            d_processes.emplace_back(mean,
-                                     variance,
-                                     options.correlation,
-                                     random_stream(options.seed, purpose::fade, stream));
+            d_processes.emplace_back(random_stream(options.seed, purpose::fade, stream));
         }
+        set_mean(options.mean);
+        set_variance(options.variance);
+        set_correlation(options.correlation);
         set_noise_power(options.noise_power);
         if (options.inputs > 1)
             set_tag_propagation_policy(TPP_CUSTOM);
@@ -53,9 +51,48 @@ public:
     void set_noise_power(double noise_power) override
     {
         d_deviation = std::sqrt(require_power("noise_power", noise_power));
+        recheck_soon();
+    }
+
+    void set_mean(const std::vector<cfloat>& mean) override
+    {
+        for (const cfloat each : mean)
+            require_power("the squared size of mean", std::norm(each));
+        const std::lock_guard lock(d_mutex);
+        d_options.mean = for_each_input("mean", mean, d_options.inputs);
+        recheck_soon();
+    }
+
+    void set_variance(const std::vector<double>& variance) override
+    {
+        for (const double each : variance)
+            require_power("variance", each);
+        const std::lock_guard lock(d_mutex);
+        d_options.variance = for_each_input("variance", variance, d_options.inputs);
+        recheck_soon();
+    }
+
+    void set_correlation(double correlation) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_options.correlation = require_probability("correlation", correlation);
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        const std::lock_guard lock(d_mutex);
+        part.kind = wiring::role::link;
+        part.format = d_format;
+        part.seed = d_options.seed;
+        part.index = d_options.link_id;
+        part.noise_power = d_deviation * d_deviation;
+        for (int i = 0; i < d_options.inputs; ++i) {
+            part.gains.push_back(std::norm(d_options.mean[i]) + d_options.variance[i]);
+            part.fades |= d_options.variance[i] > 0;
+        }
+    }
+
     int process(int total,
                 const gr_vector_int&,
                 const gr_vector_const_void_star& inputs,
@@ -90,8 +127,10 @@ private:
         const std::uint64_t frame = d_cursor.frame();
         cfloat* fades = &d_fades[frame % d_cursor.frames_in_flight() * d_processes.size()];
         if (frame == d_frames_drawn) {
+            const std::lock_guard lock(d_mutex);
             for (std::size_t i = 0; i < d_processes.size(); ++i)
-                fades[i] = d_processes[i].next();
+                fades[i] = d_processes[i].next(
+                    d_options.mean[i], d_options.variance[i], d_options.correlation);
             ++d_frames_drawn;
         }
         return fades;
@@ -130,6 +169,8 @@ private:
     }
 
     const frame_format d_format;
+    mutable std::mutex d_mutex;
+    fading_link_options d_options;
     frame_cursor d_cursor;
     const random_stream d_noise;
     std::vector<block_fading> d_processes;

@@ -5,6 +5,7 @@
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 #include <map>
@@ -18,6 +19,7 @@ public:
     feedback_channel_impl(double error_rate, double loss_rate, int delay, std::uint64_t seed)
         : feedback_channel("feedback_channel", no_streams(), no_streams()),
           d_delay(require_between("delay", delay, 0, 10000)),
+          d_seed(seed),
           d_errors(seed, purpose::feedback_error),
           d_losses(seed, purpose::feedback_loss)
     {
@@ -43,12 +45,20 @@ public:
     std::uint64_t malformed() const override { return d_malformed; }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::feedback_channel;
+        part.seed = d_seed;
+        part.flips = d_error_rate > 0;
+        part.loses = d_loss_rate > 0;
+    }
+
     void carry(const pmt::pmt_t& message)
     {
         auto feedback = feedback_message::parse(message);
         if (!feedback) {
             ++d_malformed;
-            return;
+            return warn_malformed(message, "feedback: a dictionary with signs or theta");
         }
         if (d_delay == 0 && d_error_rate == 0 && d_loss_rate == 0)
             return d_outgoing.add(message);
@@ -82,6 +92,7 @@ private:
     }
 
     const int d_delay;
+    const std::uint64_t d_seed;
     const random_stream d_errors, d_losses;
     std::map<int, std::map<std::uint64_t, std::vector<std::int8_t>>> d_in_transit;
     std::uint64_t d_unnumbered = 0;

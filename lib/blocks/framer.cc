@@ -8,9 +8,11 @@
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 #include <deque>
+#include <numeric>
 
 namespace gr::cooprelay {
 namespace {
@@ -41,6 +43,7 @@ public:
     void set_power(double power) override
     {
         d_next_amplitude = std::sqrt(require_power("power", power));
+        recheck_soon();
     }
 
     std::uint64_t malformed() const override { return d_malformed; }
@@ -52,6 +55,14 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::framer;
+        part.format = d_format;
+        part.mode = d_input == bytes ? "bytes" : d_input == pdus ? "pdus" : "labels";
+        part.power = d_next_amplitude * d_next_amplitude;
+    }
+
     struct queued_pdu {
         pmt::pmt_t bytes;
         std::optional<std::uint64_t> sequence;
@@ -156,6 +167,7 @@ private:
             d_codec.encode({ d_sequence++, true, true, d_gathered.data(), have + count },
                            d_labels.data());
         } else {
+            check_labels();
             d_gathered.resize(wanted);
             const int mask = (1 << d_format.bits_per_symbol()) - 1;
             std::transform(d_gathered.begin(),
@@ -168,6 +180,32 @@ private:
         return true;
     }
 
+    void check_labels()
+    {
+        constexpr int judged_labels = 4096;
+        const int points = 1 << d_format.bits_per_symbol();
+        const int all_bits = std::accumulate(
+            d_gathered.begin(), d_gathered.end(), std::uint8_t(0), std::bit_or<std::uint8_t>());
+        if (all_bits >= points)
+            warn_once("range",
+                      fmt::format("a label must be from 0 to {} for {}, got {}. Only the low bits "
+                                  "are sent. Give a random source a maximum of {}, or set input "
+                                  "to bytes.",
+                                  points - 1,
+                                  d_format.modulation(),
+                                  *std::max_element(d_gathered.begin(), d_gathered.end()),
+                                  points));
+        for (std::size_t i = 0; points == 16 && i < d_gathered.size() && d_judged < judged_labels;
+             ++i) {
+            d_label_power += power_of(point_of<4>(d_gathered[i])) / judged_labels;
+            if (++d_judged == judged_labels && std::abs(d_label_power - 1) > 0.1)
+                warn_once("label power",
+                          fmt::format("these labels give 16qam {:.2f} of its mean power, and so "
+                                      "another error rate. Use all from 0 to 15 alike.",
+                                      d_label_power));
+        }
+    }
+
     void queue_pdu(const pmt::pmt_t& pdu)
     {
         if (pmt::is_eof_object(pdu)) {
@@ -175,9 +213,14 @@ private:
         } else if (pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu)) &&
                    pmt::is_u8vector(pmt::cdr(pdu))) {
             const auto sequence = pmt::dict_ref(pmt::car(pdu), names().sequence, pmt::PMT_NIL);
+            if (!pmt::is_null(sequence) && !to_count(sequence))
+                warn_once("sequence",
+                          "a PDU's sequence must be a whole number from 0, got " +
+                              pmt::write_string(sequence) + ". It gets the next number instead.");
             d_queue.push_back({ pmt::cdr(pdu), to_count(sequence), 0 });
         } else {
             ++d_malformed;
+            warn_malformed(pdu, "a PDU of bytes, as pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(...))");
         }
     }
 
@@ -211,6 +254,8 @@ private:
     std::deque<gr::tag_t> d_tags; // offsets count from the first of d_labels
     std::deque<queued_pdu> d_queue;
     bool d_pdus_ended = false;
+    int d_judged = 0;
+    double d_label_power = 0;
     std::uint32_t d_sequence = 0;
     float d_amplitude = 0;
     std::atomic<float> d_next_amplitude{ 0 };

@@ -1,11 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include "wiring/survey.h"
+
 #include <gnuradio/block_detail.h>
-#include <gnuradio/block_registry.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <algorithm>
+
 namespace gr::cooprelay {
+namespace {
+
+std::mutex first_failure_mutex;
+std::string first_failure_text;
+
+} // namespace
+
+std::string first_failure()
+{
+    const std::lock_guard lock(first_failure_mutex);
+    return first_failure_text;
+}
 
 guarded_block::guarded_block(const std::string& name,
                              gr::io_signature::sptr inputs,
@@ -23,21 +38,55 @@ guarded_block::guarded_block(const std::string& name,
     });
 }
 
-bool guarded_block::start()
+std::string guarded_block::failure() const
 {
-    forget_finished_sender();
-    return true;
+    const std::lock_guard lock(d_notes_mutex);
+    return d_failure;
 }
 
-std::string guarded_block::failure() const { return d_failed ? d_failure : ""; }
-
-void guarded_block::fail(const std::string& reason)
+void guarded_block::set_label(const std::string& label)
 {
-    if (d_failed)
+    const std::lock_guard lock(d_notes_mutex);
+    d_label = label;
+}
+
+std::string guarded_block::label() const
+{
+    const std::lock_guard lock(d_notes_mutex);
+    return d_label.empty() ? alias() : d_label;
+}
+
+void guarded_block::warn_once(const std::string& subject, const std::string& text)
+{
+    const std::string own = label();
+    const std::lock_guard lock(d_notes_mutex);
+    if (d_warned.insert(subject).second)
+        gr::logger(own).warn("{:s}", text);
+}
+
+void guarded_block::warn_malformed(const pmt::pmt_t& message, const std::string& expected)
+{
+    if (const std::lock_guard lock(d_notes_mutex); d_warned.count("malformed"))
         return;
-    d_failure = name() + ": " + reason;
-    d_failed = true;
-    d_logger->error("{:s}", reason);
+    warn_once("malformed",
+              fmt::format("a message must be {}, got {:.80}. It and any like it are ignored.",
+                          expected,
+                          pmt::write_string(message)));
+}
+
+void guarded_block::fail(const std::string& reason, bool log)
+{
+    const std::string own = label();
+    {
+        const std::scoped_lock lock(d_notes_mutex, first_failure_mutex);
+        if (d_failed.exchange(true))
+            return;
+        d_failure = log ? own + ": " + reason : reason;
+        if (first_failure_text.empty())
+            first_failure_text = d_failure;
+    }
+    if (log)
+        gr::logger(own).error("{:s}", reason);
     // A block without streams stays to empty its queue, so it must tell its receivers itself.
     notify_msg_neighbors();
 }
@@ -48,6 +97,11 @@ int guarded_block::general_work(int noutput_items,
                                 gr_vector_void_star& output_items)
 {
     try {
+        using clock = std::chrono::steady_clock;
+        if (auto due = d_recheck_at.load(std::memory_order_relaxed);
+            due != clock::time_point() && clock::now() > due &&
+            d_recheck_at.compare_exchange_strong(due, {}))
+            check_network(false);
         if (!d_failed)
             return process(noutput_items, ninput_items, input_items, output_items);
     } catch (const std::exception& error) {
@@ -105,14 +159,20 @@ void guarded_block::sleep_until_woken(std::chrono::milliseconds at_most)
 
 bool guarded_block::receivers_finished(const pmt::pmt_t& port)
 {
-    const pmt::pmt_t receivers = message_subscribers(port);
-    for (pmt::pmt_t rest = receivers; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-        const auto receiver =
-            gr::cast_to_block_sptr(global_block_registry.block_lookup(pmt::caar(rest)));
-        if (!receiver->detail()->done())
-            return false;
-    }
-    return pmt::is_pair(receivers);
+    const auto receivers = wiring::subscribers(*this, port);
+    const auto done = [](const gr::block_sptr& receiver) { return receiver->detail()->done(); };
+    return !receivers.empty() && std::all_of(receivers.begin(), receivers.end(), done);
+}
+
+void guarded_block::await_receivers(const pmt::pmt_t& port)
+{
+    constexpr std::size_t longest_queue = 4096;
+    for (const gr::block_sptr& receiver : wiring::subscribers(*this, port))
+        for (const auto* ours = dynamic_cast<guarded_block*>(receiver.get());
+             ours && !ours->d_sender_finished &&
+             std::count(ours->d_ports.begin(), ours->d_ports.end(), port) &&
+             receiver->nmsgs(port) > longest_queue;)
+            boost::this_thread::sleep(boost::posix_time::milliseconds(1));
 }
 
 bool guarded_block::input_exhausted() const

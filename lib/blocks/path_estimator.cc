@@ -6,6 +6,7 @@
 #include "messages.h"
 #include "sounding_reader.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -15,8 +16,7 @@ class path_estimator_impl : public path_estimator
 public:
     explicit path_estimator_impl(const frame_format& format)
         : path_estimator("path_estimator", complex_streams(), no_streams()),
-          d_relays(format.relays()),
-          d_batches(format.lead() > 0),
+          d_format(format),
           d_reader(format),
           d_estimator(format.sounding_symbols(), format.groups(), format.group_size())
     {
@@ -26,6 +26,12 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::estimator;
+        part.format = d_format;
+    }
+
     int process(int,
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
@@ -35,18 +41,18 @@ private:
             const channel_estimate& estimate = d_estimator.estimate(heard.data());
             const paths_message message{ frame,
                                          { estimate.paths.begin(),
-                                           estimate.paths.begin() + d_relays },
+                                           estimate.paths.begin() + d_format.relays() },
                                          estimate.noise_power };
             d_outgoing.add(message.to_pmt());
         };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
-        d_outgoing.send(*this, names().paths, d_batches);
+        d_outgoing.send(*this, names().paths, d_format.lead() > 0);
+        await_receivers(names().paths);
         consume_each(available[0]);
         return 0;
     }
 
-    const int d_relays;
-    const bool d_batches;
+    const frame_format d_format;
     message_batch d_outgoing;
     sounding_reader d_reader;
     pilot_estimator d_estimator;

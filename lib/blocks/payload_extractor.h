@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/beliefs.h"
 #include "kernel/frame_cursor.h"
-#include "kernel/simd.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <gnuradio/cooprelay/guarded_block.h>
 
@@ -22,12 +23,17 @@ template <typename Interface>
 class payload_extractor : public Interface
 {
 public:
-    void forecast(int, gr_vector_int& required) override { required[0] = d_format.group_size(); }
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = at_payload_start() ? d_preview : d_format.group_size();
+    }
 
 protected:
-    payload_extractor(const std::string& name, const frame_format& format)
+    //! \param preview how many of a payload's symbols begin_payload() sees
+    payload_extractor(const std::string& name, const frame_format& format, int preview = 0)
         : Interface(name, complex_streams(), complex_streams()),
           d_format(format),
+          d_preview(std::max(preview, format.group_size())),
           d_cursor(format),
           d_pilots(format.pilot_symbols())
     {
@@ -35,13 +41,22 @@ protected:
         this->set_output_multiple(format.group_size());
     }
 
-    //! Returns the noise power that the equalised symbols will have, or 0 if unknown.
-    virtual float begin_payload(const std::vector<cfloat>& pilots) = 0;
+    //! Returns the noise that the equalised symbols will have.
+    virtual noise_estimate begin_payload(const std::vector<cfloat>& pilots,
+                                         const cfloat* preview) = 0;
+    //! Sees every sample: their count, and their position from the frame's first pilot.
+    virtual void observe(const cfloat*, int, int) {}
     virtual void equalise(const cfloat* in, cfloat* out, int count) = 0;
 
     const frame_format d_format;
+    const int d_preview;
 
 private:
+    bool at_payload_start() const
+    {
+        return d_cursor.part() == field::payload && d_cursor.offset() == 0;
+    }
+
     int process(int space,
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
@@ -52,6 +67,8 @@ private:
         const std::uint64_t read = this->nitems_read(0), written = this->nitems_written(0);
         this->get_tags_in_window(d_tags, 0, 0, available[0]);
         auto tag = d_tags.cbegin();
+        const int pilots_start =
+            d_format.frame_symbols() - d_format.data_symbols() - d_format.guard_symbols();
         int consumed = 0, produced = 0;
         while (true) {
             const bool payload = d_cursor.part() == field::payload;
@@ -59,13 +76,14 @@ private:
             if (payload)
                 count = std::min(count, space - produced);
             count -= count % d_format.group_size();
-            if (count == 0)
+            if (count == 0 || (at_payload_start() && available[0] - consumed < d_preview))
                 break;
+            observe(in + consumed, count, d_cursor.position() - pilots_start);
             const int kept =
                 payload ? std::min(count, d_format.payload_symbols() - d_cursor.offset()) : 0;
             if (payload) {
                 if (d_cursor.offset() == 0)
-                    open_payload(written + produced);
+                    open_payload(written + produced, in + consumed);
                 equalise(in + consumed, out + produced, count);
             } else if (d_cursor.part() == field::pilots) {
                 std::copy_n(in + consumed, count, &d_pilots[d_cursor.offset()]);
@@ -86,16 +104,23 @@ private:
         return produced;
     }
 
-    void open_payload(std::uint64_t offset)
+    void open_payload(std::uint64_t offset, const cfloat* preview)
     {
         this->add_item_tag(0, offset, names().frame, pmt::from_uint64(d_cursor.frame()));
-        if (const float noise_power = begin_payload(d_pilots); noise_power != 0)
-            this->add_item_tag(0, offset, names().noise_power, pmt::from_double(noise_power));
+        const noise_estimate noise = begin_payload(d_pilots, preview);
+        if (noise.power != 0)
+            this->add_item_tag(0, offset, names().noise_power, pmt::from_double(noise.power));
+        // It changes little, and a tag costs as much as a frame's arithmetic.
+        if (offset == 0 ? noise.freedom > 0 : std::abs(noise.freedom - d_freedom) > d_freedom / 4) {
+            d_freedom = noise.freedom;
+            this->add_item_tag(0, offset, names().noise_freedom, pmt::from_double(d_freedom));
+        }
         for (const gr::tag_t& tag : d_held_tags)
             this->add_item_tag(0, offset, tag.key, tag.value, tag.srcid);
         d_held_tags.clear();
     }
 
+    float d_freedom = 0;
     frame_cursor d_cursor;
     std::vector<cfloat> d_pilots;
     std::vector<gr::tag_t> d_tags, d_held_tags;

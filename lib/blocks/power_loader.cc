@@ -5,17 +5,24 @@
 #include "kernel/simd.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace gr::cooprelay {
 
-power_loader::power_loader(const frame_format& format, int window, learner learn)
+power_loader::power_loader(const frame_format& format,
+                           int window,
+                           learner learn,
+                           std::vector<double> received_powers,
+                           std::vector<double> thetas)
     : guarded_block("power_loader", no_streams(), no_streams()),
       d_format(format),
       d_window(require_between("window", window, 10, 1000000)),
-      d_learn(std::move(learn))
+      d_learn(std::move(learn)),
+      d_received_powers(std::move(received_powers)),
+      d_first_thetas(std::move(thetas))
 {
     require(!format.differential(), "scheme", "coherent", format.scheme());
     message_port_register_out(names().feedback);
@@ -24,7 +31,16 @@ power_loader::power_loader(const frame_format& format, int window, learner learn
         // θ leaves first, so the relays have it before the signs that let them go on.
         message_batch::unpack(message, [this](const pmt::pmt_t& each) { observe(each); });
         message_port_pub(names().paths, message);
+        await_receivers(names().paths);
     });
+}
+
+void power_loader::describe(wiring::part& part) const
+{
+    part.kind = wiring::role::loader;
+    part.format = d_format;
+    part.received_powers = d_received_powers;
+    part.thetas = d_first_thetas;
 }
 
 void power_loader::observe(const pmt::pmt_t& message)
@@ -32,7 +48,9 @@ void power_loader::observe(const pmt::pmt_t& message)
     const auto estimate = paths_message::parse(message);
     if (!estimate || int(estimate->paths.size()) != d_format.relays()) {
         ++d_malformed;
-        return;
+        return warn_malformed(
+            message,
+            fmt::format("a dictionary with a frame and {} complex paths", d_format.relays()));
     }
     const auto& paths = estimate->paths;
     if (estimate->frame < d_theta_frame || !std::isfinite(estimate->noise_power) ||

@@ -7,6 +7,7 @@
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
+#include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -42,7 +43,10 @@ public:
         set_output_multiple(format.group_size());
         on_message(names().feedback, [this](const pmt::pmt_t& received) {
             message_batch::unpack(received, [this](const pmt::pmt_t& message) {
-                ++d_verdicts[int(take_feedback(feedback_message::parse(message)))];
+                const verdict result = take_feedback(feedback_message::parse(message));
+                ++d_verdicts[int(result)];
+                if (result != verdict::accepted)
+                    warn_ignored(message, result);
             });
         });
     }
@@ -52,6 +56,7 @@ public:
     void set_received_power(double power) override
     {
         d_new_received_power = require_between("received_power", power, 1 / max_power, max_power);
+        recheck_soon();
     }
 
     void set_theta(double theta) override
@@ -67,6 +72,21 @@ public:
     std::uint64_t duplicate() const override { return d_verdicts[int(verdict::duplicate)]; }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        const auto newest = [](double pending, double in_use) {
+            return pending == unchanged ? in_use : pending;
+        };
+        part.kind = wiring::role::relay;
+        part.format = d_format;
+        part.index = d_index;
+        part.conjugates = d_conjugates;
+        part.waits = d_waits;
+        part.tracks = d_tracker.tracks();
+        part.received_powers = { newest(d_new_received_power, d_received_power) };
+        part.thetas = { newest(d_new_theta, d_theta) };
+    }
+
     //! What stays fixed from a frame's sounding to its data.
     struct frame_state {
         float gain;
@@ -75,6 +95,20 @@ private:
     };
 
     static constexpr double unchanged = -1;
+
+    void warn_ignored(const pmt::pmt_t& message, verdict why)
+    {
+        if (why == verdict::malformed)
+            warn_malformed(message,
+                           fmt::format("feedback: a dictionary with {}{} signs, or {} of theta",
+                                       d_waits ? "a frame and " : "",
+                                       d_format.groups(),
+                                       d_format.relays()));
+        else
+            warn_once("late",
+                      "feedback for a frame that it already has, or that has passed, is ignored. "
+                      "Has it two senders?");
+    }
 
     verdict take_feedback(const std::optional<feedback_message>& message)
     {
@@ -88,6 +122,8 @@ private:
             return verdict::malformed;
 
         const auto frame = message->frame;
+        if (has_signs && !d_waits && d_newest_sign.follow_restart(frame))
+            d_theta_schedule.forget_frames();
         const verdict result = !has_signs ? d_theta_schedule.check(frame)
                                : d_waits  ? d_awaited.check(*frame, message->step)
                                           : d_newest_sign.check(frame);
@@ -183,11 +219,13 @@ private:
         for (drain_messages(); !open_section(); drain_messages()) {
             if (detail()->output(0)->done() || (sender_finished() && waited > grace))
                 return false;
+            if (waited > std::min(grace, d_timeout) && wiring::held_up_downstream(*this))
+                waited = 0s; // the sounding is still on its way to the destination
             if (waited > d_timeout)
                 throw std::runtime_error(fmt::format(
                     "no feedback for frame {} after {} s. Connect the feedback port or turn "
-                    "wait_for_feedback off; if a block in the loop holds samples back, raise "
-                    "guard_symbols",
+                    "wait_for_feedback off. If a block in the loop holds samples back, raise "
+                    "guard_symbols; if the selector is slow, raise feedback_timeout",
                     d_cursor.frame(),
                     d_timeout.count()));
             const auto start = std::chrono::steady_clock::now();

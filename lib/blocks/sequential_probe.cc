@@ -6,6 +6,7 @@
 #include "messages.h"
 #include "sounding_reader.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -36,6 +37,13 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::probe;
+        part.format = d_format;
+        part.waits = d_settling_frames == 0;
+    }
+
     struct probe_state {
         float best_power;
         std::vector<std::int8_t> signs;

@@ -3,6 +3,7 @@
 
 #include "burst_tags.h"
 #include "streams.h"
+#include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -17,6 +18,13 @@ public:
     }
 
 private:
+    void describe(wiring::part& part) const override
+    {
+        part.kind = wiring::role::slot_clock;
+        part.format = d_format.frame();
+        part.bursts = d_format;
+    }
+
     int process(int,
                 const gr_vector_int& available,
                 const gr_vector_const_void_star&,

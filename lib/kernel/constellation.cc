@@ -31,7 +31,8 @@ decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count)
     });
 }
 
-void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios, int count)
+void soft_bits(
+    int bits, const cfloat* symbols, float noise_power, float freedom, float* ratios, int count)
 {
     with_bits(bits, [=](auto width) {
         constexpr float far = std::numeric_limits<float>::infinity();
@@ -45,7 +46,11 @@ void soft_bits(int bits, const cfloat* symbols, float noise_power, float* ratios
                 }
             }
             for (int bit = 0; bit < width; ++bit) {
-                const float ratio = (nearest[bit][0] - nearest[bit][1]) / noise_power;
+                const auto [zero, one] = nearest[bit];
+                const float spread = freedom * noise_power;
+                const float ratio = freedom
+                                        ? (freedom + 1) * std::log((spread + zero) / (spread + one))
+                                        : (zero - one) / noise_power;
                 ratios[i * width + bit] = std::isfinite(ratio) ? ratio : 0;
             }
         }

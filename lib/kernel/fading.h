@@ -16,21 +16,16 @@ inline cfloat aged_scatter(cfloat scatter, float correlation, cfloat innovation)
 class block_fading
 {
 public:
-    block_fading(cfloat mean, float variance, float correlation, random_stream draws)
-        : d_mean(mean), d_deviation(std::sqrt(variance)), d_correlation(correlation), d_draws(draws)
-    {
-    }
+    explicit block_fading(random_stream draws) : d_draws(draws) {}
 
-    cfloat next()
+    cfloat next(cfloat mean, float variance, float correlation)
     {
         const cfloat innovation = d_draws.gaussian(d_frame, 0);
-        d_scatter = d_frame++ ? aged_scatter(d_scatter, d_correlation, innovation) : innovation;
-        return plus(d_mean, scaled(d_scatter, d_deviation));
+        d_scatter = d_frame++ ? aged_scatter(d_scatter, correlation, innovation) : innovation;
+        return plus(mean, scaled(d_scatter, std::sqrt(variance)));
     }
 
 private:
-    cfloat d_mean;
-    float d_deviation, d_correlation;
     random_stream d_draws;
     cfloat d_scatter;
     std::uint64_t d_frame = 0;

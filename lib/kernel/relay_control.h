@@ -28,6 +28,21 @@ public:
         return verdict::accepted;
     }
 
+    //! Call this before check(). Frames that are stale but keep rising come from a sender that
+    //! has started again, whose numbers then count. Returns whether this one showed that.
+    bool follow_restart(std::optional<std::uint64_t> frame)
+    {
+        constexpr int rising_frames = 3;
+        const bool stale = check(frame) == verdict::stale;
+        d_rising = !stale ? 0 : *frame > d_last_stale ? d_rising + 1 : 1;
+        d_last_stale = frame.value_or(0);
+        if (d_rising == rising_frames)
+            forget_frames();
+        return d_rising == rising_frames;
+    }
+
+    void forget_frames() { d_newest.reset(); }
+
     //! Takes effect at frame \p from, or at the next boundary if that has begun.
     void set(std::optional<std::uint64_t> frame, std::uint64_t from, Value value)
     {
@@ -47,6 +62,8 @@ public:
 private:
     Value d_value;
     std::optional<std::uint64_t> d_newest;
+    std::uint64_t d_last_stale = 0;
+    int d_rising = 0;
     std::map<std::uint64_t, Value> d_pending;
 };
 
@@ -80,6 +97,7 @@ public:
     //! \p frames is the memory; 0 keeps the given power.
     power_tracker(double power, int frames) : d_power(power), d_memory(frames) {}
 
+    bool tracks() const { return d_memory > 0; }
     double power() const { return d_power; }
     void set_power(double power) { d_power = power; }
 

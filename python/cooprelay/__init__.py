@@ -36,6 +36,7 @@ _PUBLIC = {
     "blocks.power_loader": ("power_loader",),
     "blocks.radio_nodes": ("radio_destination", "radio_relay", "radio_source"),
     "blocks.relay_bank": ("relay_bank",),
+    "blocks.scripts": ("exit_if_failed", "warn_fixed"),
     "blocks.side_channel": ("feedback_receiver", "feedback_sender"),
     "blocks.source": ("source",),
     "model.scenario": ("Scenario",),

@@ -60,7 +60,8 @@ def test_the_combiner_measures_the_snr_and_the_noise_after_it():
     tags = [gr.tag_to_python(tag) for tag in sink.tags()]
     noise = [tag.value for tag in tags if tag.key == "noise_power"]
     freedom = format.pilot_symbols - 1
-    assert np.mean(noise) == pytest.approx(0.01, rel=4 / np.sqrt(2000 * freedom))
+    with_estimation_error = 0.01 * (1 + 1 / format.pilot_symbols)
+    assert np.mean(noise) == pytest.approx(with_estimation_error, rel=4 / np.sqrt(2000 * freedom))
     assert combiner.snr_db() == pytest.approx(20, abs=4 * 4.34 / np.sqrt(63 * freedom))
 
 

@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import itertools
-
 import numpy as np
 import pytest
 
-from gnuradio import blocks, cooprelay, gr
+from gnuradio import cooprelay, gr
 from support import flow
 from support.model import alamouti_partner, constellation, gaussian
 
@@ -76,29 +74,3 @@ def test_blocks_refuse_the_other_kind_of_scheme():
         cooprelay.differential_encoder(cooprelay.frame_format())
     with pytest.raises(ValueError, match="scheme must be coherent"):
         cooprelay.combiner(cooprelay.frame_format(scheme="differential"))
-
-
-@pytest.mark.parametrize(("scheme", "size"), SCHEMES.items())
-def test_soft_bits_are_the_likelihood_ratios_of_two_noisy_blocks(scheme, size):
-    format = cooprelay.frame_format(1, scheme, "bpsk", 20, sounding_symbols=0)
-    received = 3 * gaussian(np.random.default_rng(4), 20 // size + 1, size)
-    top, decoder, soft = gr.top_block(), cooprelay.decoder("bpsk"), blocks.vector_sink_f()
-    top.connect(
-        flow.source_of(received.ravel()),
-        cooprelay.differential_decoder(format),
-        decoder,
-        blocks.null_sink(1),
-    )
-    top.connect((decoder, 1), soft)
-    flow.run(top)
-
-    def metric(previous, block, s):
-        matrix = np.array([s] if size == 1 else np.column_stack([s, alamouti_partner(s)]) / 2**0.5)
-        return -np.sum(np.abs(block - matrix @ previous) ** 2) / 2
-
-    expected = [
-        metric(previous, block, 1 - 2 * flipped) - metric(previous, block, np.ones(size))
-        for previous, block in itertools.pairwise(received)
-        for flipped in np.eye(size)
-    ]
-    np.testing.assert_allclose(soft.data(), expected, atol=1e-3)

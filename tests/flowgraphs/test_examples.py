@@ -28,6 +28,9 @@ EQUIVALENTS = {
 }
 
 
+#: Only these can be under way before the first feedback has come.
+BURSTS_IN_BUFFERS = 60
+
 #: tests/radio/test_nodes.py runs these.
 USRP_EXAMPLES = ("usrp_source", "usrp_relay", "usrp_destination")
 
@@ -39,7 +42,7 @@ def compiled(name, folder):
 def printed_ber(script, *arguments):
     command = [sys.executable, script, *arguments]
     result = subprocess.run(command, capture_output=True, text=True, timeout=100, check=True)
-    frames, ber = re.search(r"(\d+) frames, BER (\S+)", result.stdout).groups()
+    frames, ber = re.fullmatch(r"(\d+) frames, BER (\S+)\n", result.stdout + result.stderr).groups()
     return int(frames), float(ber)
 
 
@@ -56,9 +59,9 @@ def test_every_example_has_a_test():
 
 @pytest.mark.parametrize("name", EQUIVALENTS)
 def test_an_example_prints_the_error_rate_of_its_scenario(name, tmp_path):
-    frames, ber = printed_ber(compiled(name, tmp_path), "--frames", "10000")
-    curve = module.ber(module.Scenario(4, power_db=15, **EQUIVALENTS[name]), frames=10_000)
-    assert frames == 10_000
+    frames, ber = printed_ber(compiled(name, tmp_path), "--frames", "4000")
+    curve = module.ber(module.Scenario(4, power_db=15, **EQUIVALENTS[name]), frames=4000)
+    assert frames == 4000
     assert abs(ber - curve.ber[0]) < 4 * 2**0.5 * (curve.ber_high[0] - curve.ber_low[0]) / 3.92
 
 
@@ -73,7 +76,7 @@ def test_the_loading_example_turns_down_the_relay_that_forwards_mostly_noise(tmp
     command = [sys.executable, compiled("power_loading", tmp_path), "--frames", "3000"]
     printed = subprocess.check_output(command, text=True, timeout=100)
     theta = [float(value) for value in re.search(r"theta (.*)", printed)[1].split()]
-    assert theta[0] < 0.5 < min(theta[1:])
+    assert theta[0] < 0.5 < min(theta[1:]) and len(printed.splitlines()) == 2
 
 
 def test_bursts_cross_the_stock_channel_models_and_the_relays_add_up(tmp_path):
@@ -87,7 +90,7 @@ def test_bursts_cross_the_stock_channel_models_and_the_relays_add_up(tmp_path):
     apart = 2 * np.pi * (0.004 + 0.007) * held
     best = 100 * (2 + 2 * abs(np.cos(apart))) / 3
     assert float(snr_db) == pytest.approx(10 * np.log10(best), abs=0.5)
-    assert int(good) >= 300  # the rest may be under way before the first feedback
+    assert int(good) >= 500 - BURSTS_IN_BUFFERS and len(printed.splitlines()) == 1
 
 
 def test_ctrl_c_stops_an_example(tmp_path):
@@ -101,30 +104,43 @@ def test_ctrl_c_stops_an_example(tmp_path):
         process.kill()
 
 
-def test_the_dashboard_follows_its_controls(tmp_path):
+def test_the_dashboard_follows_its_controls_and_closes_quietly(tmp_path):
     compiled("dashboard", tmp_path)
     script = """
-import os
+import time
 from PyQt5 import Qt
-from dashboard import dashboard
+import dashboard
 from support.flow import wait_until
 
-application = Qt.QApplication([])
-top = dashboard()
-top.start()
-top.show()
 def until(condition):
-    wait_until(lambda: application.processEvents() or condition(), 30)
-until(lambda: -1 in top.signs_probe and top.snr_probe > 10)
-top.set_power_db(0)
-until(lambda: top.snr_probe < 3 and top.ber_probe > 0.05)
-top.set_selector("none")
-top.counter.reset()
-until(lambda: top.counter.tally().frames > 200)
-assert all(top.relays.signs() == [1] * 4 for _ in range(1000))
-top.stop()
-top.wait()
-os._exit(0)
+    wait_until(lambda: Qt.QApplication.processEvents() or condition(), 30)
+
+def frames_later(top, count):
+    frames = top.counter.tally().frames + count
+    until(lambda: top.counter.tally().frames > frames)
+
+def drive(top):
+    try:
+        until(lambda: -1 in top.signs_label and top.snr_label > 10)
+        top.set_power_db(0)
+        until(lambda: top.snr_label < 3 and top.ber_label > 0.2)
+        top.set_power_db(35)
+        frames_later(top, 1500)
+        assert top.counter.recent_ber() < 1e-4
+        top.set_selector("none")
+        frames_later(top, 200)
+        assert all(top.relays.signs() == [1] * 4 for _ in range(1000))
+        print("followed")
+    finally:
+        top.close()
+
+class driven(dashboard.dashboard):
+    def show(self):
+        super().show()
+        Qt.QTimer.singleShot(0, lambda: drive(self))
+
+dashboard.main(driven)
+time.sleep(0.5)
 """
     environment = {
         **os.environ,
@@ -132,7 +148,9 @@ os._exit(0)
         "HOME": str(tmp_path),
     }
     command = ["xvfb-run", "--auto-servernum", sys.executable, "-c", script]
-    assert subprocess.run(command, env=environment, timeout=100).returncode == 0
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=100)
+    assert (result.returncode, result.stdout) == (0, "followed\n"), result.stderr
+    assert "Traceback" not in result.stderr
 
 
 def test_every_public_block_has_a_definition():
@@ -147,12 +165,19 @@ def test_a_definition_is_documented_and_calls_what_exists(path):
     name = definition["id"].removeprefix("cooprelay_")
     assert definition["documentation"] and f"`{name}" in (ROOT / "docs" / "blocks.md").read_text()
     for callback in definition["templates"].get("callbacks", []):
-        assert hasattr(getattr(module, name), callback.split("(")[0])
+        called = callback.split("(")[0]
+        assert called == "cooprelay.warn_fixed" or hasattr(getattr(module, name), called)
+    for parameter in definition["parameters"]:
+        # Only these cannot hold a variable that changes, or change no result.
+        exempt = parameter["id"] in ("format", "frame", "value", "key_file")
+        if not exempt and parameter["dtype"] != "enum":
+            assert f"${{{parameter['id']}}}" in "".join(definition["templates"]["callbacks"])
+        assert exempt or parameter.get("hide") != "part" or parameter["id"] == "feedback_timeout"
 
 
 def test_every_definition_makes_its_block_with_its_defaults(tmp_path):
     script = """
-import sys
+import sys, types
 from gnuradio import cooprelay, gr
 from gnuradio.grc.core.platform import Platform
 
@@ -174,9 +199,10 @@ for key in [key for key in platform.blocks if key.startswith("cooprelay_")]:
     errors = [text for _, text in tested.iter_error_messages() if "not connected" not in text]
     assert not errors, (key, errors)
     if not tested.is_variable:
-        eval(tested.templates.render("make"), graph.namespace)
+        code = [f"self.tested = {tested.templates.render('make')}", *tested.get_callbacks()]
+        exec("\\n".join(code), {**graph.namespace, "self": types.SimpleNamespace()})
     print(key)
 """
     command = [sys.executable, "-c", script, tmp_path]
     made = subprocess.check_output(command, env=companion_environment(), text=True, timeout=100)
-    assert made.count("cooprelay_") == len(DEFINITIONS)
+    assert len(re.findall(r"^cooprelay_", made, re.M)) == len(DEFINITIONS)

@@ -3,6 +3,7 @@
 
 import threading
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import pmt
@@ -20,6 +21,16 @@ def run(top, max_noutput_items=10_000_000, timeout=TIMEOUT):
     hung = waiter.is_alive()
     top.stop()
     assert not hung, "the flowgraph did not end by itself"
+
+
+@contextmanager
+def running(top):
+    top.start()
+    try:
+        yield
+    finally:
+        top.stop()
+        top.wait()
 
 
 def wait_until(condition, timeout=TIMEOUT):
@@ -92,12 +103,8 @@ def messages_from(top, block, port, count):
     """Start `top`, and stop it once `count` messages have left `port`."""
     collector = Messages()
     top.msg_connect(block, port, collector, "in")
-    top.start()
-    try:
+    with running(top):
         wait_until(lambda: len(collector.received) >= count)
-    finally:
-        top.stop()
-        top.wait()
     return collector.received
 
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/cooprelay/guarded_block.h>
+#include <gnuradio/cooprelay/kernel/frame_format.h>
 
 #include <memory>
 
@@ -20,6 +21,7 @@ public:
 
     //! \param noise_power scales the soft output until a `noise_power` tag replaces it
     static sptr make(const std::string& modulation = "qpsk", double noise_power = 1);
+    static sptr make(const frame_format& format, double noise_power = 1);
 
     virtual void set_noise_power(double noise_power) = 0;
 

@@ -22,7 +22,7 @@ public:
     //! Bit error rate and share of frames with an error; NaN before the first frame.
     virtual double ber() const = 0;
     virtual double bler() const = 0;
-    //! Bit error rate over about the last 1000 frames, for live displays.
+    //! Bit error rate over the last 1000 frames, for live displays.
     virtual double recent_ber() const = 0;
     virtual void reset() = 0;
 

@@ -36,6 +36,10 @@ public:
     static sptr make(const frame_format& format, const fading_link_options& options = {});
 
     virtual void set_noise_power(double noise_power) = 0;
+    //! These take effect with the next frame's fades.
+    virtual void set_mean(const std::vector<gr_complex>& mean) = 0;
+    virtual void set_variance(const std::vector<double>& variance) = 0;
+    virtual void set_correlation(double correlation) = 0;
 
 protected:
     using guarded_block::guarded_block;

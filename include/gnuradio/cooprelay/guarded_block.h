@@ -6,18 +6,25 @@
 
 #include <atomic>
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <mutex>
+#include <set>
 #include <string>
 #include <vector>
 
 namespace gr::cooprelay {
+
+namespace wiring {
+struct part;
+}
 
 /*!
  * \brief The base of every block here: one that fails ends its flowgraph.
  *
  * GNU Radio lets an exception kill the block's thread alone, and its neighbours then wait
  * for ever. It also lets a block finish with messages unread. This class prevents both.
+ * As a flowgraph starts, it also checks that our blocks in it fit together.
  */
 class COOPRELAY_API guarded_block : public gr::block
 {
@@ -25,7 +32,11 @@ public:
     //! Why the block ended its stream; empty if it has not failed.
     std::string failure() const;
 
+    //! The name by which warnings and failures call this block. It need not be unique.
+    void set_label(const std::string& label);
+
     bool start() override;
+    bool stop() override;
 
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -43,11 +54,24 @@ protected:
                         const gr_vector_const_void_star& input_items,
                         const gr_vector_void_star& output_items);
 
+    //! Tells the check of the network what this block is. Any thread may call it.
+    virtual void describe(wiring::part&) const {}
+    //! For setters: checks the network again, once the other blocks' setters have had time.
+    void recheck_soon();
+    //! Logs \p text, unless this block has already warned of \p subject.
+    void warn_once(const std::string& subject, const std::string& text);
+    void warn_malformed(const pmt::pmt_t& message, const std::string& expected);
+    //! Whether no relay waits for each answer of this block, so that it may skip some.
+    bool only_newest_matters() const { return d_only_newest_matters; }
+
     //! Registers an input port, with its handler under guard.
     void on_message(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler);
     void drain_messages();
     //! Sleeps until a message or an item arrives, or the flowgraph is stopped.
     void sleep_until_woken(std::chrono::milliseconds at_most);
+
+    //! Waits while one of our blocks on \p port has a long queue, which nothing else bounds.
+    void await_receivers(const pmt::pmt_t& port);
 
     //! Whether a block that sends us messages has finished.
     bool sender_finished() const { return d_sender_finished; }
@@ -58,12 +82,23 @@ protected:
     bool input_exhausted() const;
 
 private:
-    void fail(const std::string& reason);
+    std::string label() const;
+    void fail(const std::string& reason, bool log = true);
+    void check_network(bool starting);
 
     std::vector<pmt::pmt_t> d_ports;
-    bool d_sender_finished = false;
+    std::atomic<bool> d_sender_finished{ false };
     std::atomic<bool> d_failed{ false };
-    std::string d_failure;
+    std::string d_failure, d_label;
+    mutable std::mutex d_notes_mutex;
+    std::set<std::string> d_warned;
+    bool d_checked = false, d_only_newest_matters = false;
+    std::atomic<std::chrono::steady_clock::time_point> d_recheck_at{ {} };
+    //! Items on each port in the runs before this one.
+    std::vector<std::uint64_t> d_read, d_written;
 };
+
+//! Why the first block of this process failed; empty if none has.
+COOPRELAY_API std::string first_failure();
 
 } // namespace gr::cooprelay

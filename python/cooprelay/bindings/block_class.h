@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "bindings.h"
+#include "leniency.h"
 
 #include <gnuradio/cooprelay/guarded_block.h>
 

@@ -27,16 +27,10 @@ using namespace py::literals;
 
 namespace {
 
-template <typename Number>
-std::vector<Number> one_or_many(const dense_array<Number>& values)
-{
-    return { values.data(), values.data() + values.size() };
-}
-
 void bind_source(py::module& module)
 {
     block_class<framer>(module, "framer", "Bytes, PDUs or symbol labels to frames.")
-        .def(py::init(&framer::make), "format"_a, "power"_a = 1.0, "input"_a = "bytes")
+        .def(py::init(leniently(&framer::make)), "format"_a, "power"_a = 1.0, "input"_a = "bytes")
         .def("set_power", &framer::set_power, "power"_a)
         .def("malformed", &framer::malformed);
 }
@@ -46,11 +40,11 @@ void bind_relay(py::module& module)
     const relay_options defaults;
     block_class<relay>(module, "relay", "Amplify and forward, with the fed-back sign and θ.")
         .def(py::init([](const frame_format& format,
-                         int index,
+                         whole index,
                          double power,
                          double received_power,
                          double theta,
-                         int tracking_frames,
+                         whole tracking_frames,
                          bool wait_for_feedback,
                          double feedback_timeout,
                          bool alamouti_encode) {
@@ -86,7 +80,7 @@ void bind_relay(py::module& module)
 
     block_class<alamouti_encoder>(
         module, "alamouti_encoder", "A relay's half of the Alamouti code.")
-        .def(py::init(&alamouti_encoder::make), "index"_a);
+        .def(py::init(leniently(&alamouti_encoder::make)), "index"_a);
 }
 
 void bind_channels(py::module& module)
@@ -95,21 +89,15 @@ void bind_channels(py::module& module)
     block_class<fading_link>(
         module, "fading_link", "Block fading and Gaussian noise at one receiver.")
         .def(py::init([](const frame_format& format,
-                         int inputs,
-                         const dense_array<gr_complex>& mean,
-                         const dense_array<double>& variance,
+                         whole inputs,
+                         lenient<std::vector<gr_complex>> mean,
+                         lenient<std::vector<double>> variance,
                          double correlation,
                          double noise_power,
-                         std::uint64_t seed,
-                         int link_id) {
-                 return fading_link::make(format,
-                                          { inputs,
-                                            one_or_many(mean),
-                                            one_or_many(variance),
-                                            correlation,
-                                            noise_power,
-                                            seed,
-                                            link_id });
+                         lenient<std::uint64_t> seed,
+                         whole link_id) {
+                 return fading_link::make(
+                     format, { inputs, mean, variance, correlation, noise_power, seed, link_id });
              }),
              "format"_a,
              "inputs"_a = defaults.inputs,
@@ -120,10 +108,13 @@ void bind_channels(py::module& module)
              "noise_power"_a = defaults.noise_power,
              "seed"_a = defaults.seed,
              "link_id"_a = defaults.link_id)
-        .def("set_noise_power", &fading_link::set_noise_power, "noise_power"_a);
+        .def("set_noise_power", &fading_link::set_noise_power, "noise_power"_a)
+        .def("set_mean", leniently(&fading_link::set_mean), "mean"_a)
+        .def("set_variance", leniently(&fading_link::set_variance), "variance"_a)
+        .def("set_correlation", &fading_link::set_correlation, "correlation"_a);
 
     block_class<feedback_channel>(module, "feedback_channel", "Errors, loss and delay of feedback.")
-        .def(py::init(&feedback_channel::make),
+        .def(py::init(leniently(&feedback_channel::make)),
              "error_rate"_a = 0.0,
              "loss_rate"_a = 0.0,
              "delay"_a = 0,
@@ -136,7 +127,7 @@ void bind_channels(py::module& module)
 void bind_destination(py::module& module)
 {
     block_class<path_estimator>(module, "path_estimator", "Every relay's path, from the sounding.")
-        .def(py::init(&path_estimator::make), "format"_a);
+        .def(py::init(leniently(&path_estimator::make)), "format"_a);
 
     block_class<feedback_selector>(module, "feedback_selector")
         .def(py::init([](const frame_format& format, const py::object& method, double hysteresis) {
@@ -151,25 +142,37 @@ void bind_destination(py::module& module)
         .def("malformed", &feedback_selector::malformed);
 
     block_class<power_loader>(module, "power_loader")
-        .def(py::init([](const frame_format& format, int window, power_loader::learner learn) {
-            return gnuradio::make_block_sptr<power_loader>(format, window, std::move(learn));
+        .def(py::init([](const frame_format& format,
+                         whole window,
+                         power_loader::learner learn,
+                         lenient<std::vector<double>> received_powers,
+                         lenient<std::vector<double>> thetas) {
+            return gnuradio::make_block_sptr<power_loader>(
+                format, window, std::move(learn), received_powers, thetas);
         }))
         .def("malformed", &power_loader::malformed);
 
     block_class<combiner>(module, "combiner", "Frames to equalised payload symbols.")
-        .def(py::init(&combiner::make),
+        .def(py::init(leniently(&combiner::make)),
              "format"_a,
              "channel"_a = std::vector<gr_complex>(),
              "tracking"_a = 0.0)
-        .def("set_channel", &combiner::set_channel, "channel"_a)
+        .def("set_channel", leniently(&combiner::set_channel), "channel"_a)
         .def("snr_db", &combiner::snr_db);
 
     block_class<decoder>(module, "decoder", "Hard labels and soft bits, symbol by symbol.")
-        .def(py::init(&decoder::make), "modulation"_a = "qpsk", "noise_power"_a = 1.0)
+        .def(py::init([](word modulation, double noise_power) {
+                 return decoder::make(modulation.value, noise_power);
+             }),
+             "modulation"_a = "qpsk",
+             "noise_power"_a = 1.0)
+        .def(py::init(py::overload_cast<const frame_format&, double>(&decoder::make)),
+             "format"_a,
+             "noise_power"_a = 1.0)
         .def("set_noise_power", &decoder::set_noise_power, "noise_power"_a);
 
     block_class<deframer>(module, "deframer", "Labels to the bytes and PDUs that pass their CRC.")
-        .def(py::init(&deframer::make), "format"_a)
+        .def(py::init(leniently(&deframer::make)), "format"_a)
         .def("good_packets", &deframer::good_packets)
         .def("bad_packets", &deframer::bad_packets);
 
@@ -183,7 +186,7 @@ void bind_destination(py::module& module)
         });
 
     block_class<error_counter>(module, "error_counter", "Bit and frame errors between two streams.")
-        .def(py::init(&error_counter::make), "format"_a, "unit_frames"_a = 1)
+        .def(py::init(leniently(&error_counter::make)), "format"_a, "unit_frames"_a = 1)
         .def("tally", &error_counter::tally)
         .def("ber", &error_counter::ber)
         .def("bler", &error_counter::bler)
@@ -194,13 +197,13 @@ void bind_destination(py::module& module)
 void bind_differential(py::module& module)
 {
     block_class<differential_encoder>(module, "differential_encoder", "Encodes a frame's payload.")
-        .def(py::init(&differential_encoder::make), "format"_a);
+        .def(py::init(leniently(&differential_encoder::make)), "format"_a);
 
     block_class<differential_decoder>(module, "differential_decoder", "Frames to payload symbols.")
-        .def(py::init(&differential_decoder::make), "format"_a);
+        .def(py::init(leniently(&differential_decoder::make)), "format"_a);
 
     block_class<sequential_probe>(module, "sequential_probe", "Signs from received power alone.")
-        .def(py::init(&sequential_probe::make),
+        .def(py::init(leniently(&sequential_probe::make)),
              "format"_a,
              "enabled"_a = true,
              "settling_frames"_a = 0)
@@ -225,7 +228,9 @@ void bind_blocks(py::module& module)
 {
     py::class_<guarded_block, gr::block, gr::basic_block, std::shared_ptr<guarded_block>>(
         module, "guarded_block")
-        .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.");
+        .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.")
+        .def("set_label", &guarded_block::set_label, "label"_a, "Names the block in messages.");
+    module.def("first_failure", first_failure);
     module.def("connect_own_port", connect_own_port);
     module.def("signs_in", [](const pmt::pmt_t& message) {
         feedback_message newest;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "value_class.h"
 
 #include <gnuradio/cooprelay/burst_receiver.h>
 #include <gnuradio/cooprelay/burst_transmitter.h>
@@ -12,12 +13,21 @@ using namespace py::literals;
 void bind_bursts(py::module& module)
 {
     const burst_options defaults;
-    py::class_<burst_format>(module, "burst_format", "How frames go on the air.")
+    py::class_<burst_format> bound(module, "burst_format", "How frames go on the air.");
+    bind_as_value(bound, [](const burst_format& format) {
+        const burst_options& options = format.options();
+        return py::dict("frame"_a = format.frame(),
+                        "sample_rate"_a = options.sample_rate,
+                        "samples_per_symbol"_a = options.samples_per_symbol,
+                        "turnaround"_a = options.turnaround,
+                        "sync"_a = options.sync);
+    });
+    bound
         .def(py::init([](const frame_format& frame,
                          double sample_rate,
-                         int samples_per_symbol,
+                         whole samples_per_symbol,
                          double turnaround,
-                         std::string sync) {
+                         word sync) {
                  return burst_format(frame, { sample_rate, samples_per_symbol, turnaround, sync });
              }),
              "frame"_a,
@@ -31,13 +41,15 @@ void bind_bursts(py::module& module)
         .def_property_readonly("symbol_rate", &burst_format::symbol_rate)
         .def_property_readonly("period", &burst_format::period)
         .def_property_readonly("turnaround", &burst_format::turnaround)
+        .def_property_readonly("sync",
+                               [](const burst_format& format) { return format.options().sync; })
         .def("__repr__", [](const burst_format& format) {
             return py::str("<{:g} symbols and {} bursts a second>")
                 .format(format.symbol_rate(), format.periods_per_second());
         });
 
     block_class<burst_receiver>(module, "burst_receiver", "Radio samples to frames.")
-        .def(py::init(&burst_receiver::make), "format"_a, "listen_to"_a)
+        .def(py::init(leniently(&burst_receiver::make)), "format"_a, "listen_to"_a)
         .def("bursts", &burst_receiver::bursts)
         .def("overflows", &burst_receiver::overflows)
         .def("snr_db", &burst_receiver::snr_db)
@@ -45,7 +57,7 @@ void bind_bursts(py::module& module)
         .def("seconds", &burst_receiver::seconds);
 
     block_class<burst_transmitter>(module, "burst_transmitter", "Frames to timed bursts.")
-        .def(py::init(&burst_transmitter::make),
+        .def(py::init(leniently(&burst_transmitter::make)),
              "format"_a,
              "index"_a,
              "level"_a = 0.15,
@@ -57,7 +69,7 @@ void bind_bursts(py::module& module)
         .def("late", &burst_transmitter::late);
 
     block_class<slot_clock>(module, "slot_clock", "Announces the source's slots.")
-        .def(py::init(&slot_clock::make), "format"_a);
+        .def(py::init(leniently(&slot_clock::make)), "format"_a);
 }
 
 } // namespace gr::cooprelay

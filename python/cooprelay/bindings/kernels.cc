@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "leniency.h"
+#include "value_class.h"
 
 #include "kernel/simd.h"
 
@@ -17,16 +18,32 @@ namespace {
 void bind_frame_format(py::module& module)
 {
     const frame_options defaults;
-    py::class_<frame_format>(module, "frame_format", "What every node of a network must agree on.")
-        .def(py::init([](int relays,
-                         std::string scheme,
-                         std::string modulation,
-                         int payload_symbols,
-                         std::string csi,
-                         std::optional<int> sounding_symbols,
-                         std::optional<int> pilot_symbols,
-                         int guard_symbols,
-                         int lead) {
+    py::class_<frame_format> bound(
+        module, "frame_format", "What every node of a network must agree on.");
+    bind_as_value(bound, [](const frame_format& format) {
+        py::dict arguments;
+        for (const char* name : { "relays",
+                                  "scheme",
+                                  "modulation",
+                                  "payload_symbols",
+                                  "csi",
+                                  "sounding_symbols",
+                                  "pilot_symbols",
+                                  "guard_symbols",
+                                  "lead" })
+            arguments[name] = py::cast(format).attr(name);
+        return arguments;
+    });
+    bound
+        .def(py::init([](whole relays,
+                         word scheme,
+                         word modulation,
+                         whole payload_symbols,
+                         word csi,
+                         std::optional<whole> sounding_symbols,
+                         std::optional<whole> pilot_symbols,
+                         whole guard_symbols,
+                         whole lead) {
                  return frame_format({ relays,
                                        scheme,
                                        modulation,

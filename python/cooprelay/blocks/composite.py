@@ -23,14 +23,28 @@ class Composite(gr.hier_block2):
 
     def __init__(self, name: str, inputs: Sequence[int], outputs: Sequence[int]) -> None:
         super().__init__(name, _signature(inputs), _signature(outputs))
-        self._parts: list[Any] = []
+        self._label = name
+        self._receivers: dict[str, tuple[Any, ...]] = {}
+        self._parts: list[tuple[Any, str]] = []
 
-    def _add(self, block: Block) -> Block:
-        self._parts.append(block)
+    def _add(self, block: Block, role: str = "") -> Block:
+        """`role` tells it from others of its kind, as in "relay 2"."""
+        self._parts.append((block, role))
+        self._name_part(block, role)
         return block
+
+    def _name_part(self, block: Any, role: str) -> None:
+        block.set_label(f"{self._label} ({role})" if role else self._label)
+
+    def set_label(self, label: str) -> None:
+        """The name by which warnings and failures call this block."""
+        self._label = label
+        for block, role in self._parts:
+            self._name_part(block, role)
 
     def _pass_in(self, port: str, *receivers: Any) -> None:
         self.message_port_register_hier_in(port)
+        self._receivers[port] = receivers
         for receiver in receivers:
             _native.connect_own_port(self._impl, receiver.to_basic_block(), port, True)
 
@@ -41,4 +55,9 @@ class Composite(gr.hier_block2):
 
     def failure(self) -> str:
         """Why a block inside ended its stream, or ''."""
-        return next(filter(None, (part.failure() for part in self._parts)), "")
+        return next(filter(None, (part.failure() for part, _ in self._parts)), "")
+
+
+def receivers_of(block: Composite, port: str) -> tuple[Any, ...]:
+    """The parts that get an input port's messages. Posting to the whole would reach none."""
+    return block._receivers[port]

@@ -45,7 +45,7 @@ class Decoding(Composite):
             self.msg_connect(estimator, "paths", self._selector, "paths")
         self._pass_out("feedback", self._selector)
 
-        decoder = self._add(_native.decoder(format.modulation))
+        decoder = self._add(_native.decoder(format))
         self.connect(frames, self._equaliser, decoder, (self, 0))
         self.connect(self._equaliser, (self, 1))
         self._deframer = self._add(_native.deframer(format))
@@ -66,6 +66,10 @@ class Decoding(Composite):
     def snr_db(self) -> float:
         """Averaged over about 32 frames; NaN for a differential scheme, which has no pilots."""
         return math.nan if self._differential else self._equaliser.snr_db()
+
+    def malformed(self) -> int:
+        """Path estimates that the selector ignored."""
+        return 0 if self._differential else self._selector.malformed()
 
     def good_packets(self) -> int:
         return self._deframer.good_packets()

@@ -109,16 +109,23 @@ class power_loader(_native.power_loader):
         # A relay turned off could never be learnt about again, and none takes θ above 1.
         floor = checks.number(0.01, 1)("theta_min", theta_min)
         methods = (name for name in LOADING_METHODS if name != "aggregate")
+        loading = checks.choice(*methods)("method", method)
         scenario = Scenario(
-            format.relays, format.scheme, modulation=format.modulation, theta_min=floor
+            format.relays,
+            format.scheme,
+            modulation=format.modulation,
+            loading=loading,
+            theta_min=floor,
         )
+        received = per_relay("received_power", received_power, 1.000001, 1e15)
+        first_theta = per_relay("theta", theta, 0.01, 1)
         learner = Learner(
-            scenario.replace(loading=checks.choice(*methods)("method", method)),
+            scenario,
             format.sounding_symbols,
-            per_relay("received_power", received_power, 1.000001, 1e15),
-            per_relay("theta", theta, 0.01, 1),
+            received,
+            first_theta,
         )
-        super().__init__(format, window, learner)
+        super().__init__(format, window, learner, received, first_theta)
         self._learner = learner
 
     def theta(self) -> list[float]:

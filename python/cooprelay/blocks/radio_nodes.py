@@ -8,7 +8,7 @@ from .. import _native
 from ..optimisation.signs import Selector
 from .composite import BYTE, COMPLEX, Composite
 from .destination import Decoding
-from .source import encoders_for
+from .source import check_input, encoders_for
 
 SOURCE_INDEX = -1
 #: Long beside the fades that the loop can follow, so that the gain does not follow them.
@@ -20,6 +20,9 @@ HYSTERESIS = 0.05
 
 class _Transmitting(Composite):
     _transmitter: Any
+
+    def set_level(self, level: float) -> None:
+        self._transmitter.set_level(level)
 
     def _sent(self) -> dict[str, Any]:
         sent = self._transmitter
@@ -44,6 +47,7 @@ class radio_source(_Transmitting):
     def __init__(
         self, format: Any, input: str = "bytes", level: float = 0.15, delay: float = 0
     ) -> None:
+        input = check_input("input", input)
         super().__init__(
             "radio_source", [COMPLEX] if input == "pdus" else [COMPLEX, BYTE], [COMPLEX]
         )
@@ -60,6 +64,10 @@ class radio_source(_Transmitting):
             self._pass_in("pdus", self._framer)
         else:
             self.connect((self, 1), self._framer)
+
+    def malformed(self) -> int:
+        """Messages on `pdus` that were not PDUs of bytes."""
+        return self._framer.malformed()
 
     def status(self) -> dict[str, Any]:
         return self._sent()
@@ -91,6 +99,25 @@ class radio_relay(_Transmitting):
         self.connect(self, self._receiver, self._relay, self._transmitter, self)
         self._pass_in("feedback", self._relay)
         self._pass_in("async_msgs", self._transmitter)
+
+    def set_theta(self, theta: float) -> None:
+        self._relay.set_theta(theta)
+
+    def theta(self) -> float:
+        """The θ that it used last."""
+        return self._relay.theta()
+
+    def malformed(self) -> int:
+        """Feedback messages that were ignored for their form."""
+        return self._relay.malformed()
+
+    def stale(self) -> int:
+        """Feedback messages for frames that had passed."""
+        return self._relay.stale()
+
+    def duplicate(self) -> int:
+        """Feedback messages for frames that already had theirs."""
+        return self._relay.duplicate()
 
     def status(self) -> dict[str, Any]:
         return {**_heard(self._receiver), "sign": self._relay.sign(), **self._sent()}

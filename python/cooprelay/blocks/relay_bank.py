@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import _native
 from ..model.network import Network
-from ..model.scenario import Scenario, network_of
+from ..model.scenario import Scenario, check_power_db, network_of
 from .composite import COMPLEX, Composite
 
 
@@ -18,25 +18,28 @@ class LinkedRelays(Composite):
     ) -> None:
         super().__init__("relay_bank", [COMPLEX], [COMPLEX])
 
-        def link(link_id: int, inputs: int, mean: Any, variance: Any) -> Any:
-            fading = {"mean": mean, "variance": variance, "correlation": correlation}
-            block = _native.fading_link(format, inputs, **fading, seed=seed, link_id=link_id)
-            return self._add(block)
+        def link(link_id: int, inputs: int, role: str) -> Any:
+            options = {"correlation": correlation, "seed": seed, "link_id": link_id}
+            return self._add(_native.fading_link(format, inputs, **options), role)
 
-        first, second = network.source_hop, network.destination_hop
-        to_destination = link(network.relays, network.relays, second.mean, second.variance)
-        self.connect(to_destination, self)
-        self._relays = []
+        self._to_destination = link(network.relays, network.relays, "link to the destination")
+        self.connect(self._to_destination, self)
+        self._relays, self._from_source = [], []
         for index, theta in enumerate(network.theta):
-            relay = self._add(_native.relay(format, index, theta=theta, **relay_options))
-            from_source = link(index, 1, first.mean[index], first.variance[index])
-            self.connect(self, from_source, relay, (to_destination, index))
-            self._relays.append(relay)
+            relay = _native.relay(format, index, theta=theta, **relay_options)
+            self._relays.append(self._add(relay, f"relay {index}"))
+            self._from_source.append(link(index, 1, f"link to relay {index}"))
+            self.connect(self, self._from_source[-1], relay, (self._to_destination, index))
         self._pass_in("feedback", *self._relays)
-        self._set_powers(network)
+        self._set_network(network)
 
-    def _set_powers(self, network: Network) -> None:
-        for index, relay in enumerate(self._relays):
+    def _set_network(self, network: Network) -> None:
+        first, second = network.source_hop, network.destination_hop
+        self._to_destination.set_mean(second.mean)
+        self._to_destination.set_variance(second.variance)
+        for index, (link, relay) in enumerate(zip(self._from_source, self._relays, strict=True)):
+            link.set_mean(first.mean[index])
+            link.set_variance(first.variance[index])
             relay.set_power(network.relay_powers[index])
             relay.set_received_power(network.received_powers[index])
 
@@ -47,6 +50,23 @@ class LinkedRelays(Composite):
     def theta(self) -> list[float]:
         """The θ that each relay used last."""
         return [relay.theta() for relay in self._relays]
+
+    def received_power(self) -> list[float]:
+        """The mean received power that each relay used last."""
+        return [relay.received_power() for relay in self._relays]
+
+    # Every relay gets every message, so the first one's counts hold for all.
+    def malformed(self) -> int:
+        """Feedback messages that were ignored for their form."""
+        return self._relays[0].malformed()
+
+    def stale(self) -> int:
+        """Feedback messages for frames that had passed."""
+        return self._relays[0].stale()
+
+    def duplicate(self) -> int:
+        """Feedback messages for frames that already had theirs."""
+        return self._relays[0].duplicate()
 
 
 class relay_bank(LinkedRelays):
@@ -74,7 +94,7 @@ class relay_bank(LinkedRelays):
         wait_for_feedback: bool = True,
     ) -> None:
         keys: dict[str, Any] = {
-            "power_db": power_db,
+            "power_db": check_power_db("power_db", power_db),
             "source_share": source_share,
             "relay_shares": relay_shares,
             "theta": theta,
@@ -86,11 +106,37 @@ class relay_bank(LinkedRelays):
             format,
             network_of(scenario, power_db),
             correlation,
-            seed,
+            scenario.seed,
             tracking_frames=tracking_frames,
             wait_for_feedback=wait_for_feedback,
         )
         self._scenario = scenario
 
+    def _change(self, **keys: Any) -> None:
+        self._scenario = self._scenario.replace(**keys)
+        self._set_network(network_of(self._scenario, self._scenario.power_db[0]))
+
     def set_power_db(self, power_db: float) -> None:
-        self._set_powers(network_of(self._scenario.replace(power_db=power_db), power_db))
+        self._change(power_db=check_power_db("power_db", power_db))
+
+    def set_source_share(
+        self, source_share: float, relay_shares: Sequence[float] | None = None
+    ) -> None:
+        """Without `relay_shares`, they stay as they were given."""
+        shares = self._scenario.relay_shares if relay_shares is None else relay_shares
+        self._change(source_share=source_share, relay_shares=shares)
+
+    def set_source_links(self, mean: Any, variance: Any) -> None:
+        self._change(source_links={"mean": mean, "variance": variance})
+
+    def set_destination_links(self, mean: Any, variance: Any) -> None:
+        self._change(destination_links={"mean": mean, "variance": variance})
+
+    def set_theta(self, theta: float | Sequence[float]) -> None:
+        network = network_of(self._scenario.replace(theta=theta), 0)
+        for relay, each in zip(self._relays, network.theta, strict=True):
+            relay.set_theta(each)
+
+    def set_correlation(self, correlation: float) -> None:
+        for link in (*self._from_source, self._to_destination):
+            link.set_correlation(correlation)

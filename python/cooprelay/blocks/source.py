@@ -4,10 +4,12 @@
 from typing import Any
 
 from .. import _native
-from ..model.checks import probability
+from ..model.checks import choice, probability
 from ..model.network import linear
 from ..model.scenario import check_power_db
 from .composite import BYTE, COMPLEX, Composite
+
+check_input = choice("bytes", "pdus", "labels")
 
 
 def encoders_for(format: Any) -> list[Any]:
@@ -24,6 +26,7 @@ class source(Composite):
     def __init__(
         self, format: Any, power_db: float = 20, source_share: float = 0.5, input: str = "bytes"
     ) -> None:
+        input = check_input("input", input)
         super().__init__("source", [] if input == "pdus" else [BYTE], [COMPLEX, BYTE])
         self._share = probability("source_share", source_share)
         self._framer = self._add(_native.framer(format, input=input))
@@ -36,4 +39,13 @@ class source(Composite):
         self.connect((self._framer, 1), (self, 1))
 
     def set_power_db(self, power_db: float) -> None:
-        self._framer.set_power(self._share * linear(check_power_db("power_db", power_db)))
+        self._power_db = check_power_db("power_db", power_db)
+        self._framer.set_power(self._share * linear(self._power_db))
+
+    def set_source_share(self, source_share: float) -> None:
+        self._share = probability("source_share", source_share)
+        self.set_power_db(self._power_db)
+
+    def malformed(self) -> int:
+        """Messages on `pdus` that were not PDUs of bytes."""
+        return self._framer.malformed()

@@ -13,6 +13,15 @@ from ..errors import InputError, JobError
 from ..files import EXAMPLES
 from ..installation.environment import companion_environment
 
+#: Runs a generated script as Python would, and then gives status 1 if a block has failed.
+RUNNER = """import os, runpy, sys
+del sys.argv[0]
+sys.path[0] = os.path.dirname(sys.argv[0])
+runpy.run_path(sys.argv[0], run_name="__main__")
+from gnuradio import cooprelay
+cooprelay.exit_if_failed()
+"""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -36,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     folder = arguments.compile or cache / "cooprelay" / "flowgraphs"
     script = _compile(flowgraphs[0], folder)
     if arguments.run:
-        _become(str(script))
+        _become("-c", RUNNER, str(script))
     print(script)
 
 

@@ -12,6 +12,7 @@ from .._version import __version__
 from ..errors import InputError, JobError
 from . import analyse, ber, demo, doctor, grc, loading, medium, node, reproduce, send, testbed
 from .common import checked_job, printing_notices
+from .interrupts import interruptible
 
 COMMANDS = (demo, send, ber, loading, analyse, reproduce, node, testbed, medium, grc, doctor)
 
@@ -44,10 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
     # Our matrices are tiny: more threads only contend with the flowgraph's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         checked_job.set(_checked_job(arguments))
-        with printing_notices():
+        with interruptible(), printing_notices():
             arguments.handler(arguments)
         sys.stdout.flush()
     except InputError as error:

@@ -5,7 +5,6 @@ import argparse
 from pathlib import Path
 
 from .common import add_scenario_arguments, read_scenario
-from .interrupts import interruptible
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--loopback", action="store_true", help="cable each radio to itself, for calibration")
 
 
-@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     from ..testbed.medium import become_medium
 

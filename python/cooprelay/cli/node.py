@@ -8,7 +8,6 @@ from pathlib import Path
 from .. import files
 from ..errors import InputError
 from .common import read_scenario
-from .interrupts import interruptible
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     for key, name in (("output", "OUT"), ("log", "--log")):
         if getattr(arguments, key, None):

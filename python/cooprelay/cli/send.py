@@ -6,7 +6,6 @@ from pathlib import Path
 
 from .. import files
 from .common import add_scenario_arguments, progress_bar, read_scenario
-from .interrupts import interruptible
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
 
 
-@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     from ..flowgraphs.transfer import Transfer
     from ..model.scenario import require_blocks

@@ -10,7 +10,6 @@ from .. import files
 from ..errors import InputError
 from ..side_channel.notices import warn
 from .common import add_scenario_arguments, print_table, read_scenario, share_bar
-from .interrupts import interruptible
 
 COUNTERS = ("bursts", "sent", "late", "clipped", "overflows", "bad_packets", "sign_changes")
 
@@ -25,7 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--log", metavar="F", type=Path, help="save every node's status as JSON lines")
 
 
-@interruptible()
 def run(arguments: argparse.Namespace) -> None:
     from ..testbed.network import Job, run_network
 

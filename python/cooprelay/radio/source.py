@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from ..blocks.composite import receivers_of
 from ..blocks.radio_nodes import radio_source
 from ..blocks.side_channel import post_packets
 from ..errors import InputError, JobError
@@ -67,6 +68,7 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
     with open_input("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
         run, source, _ = wire_source(scenario, node, "pdus", options)
+        (framer,) = receivers_of(source, "pdus")
         listener = Listener(endpoint, introduction("source", scenario, carries_file=True))
         progress = _Progress(radio.patience, endpoint.address)
 
@@ -79,7 +81,7 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
                 if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
                 due = source.status()["sent"] + queued - sender.transmissions
-                post_packets(source._framer, (sender.next_packet() for _ in range(due)))
+                post_packets(framer, (sender.next_packet() for _ in range(due)))
                 for message in listener.receive(QUEUE_SECONDS / 3):
                     if isinstance(message, Acknowledgement):
                         sender.take(message)

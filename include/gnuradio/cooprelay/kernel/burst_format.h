@@ -32,6 +32,7 @@ public:
     explicit burst_format(const frame_format& frame, const burst_options& options = {});
 
     const frame_format& frame() const { return d_frame; }
+    const burst_options& options() const { return d_options; }
     double sample_rate() const { return d_options.sample_rate; }
     int samples_per_symbol() const { return d_options.samples_per_symbol; }
     double symbol_rate() const { return sample_rate() / samples_per_symbol(); }

@@ -36,6 +36,9 @@ public:
     //! \throws std::invalid_argument with the setting, its rule and its value.
     explicit frame_format(const frame_options& options = {});
 
+    //! With the defaults filled in.
+    const frame_options& options() const { return d_options; }
+
     int relays() const { return d_options.relays; }
     const std::string& scheme() const { return d_options.scheme; }
     const std::string& modulation() const { return d_options.modulation; }

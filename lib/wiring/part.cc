@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "part.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay::wiring {
+namespace {
+
+void gather_upstream(const part& from, role last, parts& found)
+{
+    for (const feed& each : from.feeds) {
+        if (std::count(found.begin(), found.end(), each.from))
+            continue;
+        if (each.from->kind != last)
+            gather_upstream(*each.from, last, found);
+        found.push_back(each.from);
+    }
+}
+
+void gather_reached(const part& from, parts& route, parts& found)
+{
+    route.push_back(&from);
+    for (const part* listener : from.listeners)
+        if (!std::count(route.begin(), route.end(), listener)) {
+            found.push_back(listener);
+            gather_reached(*listener, route, found);
+        }
+    route.pop_back();
+}
+
+} // namespace
+
+bool part::heard_on(const char* port) const
+{
+    return pmt::is_pair(block->message_subscribers(pmt::mp(port)));
+}
+
+parts upstream(const part& from) { return upstream_until(from, role::framer); }
+
+parts upstream_until(const part& from, role last)
+{
+    parts found;
+    gather_upstream(from, last, found);
+    return found;
+}
+
+parts reached_by(const part& from)
+{
+    parts route, found;
+    gather_reached(from, route, found);
+    return found;
+}
+
+parts of_kind(const parts& among, role kind)
+{
+    parts found;
+    std::copy_if(among.begin(), among.end(), std::back_inserter(found), [kind](const part* each) {
+        return each->kind == kind;
+    });
+    return found;
+}
+
+} // namespace gr::cooprelay::wiring

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/cooprelay/kernel/burst_format.h>
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+// A running flowgraph as the rules see it: our blocks, and what joins them.
+namespace gr::cooprelay::wiring {
+
+enum class role {
+    other,
+    framer,
+    differential_encoder,
+    link,
+    alamouti_encoder,
+    relay,
+    estimator,
+    probe,
+    loader,
+    selector,
+    feedback_channel,
+    combiner,
+    differential_decoder,
+    decoder,
+    deframer,
+    counter,
+    slot_clock,
+    transmitter,
+    receiver,
+};
+
+struct part;
+
+//! A stream from one of our blocks to another, through any stock blocks.
+struct feed {
+    int input;
+    const part* from;
+    int output;
+    //! The first block between them that may change the samples; empty if there is none.
+    std::string through;
+    //! Samples by which those blocks make the stream late, as far as that is known.
+    int shift;
+    bool noisy;
+
+    bool plain() const { return through.empty(); }
+};
+
+//! What a block says of itself. Each fills in only the fields that it has.
+struct part {
+    role kind = role::other;
+    std::optional<frame_format> format;
+    std::optional<burst_format> bursts;
+    //! A framer's `input`, a decoder's `modulation`, or a receiver's `listen_to`.
+    std::string mode;
+    int index = 0;
+    double power = 0, noise_power = 0;
+    //! A link's mean power gain, one an input.
+    std::vector<double> gains;
+    //! A relay's own, or those that a loader takes the relays to have.
+    std::vector<double> received_powers, thetas;
+    std::uint64_t seed = 0;
+    bool fades = false, conjugates = false, waits = false, tracks = false, continuous = false;
+    bool flips = false, loses = false;
+
+    // The rest comes from the flowgraph.
+    gr::block_sptr block;
+    std::string label;
+    //! Items on each port in earlier runs of this block; empty if this is its first.
+    std::vector<std::uint64_t> read, written;
+    std::vector<feed> feeds;
+    //! Our blocks that get its messages, directly or through blocks of others.
+    std::vector<const part*> listeners;
+    //! Whether any block at all gets its messages on this port.
+    bool heard_on(const char* port) const;
+};
+
+using network = std::deque<part>;
+using parts = std::vector<const part*>;
+
+//! All that comes before \p from, back to the framer, and furthest first.
+parts upstream(const part& from);
+//! The same, but no further back than the first \p last on each branch.
+parts upstream_until(const part& from, role last);
+//! All that the messages of \p from reach, once for every route.
+parts reached_by(const part& from);
+parts of_kind(const parts& among, role kind);
+
+} // namespace gr::cooprelay::wiring

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The relays and links before a receiver must be complete, distinct and rightly powered.
+#include "rules.h"
+
+#include <cmath>
+#include <cstdint>
+#include <map>
+
+namespace gr::cooprelay::wiring {
+namespace {
+
+void check_indices(const part& receiver, const parts& relays, findings& found)
+{
+    std::map<int, const part*> by_index;
+    for (const part* relay : relays)
+        if (const auto [first, is_new] = by_index.emplace(relay->index, relay); !is_new)
+            return found.warn(
+                "index",
+                receiver,
+                fmt::format("{} and {} both have index = {}, so they share one sign. Number the "
+                            "relays from 0 to {}.",
+                            first->second->label,
+                            relay->label,
+                            relay->index,
+                            receiver.format->relays() - 1));
+    for (int index = 0; !relays.empty() && index < receiver.format->relays(); ++index)
+        if (!by_index.count(index))
+            found.warn("index",
+                       receiver,
+                       fmt::format("{} has relays = {}, but hears none with index = {}. Connect "
+                                   "that relay, or lower relays in the format.",
+                                   receiver.label,
+                                   receiver.format->relays(),
+                                   index));
+}
+
+//! The blocks from the relay before, or the source, up to \p block.
+parts hop_into(const part& block) { return upstream_until(block, role::relay); }
+
+bool sends_conjugates(const part& relay, const parts& last_hop)
+{
+    bool conjugates = relay.conjugates;
+    for (const part* encoder : of_kind(hop_into(relay), role::alamouti_encoder))
+        conjugates ^= encoder->conjugates;
+    for (const part* encoder : of_kind(last_hop, role::alamouti_encoder))
+        if (of_kind(hop_into(*encoder), role::relay) == parts{ &relay })
+            conjugates ^= encoder->conjugates;
+    return conjugates;
+}
+
+void check_pairs(const part& receiver, const parts& last_hop, findings& found)
+{
+    const parts relays = of_kind(last_hop, role::relay);
+    std::map<int, std::pair<const part*, bool>> partners;
+    for (const part* relay : relays) {
+        const bool conjugates = sends_conjugates(*relay, last_hop);
+        if (receiver.format->group_size() == 1) {
+            if (conjugates)
+                found.warn("alamouti",
+                           receiver,
+                           fmt::format("the signal of {} is Alamouti-encoded, but {} has scheme = "
+                                       "{}. Remove the encoder, or change the scheme.",
+                                       relay->label,
+                                       receiver.label,
+                                       receiver.format->scheme()));
+            continue;
+        }
+        const auto [other, is_first] = partners.try_emplace(relay->index / 2, relay, conjugates);
+        if (!is_first && other->second.second == conjugates &&
+            other->second.first->index != relay->index)
+            found.warn("alamouti",
+                       receiver,
+                       fmt::format("{} and {} are a pair, but send the same half of the Alamouti "
+                                   "code. Encode once: leave alamouti_encode on, or turn it off "
+                                   "and give an encoder the relay's index.",
+                                   other->second.first->label,
+                                   relay->label));
+    }
+}
+
+void check_link_ids(const part& receiver, findings& found)
+{
+    std::map<std::pair<std::uint64_t, int>, const part*> by_id;
+    for (const part* link : of_kind(upstream(receiver), role::link)) {
+        const part& other = *by_id.emplace(std::pair(link->seed, link->index), link).first->second;
+        if (&other != link &&
+            ((other.fades && link->fades) || (other.noise_power > 0 && link->noise_power > 0)))
+            found.warn("link_id",
+                       receiver,
+                       fmt::format("{} and {} both have seed = {} and link_id = {}, so their fades "
+                                   "and their noise are the same. Give each link its own link_id.",
+                                   other.label,
+                                   link->label,
+                                   link->seed,
+                                   link->index));
+    }
+}
+
+void check_shared_links(const part& receiver, const parts& relays, findings& found)
+{
+    std::map<const part*, const part*> users;
+    for (const part* relay : relays)
+        for (const part* link : of_kind(upstream_until(*relay, role::link), role::link))
+            if (const auto [first, is_new] = users.emplace(link, relay); !is_new)
+                found.warn("shared link",
+                           receiver,
+                           fmt::format("{} and {} both hear {}, so they have one fade and one "
+                                       "noise. Give each relay a link of its own.",
+                                       first->second->label,
+                                       relay->label,
+                                       link->label));
+}
+
+void check_noise(const part& listener, findings& found)
+{
+    parts noisy;
+    for (const part* link : of_kind(hop_into(listener), role::link))
+        if (link->noise_power > 0)
+            noisy.push_back(link);
+    if (noisy.size() > 1)
+        found.warn("noise",
+                   listener,
+                   fmt::format("{} gets the noise of {} links, among them {} and {}, where a "
+                               "receiver has one. Use one link with several inputs, or set "
+                               "noise_power to 0 in the others.",
+                               listener.label,
+                               noisy.size(),
+                               noisy[0]->label,
+                               noisy[1]->label));
+}
+
+//! The mean power at an input, or NaN if a block before it hides that.
+double power_into(const part& block, int input)
+{
+    const auto in = std::find_if(block.feeds.begin(), block.feeds.end(), [&](const feed& each) {
+        return each.input == input && each.plain();
+    });
+    if (in == block.feeds.end())
+        return NAN;
+    const part& from = *in->from;
+    if (is_any(from, { role::differential_encoder, role::alamouti_encoder }))
+        return power_into(from, 0);
+    if (from.kind != role::link)
+        return from.kind == role::framer ? from.power : NAN;
+    double power = from.noise_power;
+    for (std::size_t i = 0; i < from.gains.size(); ++i)
+        power += from.gains[i] * power_into(from, i);
+    return power;
+}
+
+void check_power(const part& relay, findings& found)
+{
+    const double heard = power_into(relay, 0), given = relay.received_powers[0];
+    if (relay.tracks || !(std::abs(heard / given - 1) > 0.01))
+        return;
+    const part& framer = *of_kind(upstream(relay), role::framer)[0];
+    found.warn("power",
+               relay,
+               fmt::format("{} is set for a received power of {:.4g}, but {} sends {:.4g}, of "
+                           "which it hears {:.4g} with the noise. So it sends {:+.1f} dB of its "
+                           "own power. Give the source and the bank the same power_db and "
+                           "source_share, or set received_power to {:.4g}.",
+                           relay.label,
+                           given,
+                           framer.label,
+                           framer.power,
+                           heard,
+                           10 * std::log10(heard / given),
+                           heard));
+}
+
+} // namespace
+
+void check_relays(const part& block, findings& found)
+{
+    if (block.kind == role::relay) {
+        check_power(block, found);
+        check_noise(block, found);
+    }
+    if (!is_any(block,
+                { role::estimator, role::probe, role::combiner, role::differential_decoder }))
+        return;
+    const parts last_hop = hop_into(block), relays = of_kind(last_hop, role::relay);
+    check_indices(block, relays, found);
+    check_pairs(block, last_hop, found);
+    check_link_ids(block, found);
+    check_shared_links(block, relays, found);
+    check_noise(block, found);
+}
+
+} // namespace gr::cooprelay::wiring

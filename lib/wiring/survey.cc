@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "survey.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+namespace gr::cooprelay::wiring {
+namespace {
+
+using blocks = std::vector<gr::block_sptr>;
+
+//! A block of an earlier flowgraph may be gone, while its subscription or its reader stays.
+template <typename Lookup>
+void add_if_alive(blocks& found, Lookup lookup)
+{
+    try {
+        if (const gr::block_sptr block = lookup(); block && block->detail())
+            found.push_back(block);
+    } catch (const std::exception&) {
+    }
+}
+
+blocks readers_of(gr::block& writer)
+{
+    blocks found;
+    for (int port = 0; port < writer.detail()->noutputs(); ++port) {
+        const gr::buffer_sptr buffer = writer.detail()->output(port);
+        for (std::size_t i = 0; i < buffer->nreaders(); ++i)
+            add_if_alive(found, [&] { return buffer->reader(i)->link(); });
+    }
+    return found;
+}
+
+blocks writer_of(gr::block& reader, int port)
+{
+    blocks found;
+    if (const auto input = reader.detail()->input(port))
+        add_if_alive(found, [&] { return input->buffer()->link(); });
+    return found;
+}
+
+blocks listeners_of(gr::block& sender)
+{
+    blocks found;
+    const pmt::pmt_t ports = sender.message_ports_out();
+    for (std::size_t i = 0; i < pmt::length(ports); ++i)
+        for (const gr::block_sptr& each : subscribers(sender, pmt::vector_ref(ports, i)))
+            if (!each->detail()->done())
+                found.push_back(each);
+    return found;
+}
+
+blocks neighbours_of(gr::block& block)
+{
+    blocks found = readers_of(block);
+    for (int port = 0; port < block.detail()->ninputs(); ++port)
+        for (const gr::block_sptr& writer : writer_of(block, port))
+            found.push_back(writer);
+    for (const gr::block_sptr& listener : listeners_of(block))
+        found.push_back(listener);
+    return found;
+}
+
+//! \p found, and all that \p next leads to from them.
+template <typename Next>
+blocks spread(blocks found, Next next)
+{
+    std::set<gr::block_sptr> seen(found.begin(), found.end());
+    for (std::size_t i = 0; i < found.size(); ++i)
+        for (const gr::block_sptr& each : next(*found[i]))
+            if (seen.insert(each).second)
+                found.push_back(each);
+    return found;
+}
+
+bool is_one_of(const std::string& name, std::initializer_list<const char*> names)
+{
+    return std::count(names.begin(), names.end(), name);
+}
+
+//! What the stock blocks on one way between two of ours add up to.
+struct passage {
+    std::string through;
+    double rate = 1;
+    int shift = 0;
+    bool shift_known = true;
+
+    passage with(gr::block& stock) const
+    {
+        passage next = *this;
+        const std::string name = stock.name();
+        if (!is_one_of(name, { "throttle", "head", "copy", "kludge_copy", "tag_gate" }))
+            next.through = name;
+        next.rate *= stock.relative_rate();
+        if (name == "delay")
+            next.shift += stock.history() - 1;
+        else if (is_one_of(name, { "mmse_resampler_cc", "sro_model" }))
+            next.shift -= 3; // within GNU Radio's channel models
+        else if (stock.history() > 2 || stock.relative_rate() != 1 || name == "skiphead")
+            next.shift_known = false;
+        return next;
+    }
+};
+
+class feed_tracer
+{
+public:
+    feed_tracer(const std::map<gr::block*, part*>& ours, part& to, int input)
+        : d_ours(ours), d_input(input)
+    {
+        trace(*to.block, input, {});
+        const bool takes_labels = to.kind == role::counter || to.kind == role::deframer;
+        for (feed& each : d_found) {
+            each.noisy = d_noisy;
+            if (each.plain() || !takes_labels) // a code of the user's makes other labels
+                to.feeds.push_back(each);
+        }
+    }
+
+private:
+    void trace(gr::block& reader, int port, const passage& so_far)
+    {
+        for (const gr::block_sptr& writer : writer_of(reader, port)) {
+            if (const auto ours = d_ours.find(writer.get()); ours != d_ours.end()) {
+                arrive(*ours->second, reader.detail()->input(port)->buffer(), so_far);
+            } else if (d_seen.insert(writer.get()).second) {
+                d_noisy |= writer->name().find("noise") != std::string::npos;
+                for (int input = 0; input < writer->detail()->ninputs(); ++input)
+                    trace(*writer, input, so_far.with(*writer));
+            }
+        }
+    }
+
+    void arrive(const part& from, const gr::buffer_sptr& buffer, const passage& way)
+    {
+        if (std::abs(way.rate - 1) > 1e-3) // the user has cut or remade the frames
+            return;
+        const int output = from.block->detail()->output(0) == buffer ? 0 : 1;
+        d_found.push_back(
+            { d_input, &from, output, way.through, way.shift_known ? way.shift : 0, false });
+    }
+
+    const std::map<gr::block*, part*>& d_ours;
+    const int d_input;
+    std::set<gr::block*> d_seen;
+    std::vector<feed> d_found;
+    bool d_noisy = false;
+};
+
+bool is_at_work_on_a_full_buffer(gr::block& block)
+{
+    bool full = false;
+    for (int port = 0; port < block.detail()->ninputs(); ++port) {
+        const auto input = block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        if (input->items_available() == 0)
+            return false;
+        full |= input->items_available() > input->max_possible_items_available() / 2;
+    }
+    for (int port = 0; port < block.detail()->noutputs(); ++port) {
+        const auto output = block.detail()->output(port);
+        const gr::thread::scoped_lock lock(*output->mutex());
+        if (output->space_available() < block.output_multiple())
+            return false;
+    }
+    return full && !block.detail()->done();
+}
+
+} // namespace
+
+std::vector<gr::block_sptr> subscribers(gr::block& sender, const pmt::pmt_t& port)
+{
+    blocks found;
+    for (auto rest = sender.message_subscribers(port); pmt::is_pair(rest); rest = pmt::cdr(rest))
+        add_if_alive(found, [&] {
+            return gr::cast_to_block_sptr(global_block_registry.block_lookup(pmt::caar(rest)));
+        });
+    return found;
+}
+
+network survey(gr::block& start, const describer& describe)
+{
+    blocks all = spread({ gr::cast_to_block_sptr(start.to_basic_block()) }, neighbours_of);
+    // In the order of their making, so that a message does not depend on which thread came first.
+    std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) {
+        return a->unique_id() < b->unique_id();
+    });
+    network found;
+    std::map<gr::block*, part*> ours;
+    for (const gr::block_sptr& block : all) {
+        part described;
+        described.block = block;
+        if (describe(*block, described))
+            ours[block.get()] = &found.emplace_back(std::move(described));
+    }
+    const auto passed_on = [&](gr::block& block) {
+        return ours.count(&block) ? blocks() : listeners_of(block);
+    };
+    for (part& each : found) {
+        // What a framer is given is data, even if it comes from another network.
+        for (int port = 0; each.kind != role::framer && port < each.block->detail()->ninputs();)
+            feed_tracer(ours, each, port++);
+        for (const gr::block_sptr& listener : spread(listeners_of(*each.block), passed_on))
+            if (ours.count(listener.get()) && ours[listener.get()]->kind != role::framer)
+                each.listeners.push_back(ours[listener.get()]);
+    }
+    return found;
+}
+
+bool held_up_downstream(gr::block& from)
+{
+    const blocks downstream = spread(readers_of(from), readers_of);
+    return std::any_of(downstream.begin(), downstream.end(), [](const gr::block_sptr& block) {
+        return is_at_work_on_a_full_buffer(*block);
+    });
+}
+
+} // namespace gr::cooprelay::wiring

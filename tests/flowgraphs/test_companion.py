@@ -1,0 +1,118 @@
+"""Flowgraphs as users change them in Companion."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+
+from support.command import ROOT, cooprelay
+
+
+def changed(folder, example, change=None, **parameters):
+    """A copy of an example, with some parameters of the blocks that are named replaced."""
+    graph = yaml.safe_load((ROOT / "examples" / f"{example}.grc").read_text())
+    for block in graph["blocks"]:
+        block["parameters"] |= parameters.pop(block["name"], {})
+    assert not parameters
+    if change:
+        change(graph)
+    path = folder / f"{example}.grc"
+    path.write_text(yaml.safe_dump(graph))
+    return path
+
+
+def compiled(path):
+    return cooprelay("grc", path, "--compile", path.parent).stdout.strip()
+
+
+def run(*command, **options):
+    return subprocess.run(command, capture_output=True, text=True, timeout=100, **options)
+
+
+WRONG_DECODER = {"fmt": {"modulation": "16qam"}, "decoder": {"format": "None"}}
+
+
+def test_an_example_whose_block_fails_exits_with_1_and_prints_no_rate(tmp_path):
+    result = run(sys.executable, compiled(changed(tmp_path, "four_relays", **WRONG_DECODER)))
+    assert result.returncode == 1 and "BER" not in result.stdout
+    assert "decoder has modulation = qpsk, but framer has 16qam" in result.stderr
+
+
+def test_run_exits_with_1_for_any_flowgraph_that_fails(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    path = changed(tmp_path, "four_relays", **WRONG_DECODER, report={"code": "pass"})
+    assert "modulation" in cooprelay("grc", path, "--run", status=1).stderr
+
+
+def test_an_example_follows_a_change_of_its_format(tmp_path):
+    path = changed(tmp_path, "four_relays", fmt={"modulation": "16qam"}, power_db={"value": "35"})
+    result = run(sys.executable, compiled(path), "--frames", "300")
+    assert float(result.stdout.removeprefix("300 frames, BER ")) < 1e-3 and not result.stderr
+
+
+def test_a_relay_too_many_is_explained(tmp_path):
+    path = changed(tmp_path, "four_relays", fmt={"relays": "3"})
+    assert "Raise Relays" in cooprelay("grc", path, "--compile", tmp_path, status=1).stderr
+
+
+def test_variables_reach_the_hierarchical_blocks_or_say_that_they_cannot(tmp_path):
+    compiled(changed(tmp_path, "network", relays={"theta": "seed / 4"}))
+    script = """
+from network import network
+top = network(frames=5)
+for seed in (3, 2):
+    top.set_seed(seed)
+top.run()
+print(top.relays.theta())
+"""
+    result = run(sys.executable, "-c", script, cwd=tmp_path)
+    said = result.stdout + result.stderr
+    assert "[0.5, 0.5, 0.5, 0.5]" in said and said.count("seed of relays is fixed") == 1
+
+
+def between_files(language):
+    def change(graph):
+        def stock(name, kind, file):
+            parameters = {"file": f'"{file}"', "type": "byte", "repeat": "False"}
+            return {"name": name, "id": kind, "parameters": parameters, "states": {}}
+
+        graph["options"]["parameters"] |= {"output_language": language, "gen_cmake": "On"}
+        graph["blocks"] = [b for b in graph["blocks"] if b["name"] not in ("report", "labels")]
+        graph["blocks"] += [
+            stock("labels", "blocks_file_source", "sent"),
+            stock("decided", "blocks_file_sink", language),
+        ]
+        graph["blocks"][-1]["parameters"]["unbuffered"] = "True"
+        graph["connections"].append(["decoder", "0", "decided", "0"])
+        for block in graph["blocks"]:
+            if block["id"] == "parameter":  # in C++ they need Boost's program options
+                block.update(id="variable", parameters={"value": block["parameters"]["value"]})
+
+    return change
+
+
+@pytest.mark.timeout(300)
+def test_a_flowgraph_generated_as_cpp_decides_as_the_python_one_does(tmp_path):
+    sent = np.random.default_rng(0).integers(0, 4, 256 * 200, np.uint8)
+    sent.tofile(tmp_path / "sent")
+    settings = {
+        "source_power": {"value": "16.0"},
+        "air": {"mean": "[0.5j, 1, 0, 0]"},
+        "feedback": {"error_rate": "0.1"},
+    }
+    script = compiled(changed(tmp_path, "four_relays", between_files("python"), **settings))
+    run(sys.executable, script, cwd=tmp_path, check=True)
+    compiled(changed(tmp_path, "four_relays", between_files("cpp"), **settings))
+    source, build = tmp_path / "four_relays", tmp_path / "build"
+    for step in (
+        ("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={sys.prefix}"),
+        ("cmake", "--build", build),
+        (build / "four_relays",),
+    ):
+        result = run(*step, cwd=tmp_path)
+        assert result.returncode == 0, result.stdout + result.stderr
+    decided = np.fromfile(tmp_path / "cpp", np.uint8)
+    assert np.array_equal(decided, np.fromfile(tmp_path / "python", np.uint8))
+    assert 0 < np.mean(decided != sent) < 0.1
