@@ -115,10 +115,14 @@ def test_least_loss_loading_agrees_with_a_grid_on_plain_draws(method):
     assert loss(power_loading(scenario, method)[0]) < 1.005 * best < 0.9 * loss(np.ones(2))
 
 
-@pytest.mark.filterwarnings("ignore:csi is not used")
+@pytest.mark.filterwarnings("ignore:.* not used")
 def test_least_ber_loading_allows_for_rare_flips():
-    keys = {"csi": "perfect", "power_db": 60, "source_links": {"variance": [1, 0.01]}}
-    scenario = Scenario(2, feedback_error=1e-4, destination_links={"variance": [1, 100]}, **keys)
+    # Fitted to the flips that 20,000 plain draws happen to hold, the BER is 1.8 times the least.
+    links = {
+        "source_links": {"variance": [1, 1, 0.03]},
+        "destination_links": {"variance": [1, 1, 30]},
+    }
+    scenario = Scenario(3, csi="perfect", power_db=60, theta_min=0.01, feedback_error=1e-3, **links)
 
     def measured(theta):
         loaded = scenario.replace(theta=theta)
@@ -126,7 +130,7 @@ def test_least_ber_loading_allows_for_rare_flips():
         return curve.ber[0], reference.standard_error(curve)[0]
 
     ours, error = measured(power_loading(scenario)[0])
-    best, best_error = min(measured([1, second]) for second in (0.1, 0.3, 1))
+    best, best_error = min(measured([1, 1, third]) for third in (0.01, 0.03, 0.1))
     assert ours < best + reference.DEVIATIONS * np.hypot(error, best_error)
 
 

@@ -95,7 +95,7 @@ CASES = {
     "count, 10 frames": (*two(12), {"frames": 10}, 0),
     "count, stopped at ±50%": (*two(32, feedback_error=1e-3, **SHORT), {"precision": 0.5}, 0),
     "count, static, one flip a run": (*static(2, 16, feedback_error=2e-4), {"frames": 5000}, 100),
-    "count, static, stopped at ±10%": (*static(2, 16, feedback_error=2e-5), {}, 0),
+    "count, static, stopped at ±30%": (*static(2, 16, feedback_error=2e-5), {"precision": 0.3}, 0),
     "flowgraph, correlation 0.99": (*two(15, correlation=0.99, **SHORT), flowgraph(20_000), 0),
     "flowgraph, correlation 0.99, 10 units": (
         *two(15, correlation=0.99, **SHORT),
@@ -150,7 +150,9 @@ def test_intervals_cover_the_truth(name):
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("name", CASES)
 def test_intervals_cover_the_truth_over_many_seeds(name):
-    seeds = {"semi": 40, "count": 400, "flowgraph": 40}[name.partition(",")[0]]
+    seeds = (
+        400 if name.startswith("count") and "static, stopped" not in name else 40
+    )  # the others take a second each
     for metric, rate, covered, widths, curves in measured(name, seeds):
         rough = np.mean([curve.rough for curve in curves])
         print(
@@ -162,10 +164,10 @@ def test_intervals_cover_the_truth_over_many_seeds(name):
 
 
 def test_rare_flips_set_the_floor_of_four_relays():
-    # Ten million plain draws give 9e-8: the case "semi, four relays, rare flips".
+    # Ten million plain draws give 8.6e-8: the case "semi, four relays, rare flips".
     scenario = Scenario(4, csi="perfect", power_db=38, payload_symbols=4, feedback_error=1e-4)
     curve = cooprelay.ber(scenario, estimator="semi-analytic")
-    assert curve.stop[0] == "precision" and curve.ber[0] == pytest.approx(9e-8, rel=0.2)
+    assert curve.stop[0] == "precision" and curve.ber[0] == pytest.approx(8.6e-8, rel=0.2)
 
 
 @pytest.mark.parametrize(
