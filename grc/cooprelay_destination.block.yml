@@ -21,6 +21,18 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
+- id: predictor
+  label: Predictor
+  dtype: enum
+  default: none
+  options: [none, linear]
+  option_labels: [None, Linear]
+  hide: ${ 'part' if predictor == 'none' else 'none' }
+- id: horizon
+  label: Horizon (frames)
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if predictor == 'none' and horizon == 0 else 'none' }
 
 inputs:
 - label: in
@@ -41,6 +53,11 @@ outputs:
   dtype: byte
   optional: true
   hide: ${ not packets }
+- label: soft
+  domain: stream
+  dtype: float
+  vlen: ${ format.bits_per_symbol if format else 2 }
+  optional: true
 - id: feedback
   domain: message
   optional: true
@@ -52,17 +69,20 @@ outputs:
 templates:
   imports: from gnuradio import cooprelay
   make: |-
-    cooprelay.destination(${format}, ${selector}, ${packets})
+    cooprelay.destination(${format}, ${selector}, ${packets}, predictor='${predictor}', horizon=${horizon})
     self.${id}.set_label('${id}')
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'horizon of ${id}', ${horizon})
   - set_selector(${selector})
   - cooprelay.warn_fixed(self.${id}, 'packets of ${id}', ${packets})
 
 documentation: |-
   The whole destination: it chooses the signs, equalises, decides and unpacks. Connect "feedback" to the relays, directly or through a Feedback Channel.
 
-  Selector "None" turns the feedback off. Set Packets to No if the source sends symbol labels.
+  Selector "None" turns the feedback off. Set Packets to No if the source sends symbol labels. "soft" has a vector a symbol, of ratios log P(1) / P(0), for a decoder of your own code.
 
-  Function probes can read signs(), snr_db(), good_packets() and bad_packets().
+  Function probes can read signs(), phases(), snr_db(), good_packets() and bad_packets().
+
+  Predictor: Linear learns how the paths move, and chooses for those that it expects Horizon frames later. Set Horizon to the Feedback Channel's delay.
 
 file_format: 1

@@ -43,6 +43,11 @@ parameters:
   label: Link ID
   dtype: int
   default: '0'
+- id: doppler_per_frame
+  label: Doppler (cycles a frame)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if doppler_per_frame is None else 'none' }
 
 inputs:
 - label: in
@@ -80,13 +85,15 @@ templates:
         correlation=${correlation},
         noise_power=${noise_power},
         seed=${seed},
-        link_id=${link_id})
+        link_id=${link_id},
+        doppler_per_frame=${doppler_per_frame})
     self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
   - set_mean(${mean})
   - set_variance(${variance})
   - set_correlation(${correlation})
+  - set_doppler_per_frame(${doppler_per_frame})
   - cooprelay.warn_fixed(self.${id}, 'inputs of ${id}', ${inputs})
   - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
   - cooprelay.warn_fixed(self.${id}, 'link_id of ${id}', ${link_id})
@@ -104,6 +111,7 @@ cpp_templates:
         options.noise_power = ${noise_power};
         options.seed = ${seed};
         options.link_id = ${link_id};
+        options.doppler_per_frame = ${'std::nullopt' if doppler_per_frame() is None else doppler_per_frame};
         this->${id} = cooprelay::fading_link::make(${format}_format, options);
     }
     this->${id}->set_label("${id}");
@@ -120,5 +128,7 @@ documentation: |-
   Mean and Variance take one value, or one an input. A mean of 0 is Rayleigh fading; otherwise the Rice factor is |mean|^2 / variance. Correlation is between consecutive frames.
 
   Give every link its own Link ID: links with the same seed and ID fade alike.
+
+  Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 
 file_format: 1

@@ -20,6 +20,18 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'part' if hysteresis == 0 else 'none' }
+- id: predictor
+  label: Predictor
+  dtype: enum
+  default: none
+  options: [none, linear]
+  option_labels: [None, Linear]
+  hide: ${ 'part' if predictor == 'none' else 'none' }
+- id: horizon
+  label: Horizon (frames)
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if predictor == 'none' and horizon == 0 else 'none' }
 
 inputs:
 - id: paths
@@ -37,9 +49,10 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: |-
-    cooprelay.feedback_selector(${format}, ${method}, ${hysteresis})
+    cooprelay.feedback_selector(${format}, ${method}, ${hysteresis}, predictor='${predictor}', horizon=${horizon})
     self.${id}.set_label('${id}')
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'horizon of ${id}', ${horizon})
   - set_method(${method})
   - cooprelay.warn_fixed(self.${id}, 'hysteresis of ${id}', ${hysteresis})
 
@@ -48,8 +61,8 @@ cpp_templates:
   declarations: cooprelay::feedback_selector::sptr ${id};
   make: |-
     {
-        const auto selector = cooprelay::make_sign_selector("${no_quotes(method)}", ${format}_format.groups(), ${format}_format.group_size());
-        this->${id} = cooprelay::feedback_selector::make(${format}_format, selector, ${hysteresis});
+        const auto selector = cooprelay::make_phase_selector("${no_quotes(method)}", ${format}_format.groups(), ${format}_format.group_size(), ${format}_format.phase_bits());
+        this->${id} = cooprelay::feedback_selector::make_phased(${format}_format, selector, { double(${hysteresis}), "${predictor}", int(${horizon}) });
     }
     this->${id}->set_label("${id}");
   link: ['gnuradio::gnuradio-cooprelay']
@@ -57,10 +70,12 @@ cpp_templates:
   translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-  Chooses one sign for each relay or Alamouti pair, so that their signals add up.
+  Chooses one sign or phase for each relay or Alamouti pair, so that their signals add up.
 
   Exact is optimal and fast. Exhaustive tries every choice, for up to 24 relays or pairs. SDR is the paper's Algorithm 1 or 3, and takes milliseconds a frame. Greedy is its Algorithm 2 or 4. None keeps every sign at +1.
 
-  Hysteresis: the signs change only for this much more power, as a share.
+  Hysteresis: the weights change only for this much more power, as a share.
+
+  Predictor: Linear learns how the paths move, and chooses for those that it expects Horizon frames later. Set Horizon to the Feedback Channel's delay.
 
 file_format: 1

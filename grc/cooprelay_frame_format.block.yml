@@ -50,6 +50,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'part' if lead == 0 else 'none' }
+- id: phase_bits
+  label: Phase bits
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if phase_bits == 1 else 'none' }
 # In C++ Companion declares every variable with the type of its `value`, so the format itself
 # goes by the name ID_format.
 - id: value
@@ -60,7 +65,7 @@ parameters:
 value: |-
   ${ cooprelay.frame_format(
       relays, scheme, modulation, payload_symbols, csi=csi, sounding_symbols=sounding_symbols,
-      pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead
+      pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits
   ) if 'cooprelay' in globals() else None }
 
 asserts:
@@ -68,6 +73,7 @@ asserts:
 - ${ 1 <= payload_symbols <= 100000 }
 - ${ guard_symbols >= 0 }
 - ${ 0 <= lead <= 1024 }
+- ${ 1 <= phase_bits <= 4 }
 
 templates:
   imports: from gnuradio import cooprelay
@@ -81,8 +87,10 @@ templates:
         sounding_symbols=${sounding_symbols},
         pilot_symbols=${pilot_symbols},
         guard_symbols=${guard_symbols},
-        lead=${lead})
+        lead=${lead},
+        phase_bits=${phase_bits})
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'phase_bits of ${id}', ${phase_bits})
   - cooprelay.warn_fixed(self.${id}, 'relays of ${id}', ${relays})
   - cooprelay.warn_fixed(self.${id}, 'payload_symbols of ${id}', ${payload_symbols})
   - cooprelay.warn_fixed(self.${id}, 'sounding_symbols of ${id}', ${sounding_symbols})
@@ -98,12 +106,14 @@ cpp_templates:
         int(${relays}), "${scheme}", "${modulation}", int(${payload_symbols}), "${csi}",
         ${'{}' if sounding_symbols() is None else 'int(%s)' % sounding_symbols},
         ${'{}' if pilot_symbols() is None else 'int(%s)' % pilot_symbols},
-        int(${guard_symbols}), int(${lead}) } };
+        int(${guard_symbols}), int(${lead}), int(${phase_bits}) } };
   link: ['gnuradio::gnuradio-cooprelay']
   packages: [gnuradio-cooprelay]
 
 documentation: |-
   What every node of one network must agree on. Give this variable's ID to the other blocks.
+
+  Phase bits: feedback bits for each relay or pair, from 1 (a sign) to 4 (16 phases). Coherent schemes only.
 
   Channels: "Known" makes our fading links leave the pilots free of noise, as the paper assumes.
 

@@ -21,6 +21,13 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
+- id: predictor
+  label: Predictor
+  dtype: enum
+  default: None
+  options: [None, "'none'"]
+  option_labels: [Linear if coherent, None]
+  hide: ${ 'part' if str(predictor) == 'None' else 'none' }
 
 inputs:
 - label: in
@@ -41,6 +48,11 @@ outputs:
   dtype: byte
   optional: true
   hide: ${ not packets }
+- label: soft
+  domain: stream
+  dtype: float
+  vlen: ${ format.frame.bits_per_symbol if format else 2 }
+  optional: true
 - id: feedback
   domain: message
   optional: true
@@ -52,13 +64,15 @@ outputs:
 templates:
   imports: from gnuradio import cooprelay
   make: |-
-    cooprelay.radio_destination(${format}, ${selector}, ${packets})
+    cooprelay.radio_destination(${format}, ${selector}, ${packets}, predictor=${predictor})
     self.${id}.set_label('${id}')
   callbacks:
   - set_selector(${selector})
   - cooprelay.warn_fixed(self.${id}, 'packets of ${id}', ${packets})
 
 documentation: |-
-  The whole destination, after a USRP Source. Connect "feedback" to a Feedback Sender. status() returns the counters.
+  The whole destination, after a USRP Source. Connect "feedback" to a Feedback Sender. status() returns the counters. "soft" has a vector a symbol, of ratios log P(1) / P(0), for a decoder of your own code.
+
+  The predictor chooses the weights for the paths that it expects when the relays use them.
 
 file_format: 1

@@ -123,7 +123,7 @@ cpp_templates:
   translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-  Amplify and forward: out = sign * theta * sqrt(power / received power) * in. Signs and theta arrive on "feedback", and take effect at a frame boundary.
+  Amplify and forward: out = weight * theta * sqrt(power / received power) * in. The weight, which is a sign or a phase, and theta arrive on "feedback", and take effect at a frame boundary.
 
   Index counts from 0. Received power is the average, noise included. Tracking above 0 measures it over that many past frames instead.
 

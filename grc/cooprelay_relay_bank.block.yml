@@ -75,6 +75,12 @@ parameters:
   default: '0'
   hide: ${ 'part' if seed == 0 else 'none' }
   category: Links
+- id: doppler_per_frame
+  label: Doppler (cycles a frame)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if doppler_per_frame is None else 'none' }
+  category: Links
 
 inputs:
 - label: in
@@ -111,7 +117,8 @@ templates:
         correlation=${correlation},
         seed=${seed},
         tracking_frames=${tracking_frames},
-        wait_for_feedback=${wait_for_feedback})
+        wait_for_feedback=${wait_for_feedback},
+        doppler_per_frame=${doppler_per_frame})
     self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
@@ -120,6 +127,7 @@ templates:
   - set_source_links(${source_mean}, ${source_variance})
   - set_destination_links(${destination_mean}, ${destination_variance})
   - set_correlation(${correlation})
+  - set_doppler_per_frame(${doppler_per_frame})
   - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
   - cooprelay.warn_fixed(self.${id}, 'wait_for_feedback of ${id}', ${wait_for_feedback})
   - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
@@ -130,5 +138,7 @@ documentation: |-
   Total power is over the noise, which has power 1 at every receiver. Relay shares: None splits what the source leaves equally.
 
   Theta, means and variances take one value for all relays, or a list with one a relay. A mean of 0 is Rayleigh fading.
+
+  Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 
 file_format: 1

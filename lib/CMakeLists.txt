@@ -1,4 +1,4 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc waveform/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc feedback/*.cc engine/*.cc waveform/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 file(GLOB wiring_sources CONFIGURE_DEPENDS wiring/*.cc)
 

@@ -34,10 +34,11 @@ PYTHON_LAYERS = [
 ]
 CPP_LAYERS = {
     "kernel": set(),
-    "engine": {"kernel"},
+    "feedback": {"kernel"},
+    "engine": {"kernel", "feedback"},
     "waveform": {"kernel"},
     "wiring": set(),
-    "blocks": {"kernel", "waveform", "wiring"},
+    "blocks": {"kernel", "feedback", "waveform", "wiring"},
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)

@@ -4,6 +4,7 @@
 #include "kernel/constellation.h"
 #include "kernel/require.h"
 #include "messages.h"
+#include "soft_decoder.h"
 #include "streams.h"
 #include "wiring/part.h"
 
@@ -13,10 +14,12 @@ namespace {
 class decoder_impl : public decoder
 {
 public:
-    decoder_impl(const std::string& modulation, int bits, double noise_power)
+    decoder_impl(const std::string& modulation, int bits, double noise_power, bool has_labels)
         : decoder("decoder",
                   complex_streams(),
-                  gr::io_signature::makev(0, 2, { 1, bits * int(sizeof(float)) })),
+                  has_labels ? gr::io_signature::makev(0, 2, { 1, bits * int(sizeof(float)) })
+                             : gr::io_signature::make(0, 1, bits * sizeof(float))),
+          d_soft_port(has_labels),
           d_modulation(modulation),
           d_bits(bits)
     {
@@ -32,6 +35,7 @@ private:
     void describe(wiring::part& part) const override
     {
         part.kind = wiring::role::decoder;
+        part.index = d_soft_port;
         part.mode = d_modulation;
     }
 
@@ -41,10 +45,10 @@ private:
                 const gr_vector_void_star& outputs) override
     {
         const auto* in = static_cast<const cfloat*>(inputs[0]);
-        if (!outputs.empty())
+        if (d_soft_port > 0 && !outputs.empty())
             decide_labels(d_bits, in, static_cast<std::uint8_t*>(outputs[0]), count);
-        if (outputs.size() > 1)
-            write_soft(in, static_cast<float*>(outputs[1]), count);
+        if (outputs.size() > d_soft_port)
+            write_soft(in, static_cast<float*>(outputs[d_soft_port]), count);
         consume_each(count);
         return count;
     }
@@ -70,6 +74,7 @@ private:
         write_until(count);
     }
 
+    const std::size_t d_soft_port;
     const std::string d_modulation;
     const int d_bits;
     float d_freedom = 0;
@@ -81,12 +86,18 @@ private:
 decoder::sptr decoder::make(const std::string& modulation, double noise_power)
 {
     return gnuradio::make_block_sptr<decoder_impl>(
-        modulation, bits_per_symbol_of(modulation), noise_power);
+        modulation, bits_per_symbol_of(modulation), noise_power, true);
 }
 
 decoder::sptr decoder::make(const frame_format& format, double noise_power)
 {
     return make(format.modulation(), noise_power);
+}
+
+decoder::sptr make_soft_decoder(const frame_format& format)
+{
+    return gnuradio::make_block_sptr<decoder_impl>(
+        format.modulation(), format.bits_per_symbol(), 1, false);
 }
 
 } // namespace gr::cooprelay

@@ -3,6 +3,7 @@
 
 #include "kernel/constellation.h"
 #include "kernel/require.h"
+#include "kernel/unit_counter.h"
 #include "streams.h"
 #include "wiring/part.h"
 
@@ -23,17 +24,14 @@ public:
           d_format(format),
           d_frame_symbols(format.payload_symbols()),
           d_frame_bits(d_frame_symbols * format.bits_per_symbol()),
-          d_unit_frames(require_between("unit_frames", unit_frames, 1, 1000000000))
+          d_units(require_between("unit_frames", unit_frames, 1, 1000000000))
     {
     }
 
     error_tally tally() const override
     {
         const std::lock_guard lock(d_mutex);
-        error_tally tally = d_tally;
-        if (tally.frames % d_unit_frames != 0)
-            tally.close_unit(d_unit_errors, d_unit_bad_frames);
-        return tally;
+        return d_units.tally();
     }
 
     double ber() const override
@@ -51,7 +49,7 @@ public:
     double recent_ber() const override
     {
         const std::lock_guard lock(d_mutex);
-        const auto frames = std::min<std::uint64_t>(d_tally.frames, d_recent.size());
+        const auto frames = std::min<std::uint64_t>(d_units.frames(), d_recent.size());
         const double errors = std::accumulate(d_recent.begin(), d_recent.begin() + frames, 0.0);
         return frames ? errors / frames / d_frame_bits : 0;
     }
@@ -59,8 +57,7 @@ public:
     void reset() override
     {
         const std::lock_guard lock(d_mutex);
-        d_tally = {};
-        d_unit_errors = d_unit_bad_frames = 0;
+        d_units.reset();
     }
 
 private:
@@ -92,22 +89,16 @@ private:
 
     void close_frame()
     {
-        d_recent[d_tally.frames % d_recent.size()] = d_errors;
-        d_tally.add_frame(d_frame_bits, d_errors);
-        d_unit_errors += d_errors;
-        d_unit_bad_frames += d_errors > 0;
-        if (d_tally.frames % d_unit_frames == 0)
-            d_tally.close_unit(std::exchange(d_unit_errors, 0),
-                               std::exchange(d_unit_bad_frames, 0));
+        d_recent[d_units.frames() % d_recent.size()] = d_errors;
+        d_units.add_frame(d_frame_bits, d_errors);
         d_symbols = d_errors = 0;
     }
 
     const frame_format d_format;
-    const int d_frame_symbols, d_frame_bits, d_unit_frames;
+    const int d_frame_symbols, d_frame_bits;
     int d_symbols = 0, d_errors = 0;
     mutable std::mutex d_mutex;
-    error_tally d_tally;
-    double d_unit_errors = 0, d_unit_bad_frames = 0;
+    unit_counter d_units;
     std::array<int, 1000> d_recent{};
 };
 

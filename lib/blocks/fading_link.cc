@@ -43,6 +43,8 @@ public:
         set_mean(options.mean);
         set_variance(options.variance);
         set_correlation(options.correlation);
+        set_doppler_per_frame(options.doppler_per_frame);
+        measure_trace();
         set_noise_power(options.noise_power);
         if (options.inputs > 1)
             set_tag_propagation_policy(TPP_CUSTOM);
@@ -75,7 +77,14 @@ public:
     void set_correlation(double correlation) override
     {
         const std::lock_guard lock(d_mutex);
-        d_options.correlation = require_probability("correlation", correlation);
+        set_motion({ require_probability("correlation", correlation), d_motion.doppler });
+    }
+
+    void set_doppler_per_frame(std::optional<double> doppler) override
+    {
+        require_between("doppler_per_frame", doppler.value_or(0), 0.0, 0.5);
+        const std::lock_guard lock(d_mutex);
+        set_motion({ d_motion.correlation, doppler });
     }
 
 private:
@@ -88,9 +97,46 @@ private:
         part.index = d_options.link_id;
         part.noise_power = d_deviation * d_deviation;
         for (int i = 0; i < d_options.inputs; ++i) {
-            part.gains.push_back(std::norm(d_options.mean[i]) + d_options.variance[i]);
-            part.fades |= d_options.variance[i] > 0;
+            const double drawn = std::norm(d_options.mean[i]) + d_options.variance[i];
+            part.gains.push_back(d_options.trace.empty() ? drawn : d_trace_gains[i]);
+            part.fades |= d_options.trace.empty() && d_options.variance[i] > 0;
         }
+    }
+
+    void set_motion(const fading_motion& motion)
+    {
+        require(!motion.doppler || motion.correlation == 0,
+                "correlation",
+                "0 when doppler_per_frame is given",
+                motion.correlation);
+        require(d_options.trace.empty() || (!motion.doppler && motion.correlation == 0),
+                "correlation and doppler_per_frame",
+                "left out when a trace gives the fades",
+                motion.doppler.value_or(motion.correlation));
+        d_motion = motion;
+    }
+
+    void measure_trace()
+    {
+        const std::vector<cfloat>& trace = d_options.trace;
+        const std::size_t inputs = d_options.inputs, frames = trace.size() / inputs;
+        require(trace.size() % inputs == 0,
+                "the length of trace",
+                "a multiple of the " + std::to_string(inputs) + " inputs",
+                trace.size());
+        d_trace_gains.resize(inputs);
+        for (std::size_t i = 0; i < trace.size(); ++i) {
+            require(std::norm(trace[i]) <= max_power, "each gain of trace", "finite", trace[i]);
+            d_trace_gains[i % inputs] += double(std::norm(trace[i])) / frames;
+        }
+        for (std::size_t i = 0; frames > 0 && i < inputs; ++i)
+            require(d_options.mean[i] == cfloat() && d_options.variance[i] == 1,
+                    "mean and variance",
+                    "left out when a trace gives the fades",
+                    fmt::format("{}{:+}j and {}",
+                                d_options.mean[i].real(),
+                                d_options.mean[i].imag(),
+                                d_options.variance[i]));
     }
 
     int process(int total,
@@ -129,8 +175,11 @@ private:
         if (frame == d_frames_drawn) {
             const std::lock_guard lock(d_mutex);
             for (std::size_t i = 0; i < d_processes.size(); ++i)
-                fades[i] = d_processes[i].next(
-                    d_options.mean[i], d_options.variance[i], d_options.correlation);
+                fades[i] =
+                    d_options.trace.empty()
+                        ? d_processes[i].next(d_options.mean[i], d_options.variance[i], d_motion)
+                        : d_options
+                              .trace[(frame * d_processes.size() + i) % d_options.trace.size()];
             ++d_frames_drawn;
         }
         return fades;
@@ -171,6 +220,8 @@ private:
     const frame_format d_format;
     mutable std::mutex d_mutex;
     fading_link_options d_options;
+    fading_motion d_motion;
+    std::vector<double> d_trace_gains;
     frame_cursor d_cursor;
     const random_stream d_noise;
     std::vector<block_fading> d_processes;

@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/feedback_channel.h>
 
-#include "kernel/random.h"
+#include "feedback/impairments.h"
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
 #include "wiring/part.h"
 
 #include <algorithm>
-#include <map>
 
 namespace gr::cooprelay {
 namespace {
@@ -20,8 +19,7 @@ public:
         : feedback_channel("feedback_channel", no_streams(), no_streams()),
           d_delay(require_between("delay", delay, 0, 10000)),
           d_seed(seed),
-          d_errors(seed, purpose::feedback_error),
-          d_losses(seed, purpose::feedback_loss)
+          d_transit(seed, delay)
     {
         set_error_rate(error_rate);
         set_loss_rate(loss_rate);
@@ -49,6 +47,7 @@ private:
     {
         part.kind = wiring::role::feedback_channel;
         part.seed = d_seed;
+        part.delay = d_delay;
         part.flips = d_error_rate > 0;
         part.loses = d_loss_rate > 0;
     }
@@ -58,43 +57,24 @@ private:
         auto feedback = feedback_message::parse(message);
         if (!feedback) {
             ++d_malformed;
-            return warn_malformed(message, "feedback: a dictionary with signs or theta");
+            return warn_malformed(message, "feedback: a dictionary with signs, phases or theta");
         }
         if (d_delay == 0 && d_error_rate == 0 && d_loss_rate == 0)
             return d_outgoing.add(message);
-        if (!feedback->signs.empty()) {
-            const std::uint64_t frame = feedback->frame ? *feedback->frame : d_unnumbered++;
-            impair(frame, feedback->step, feedback->signs);
-            delay(frame, feedback->step, feedback->signs);
+        if (feedback_word& word = feedback->word; !word.indices.empty()) {
+            const std::uint64_t frame = word.frame ? *word.frame : d_unnumbered++;
+            feedback_errors(d_seed, d_error_rate).corrupt(frame, word);
+            const auto arrived = d_transit.pass(frame, word.step, d_loss_rate, word);
+            word.bits = arrived ? arrived->bits : word.bits;
+            word.indices =
+                arrived ? arrived->indices : std::vector(word.indices.size(), feedback_word::lost);
         }
         d_outgoing.add(feedback->to_pmt());
     }
 
-    void impair(std::uint64_t frame, int step, std::vector<std::int8_t>& signs) const
-    {
-        // Not drawn afresh for each step: a probe's messages repeat a bit that is sent once.
-        for (std::size_t group = 1; group < signs.size(); ++group)
-            if (d_errors.uniform(frame, group) < d_error_rate)
-                signs[group] = -signs[group];
-        if (d_losses.uniform(frame, step) < d_loss_rate)
-            std::fill(signs.begin(), signs.end(), 0);
-    }
-
-    void delay(std::uint64_t frame, int step, std::vector<std::int8_t>& signs)
-    {
-        auto& in_transit = d_in_transit[step];
-        in_transit.emplace(frame + d_delay, signs);
-        in_transit.erase(in_transit.begin(), in_transit.lower_bound(frame));
-        if (in_transit.count(frame))
-            signs = in_transit[frame];
-        else
-            std::fill(signs.begin(), signs.end(), 0);
-    }
-
     const int d_delay;
     const std::uint64_t d_seed;
-    const random_stream d_errors, d_losses;
-    std::map<int, std::map<std::uint64_t, std::vector<std::int8_t>>> d_in_transit;
+    feedback_transit<feedback_word> d_transit;
     std::uint64_t d_unnumbered = 0;
     std::atomic<double> d_error_rate{ 0 }, d_loss_rate{ 0 };
     message_batch d_outgoing;

@@ -56,12 +56,22 @@ std::string guarded_block::label() const
     return d_label.empty() ? alias() : d_label;
 }
 
-void guarded_block::warn_once(const std::string& subject, const std::string& text)
+void guarded_block::warn_once(const std::string& subject, const std::string& text) const
 {
     const std::string own = label();
     const std::lock_guard lock(d_notes_mutex);
     if (d_warned.insert(subject).second)
         gr::logger(own).warn("{:s}", text);
+}
+
+void guarded_block::warn_of_signs(int phase_bits, const char* instead) const
+{
+    if (phase_bits > 1)
+        warn_once(
+            "signs",
+            fmt::format("with phase_bits = {} a sign is only the nearest to the weight. Use {}.",
+                        phase_bits,
+                        instead));
 }
 
 void guarded_block::warn_malformed(const pmt::pmt_t& message, const std::string& expected)
@@ -128,7 +138,8 @@ void guarded_block::on_message(const pmt::pmt_t& port,
             if (!d_failed)
                 handler(message);
         } catch (const std::exception& error) {
-            fail(error.what());
+            const std::string reason = error.what(); // Python's go on with a traceback
+            fail(reason.substr(0, reason.find("\n\n")));
         }
         // Or a stop would wait for the whole queue.
         boost::this_thread::interruption_point();

@@ -101,15 +101,19 @@ pmt::pmt_t feedback_message::to_pmt() const
     pmt::pmt_t message = pmt::make_dict();
     if (!theta.empty())
         add_entry(message, names().theta, pmt::init_f32vector(theta.size(), theta));
-    if (!signs.empty()) {
-        // Not an s8vector, which pmt.to_python() cannot read.
-        const std::vector<std::int32_t> wide(signs.begin(), signs.end());
-        add_entry(message, names().signs, pmt::init_s32vector(wide.size(), wide));
+    // Not an s8vector, which pmt.to_python() cannot read.
+    const std::vector<int> values = word.bits == 1 ? word.signs() : word.indices;
+    if (!values.empty()) {
+        add_entry(message,
+                  word.bits == 1 ? names().signs : names().phases,
+                  pmt::init_s32vector(values.size(), values));
+        if (word.bits > 1)
+            add_entry(message, names().phase_bits, pmt::from_long(word.bits));
     }
-    if (step)
-        add_entry(message, names().step, pmt::from_long(step));
-    if (frame)
-        add_entry(message, names().frame, pmt::from_uint64(*frame));
+    if (word.step)
+        add_entry(message, names().step, pmt::from_long(word.step));
+    if (word.frame)
+        add_entry(message, names().frame, pmt::from_uint64(*word.frame));
     return message;
 }
 
@@ -117,40 +121,56 @@ std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& messag
 {
     constexpr std::uint64_t max_step = 255;
     feedback_message parsed;
+    feedback_word& word = parsed.word;
+    std::vector<int> signs;
+    std::uint64_t bits = 0;
     const auto read = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
         if (key == names().frame)
-            return (parsed.frame = to_count(value)).has_value();
+            return (word.frame = to_count(value)).has_value();
         if (key == names().signs)
-            return read_numbers(value, parsed.signs, [](double sign) {
-                return sign == 1 || sign == -1 || sign == 0;
+            return read_numbers(
+                value, signs, [](double sign) { return sign == 1 || sign == -1 || sign == 0; });
+        if (key == names().phases)
+            return read_numbers(value, word.indices, [](double index) {
+                return index >= feedback_word::lost && index < 256 && index == int(index);
             });
+        if (key == names().phase_bits)
+            bits = to_count(value).value_or(0);
         if (key == names().theta)
             return read_numbers(
                 value, parsed.theta, [](double theta) { return theta >= 0 && theta <= 1; });
         if (key == names().step) {
             const std::uint64_t step = to_count(value).value_or(max_step + 1);
-            parsed.step = int(step);
+            word.step = int(step);
             return step <= max_step;
         }
         return true;
     };
-    if (!read_entries(message, read) || (parsed.signs.empty() && parsed.theta.empty()))
+    if (!read_entries(message, read))
         return std::nullopt;
+    if (word.indices.empty()) {
+        word.indices = feedback_word::of_signs(signs).indices;
+        return signs.empty() && parsed.theta.empty() ? std::nullopt : std::optional(parsed);
+    }
+    if (!signs.empty() || bits < 1 || bits > frame_format::max_phase_bits ||
+        *std::max_element(word.indices.begin(), word.indices.end()) >= 1 << bits)
+        return std::nullopt;
+    word.bits = bits;
     return parsed;
 }
 
-pmt::pmt_t paths_message::to_pmt() const
+pmt::pmt_t to_pmt(const path_report& report)
 {
     pmt::pmt_t message = pmt::make_dict();
-    add_entry(message, names().noise_power, pmt::from_double(noise_power));
-    add_entry(message, names().paths, pmt::init_c32vector(paths.size(), paths));
-    add_entry(message, names().frame, pmt::from_uint64(frame));
+    add_entry(message, names().noise_power, pmt::from_double(report.noise_power));
+    add_entry(message, names().paths, pmt::init_c32vector(report.paths.size(), report.paths));
+    add_entry(message, names().frame, pmt::from_uint64(report.frame));
     return message;
 }
 
-std::optional<paths_message> paths_message::parse(const pmt::pmt_t& message)
+std::optional<path_report> parse_report(const pmt::pmt_t& message)
 {
-    paths_message parsed{};
+    path_report parsed{};
     std::optional<std::uint64_t> frame;
     const auto read = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
         if (key == names().frame)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "feedback/policy.h"
+
 #include <gnuradio/basic_block.h>
 #include <gnuradio/cooprelay/api.h>
 #include <pmt/pmt.h>
@@ -20,6 +22,8 @@ struct symbol_table {
     const pmt::pmt_t frame = pmt::mp("frame");
     const pmt::pmt_t step = pmt::mp("step");
     const pmt::pmt_t signs = pmt::mp("signs");
+    const pmt::pmt_t phases = pmt::mp("phases");
+    const pmt::pmt_t phase_bits = pmt::mp("phase_bits");
     const pmt::pmt_t theta = pmt::mp("theta");
     const pmt::pmt_t noise_power = pmt::mp("noise_power");
     const pmt::pmt_t noise_freedom = pmt::mp("noise_freedom");
@@ -34,23 +38,16 @@ struct symbol_table {
 const symbol_table& names();
 
 struct COOPRELAY_API feedback_message {
-    std::optional<std::uint64_t> frame;
-    int step = 0;
-    std::vector<std::int8_t> signs;
-    std::vector<float> theta;
+    //! Without indices if the message holds only θ.
+    feedback_word word;
+    std::vector<float> theta = {};
 
     pmt::pmt_t to_pmt() const;
     static std::optional<feedback_message> parse(const pmt::pmt_t& message);
 };
 
-struct paths_message {
-    std::uint64_t frame;
-    std::vector<std::complex<float>> paths;
-    float noise_power;
-
-    pmt::pmt_t to_pmt() const;
-    static std::optional<paths_message> parse(const pmt::pmt_t& message);
-};
+pmt::pmt_t to_pmt(const path_report& report);
+std::optional<path_report> parse_report(const pmt::pmt_t& message);
 
 /*!
  * \brief Messages on their way to one port.

@@ -39,11 +39,11 @@ private:
     {
         const auto publish = [this](std::uint64_t frame, int, const std::vector<cfloat>& heard) {
             const channel_estimate& estimate = d_estimator.estimate(heard.data());
-            const paths_message message{ frame,
-                                         { estimate.paths.begin(),
-                                           estimate.paths.begin() + d_format.relays() },
-                                         estimate.noise_power };
-            d_outgoing.add(message.to_pmt());
+            const path_report message{ frame,
+                                       { estimate.paths.begin(),
+                                         estimate.paths.begin() + d_format.relays() },
+                                       estimate.noise_power };
+            d_outgoing.add(to_pmt(message));
         };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
         d_outgoing.send(*this, names().paths, d_format.lead() > 0);

@@ -45,7 +45,7 @@ void power_loader::describe(wiring::part& part) const
 
 void power_loader::observe(const pmt::pmt_t& message)
 {
-    const auto estimate = paths_message::parse(message);
+    const auto estimate = parse_report(message);
     if (!estimate || int(estimate->paths.size()) != d_format.relays()) {
         ++d_malformed;
         return warn_malformed(
@@ -65,7 +65,7 @@ void power_loader::observe(const pmt::pmt_t& message)
     if (feedback.theta.empty())
         return;
     // The first frame whose sounding no relay can have sent yet.
-    feedback.frame = d_theta_frame = estimate->frame + d_format.lead() + 1;
+    feedback.word.frame = d_theta_frame = estimate->frame + d_format.lead() + 1;
     message_port_pub(names().feedback, feedback.to_pmt());
 }
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/relay.h>
 
+#include "feedback/holding.h"
 #include "kernel/frame_cursor.h"
 #include "kernel/pilots.h"
-#include "kernel/relay_control.h"
+#include "kernel/power_tracker.h"
 #include "kernel/require.h"
 #include "messages.h"
 #include "streams.h"
@@ -64,7 +65,14 @@ public:
         d_new_theta = require_between("theta", theta, 0.0, 1.0);
     }
 
-    int sign() const override { return d_sign; }
+    cfloat weight() const override { return d_used_weight; }
+
+    int sign() const override
+    {
+        warn_of_signs(d_format.phase_bits(), "weight()");
+        return weight().real() < 0 ? -1 : 1;
+    }
+
     double theta() const override { return d_theta; }
     double received_power() const override { return d_received_power; }
     std::uint64_t malformed() const override { return d_verdicts[int(verdict::malformed)]; }
@@ -90,7 +98,7 @@ private:
     //! What stays fixed from a frame's sounding to its data.
     struct frame_state {
         float gain;
-        int newest_sign;
+        cfloat newest_weight;
         std::vector<cfloat> probe;
     };
 
@@ -99,11 +107,12 @@ private:
     void warn_ignored(const pmt::pmt_t& message, verdict why)
     {
         if (why == verdict::malformed)
-            warn_malformed(message,
-                           fmt::format("feedback: a dictionary with {}{} signs, or {} of theta",
-                                       d_waits ? "a frame and " : "",
-                                       d_format.groups(),
-                                       d_format.relays()));
+            warn_malformed(
+                message,
+                fmt::format("feedback: a dictionary with {}{} signs or phases, or {} of theta",
+                            d_waits ? "a frame and " : "",
+                            d_format.groups(),
+                            d_format.relays()));
         else
             warn_once("late",
                       "feedback for a frame that it already has, or that has passed, is ignored. "
@@ -114,29 +123,30 @@ private:
     {
         if (!message)
             return verdict::malformed;
-        const bool has_signs = !message->signs.empty(), has_theta = !message->theta.empty();
-        if ((has_signs && int(message->signs.size()) != d_format.groups()) ||
+        const feedback_word& word = message->word;
+        const bool has_weights = !word.indices.empty(), has_theta = !message->theta.empty();
+        if ((has_weights && int(word.indices.size()) != d_format.groups()) ||
             (has_theta && int(message->theta.size()) != d_format.relays()) ||
-            (has_signs && d_waits && !message->frame) ||
-            message->step >= (d_waits ? d_format.feedback_steps() : 1))
+            (has_weights && d_waits && !word.frame) ||
+            word.step >= (d_waits ? d_format.feedback_steps() : 1))
             return verdict::malformed;
 
-        const auto frame = message->frame;
-        if (has_signs && !d_waits && d_newest_sign.follow_restart(frame))
+        const auto frame = word.frame;
+        if (has_weights && !d_waits && d_newest_weight.follow_restart(frame))
             d_theta_schedule.forget_frames();
-        const verdict result = !has_signs ? d_theta_schedule.check(frame)
-                               : d_waits  ? d_awaited.check(*frame, message->step)
-                                          : d_newest_sign.check(frame);
+        const verdict result = !has_weights ? d_theta_schedule.check(frame)
+                               : d_waits    ? d_awaited.check(*frame, word.step)
+                                            : d_newest_weight.check(frame);
         if (result != verdict::accepted)
             return result;
-        if (has_signs)
+        if (has_weights)
             forget_finished_sender(); // the one that matters is still at work
         if (has_theta)
             d_theta_schedule.set(frame, frame.value_or(0), message->theta[d_index]);
-        if (has_signs && d_waits)
-            d_awaited.set(*frame, message->step, message->signs[d_group]);
-        else if (has_signs && message->signs[d_group] != 0)
-            d_newest_sign.set(frame, 0, message->signs[d_group]);
+        if (has_weights && d_waits)
+            d_awaited.set(*frame, word.step, word.weight(d_group));
+        else if (has_weights && word.weight(d_group))
+            d_newest_weight.set(frame, 0, *word.weight(d_group));
         return result;
     }
 
@@ -175,7 +185,7 @@ private:
             d_tracker.set_power(d_new_received_power.exchange(unchanged));
         const double theta = d_theta_schedule.at(d_cursor.frame());
         current_frame().gain = theta * relay_gain(d_power, d_tracker.power());
-        current_frame().newest_sign = d_newest_sign.at(d_cursor.frame());
+        current_frame().newest_weight = d_newest_weight.at(d_cursor.frame());
         d_theta.store(theta, std::memory_order_relaxed);
         d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
         ++d_frames_opened;
@@ -188,24 +198,24 @@ private:
         if (d_cursor.frame() == d_frames_opened)
             open_frame();
         const int section = d_cursor.section();
-        int sign = 1;
+        cfloat weight = 1;
         if (d_waits && section > 0) {
-            const std::optional<int> fed_back = d_awaited.take(d_cursor.frame(), section - 1);
+            const auto fed_back = d_awaited.take(d_cursor.frame(), section - 1);
             if (!fed_back)
                 return false;
-            sign = *fed_back;
+            weight = *fed_back;
         } else if (!d_waits && (d_cursor.in_data() || d_format.differential())) {
-            sign = current_frame().newest_sign;
+            weight = current_frame().newest_weight;
         }
         if (d_format.differential() && !d_cursor.in_data()) {
             if (d_waits && section <= d_group)
-                sign = 1; // this group's bit has not been decided yet
+                weight = 1; // this group's bit has not been decided yet
             if (section > 0 && section == d_group)
-                sign = -sign;
+                weight = -weight;
         }
         if (d_cursor.in_data())
-            d_sign.store(sign, std::memory_order_relaxed);
-        d_weight = sign * current_frame().gain;
+            d_used_weight.store(weight, std::memory_order_relaxed);
+        d_weight = scaled(weight, current_frame().gain);
         return true;
     }
 
@@ -243,7 +253,7 @@ private:
             return;
         }
         const bool probing = d_format.differential() && !d_cursor.in_data();
-        forward(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
+        forward_turned(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
         if (d_cursor.in_data())
             d_tracker.add(in, count);
         else if (!probing)
@@ -267,14 +277,14 @@ private:
     frame_cursor d_cursor;
     std::vector<frame_state> d_frames;
     std::uint64_t d_frames_opened = 0;
-    awaited_signs d_awaited;
-    scheduled_value<int> d_newest_sign{ 1 };
+    awaited_weights d_awaited;
+    scheduled_value<cfloat> d_newest_weight{ 1 };
     scheduled_value<double> d_theta_schedule;
     power_tracker d_tracker;
-    float d_weight = 0;
+    cfloat d_weight;
     std::atomic<double> d_power{ 0 }, d_theta{ 0 }, d_received_power{ 0 };
     std::atomic<double> d_new_theta{ unchanged }, d_new_received_power{ unchanged };
-    std::atomic<int> d_sign{ 1 };
+    alignas(8) std::atomic<cfloat> d_used_weight{ 1 };
     std::array<std::atomic<std::uint64_t>, 4> d_verdicts{};
 };
 

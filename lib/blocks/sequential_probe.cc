@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/sequential_probe.h>
 
-#include "kernel/differential.h"
+#include "feedback/probe.h"
 #include "kernel/require.h"
 #include "messages.h"
 #include "sounding_reader.h"
@@ -19,7 +19,9 @@ public:
           d_format(format),
           d_settling_frames(require_between("settling_frames", settling_frames, 0, 100000)),
           d_reader(format),
-          d_probes(frame_cursor(format).frames_in_flight()),
+          d_probes(frame_cursor(format).frames_in_flight(),
+                   { format.groups(), format.group_size() }),
+          d_settling(format.groups(), settling_frames),
           d_signs(format.groups(), 1),
           d_enabled(enabled)
     {
@@ -33,7 +35,7 @@ public:
     std::vector<int> signs() const override
     {
         const std::lock_guard lock(d_signs_mutex);
-        return { d_signs.begin(), d_signs.end() };
+        return d_signs;
     }
 
 private:
@@ -43,11 +45,6 @@ private:
         part.format = d_format;
         part.waits = d_settling_frames == 0;
     }
-
-    struct probe_state {
-        float best_power;
-        std::vector<std::int8_t> signs;
-    };
 
     int process(int,
                 const gr_vector_int& available,
@@ -59,10 +56,7 @@ private:
                 float power = 0;
                 for (const cfloat symbol : heard)
                     power += power_of(symbol);
-                if (d_settling_frames == 0)
-                    judge(frame, step, power);
-                else
-                    judge_held_signs(frame, step, power);
+                judge(frame, step, power);
             };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], measure);
         d_outgoing.send(*this, names().feedback, d_format.lead() > 0);
@@ -72,50 +66,26 @@ private:
 
     void judge(std::uint64_t frame, int step, float power)
     {
-        probe_state& probe = d_probes[frame % d_probes.size()];
-        if (step == 0) {
-            probe.best_power = power;
-            probe.signs.assign(d_format.groups(), 1);
-        } else if (d_enabled && probe_keeps_flip(power, probe.best_power, d_format.group_size())) {
-            probe.best_power = power;
-            probe.signs[step] = -1;
-        }
-        d_outgoing.add(feedback_message{ frame, step, probe.signs, {} }.to_pmt());
+        const std::optional<feedback_word> word =
+            d_settling_frames == 0
+                ? d_probes[frame % d_probes.size()].answer(frame, step, power, d_enabled)
+                : d_settling.answer(frame, step, power, d_enabled);
+        if (word)
+            d_outgoing.add(feedback_message{ *word }.to_pmt());
         if (step == d_format.groups() - 1) {
             const std::lock_guard lock(d_signs_mutex);
-            d_signs = probe.signs;
+            d_signs = word->signs();
         }
-    }
-
-    void judge_held_signs(std::uint64_t frame, int step, float power)
-    {
-        // A flip must stand out from the noise, since a wrong one lasts for several frames.
-        constexpr float margin = 1.1f;
-        d_trial_powers.resize(d_format.groups());
-        d_trial_powers[step] = step == 0 ? margin * power : power;
-        if (step < d_format.groups() - 1)
-            return;
-        const std::lock_guard lock(d_signs_mutex);
-        const int best =
-            std::max_element(d_trial_powers.begin(), d_trial_powers.end()) - d_trial_powers.begin();
-        if (!d_enabled) {
-            d_signs.assign(d_signs.size(), 1);
-        } else if (best > 0 && frame >= d_settled_frame) {
-            d_signs[best] = -d_signs[best];
-            d_settled_frame = frame + 1 + d_settling_frames;
-        }
-        d_outgoing.add(feedback_message{ frame, 0, d_signs, {} }.to_pmt());
     }
 
     const frame_format d_format;
     const int d_settling_frames;
-    std::uint64_t d_settled_frame = 0;
-    std::vector<float> d_trial_powers;
     message_batch d_outgoing;
     sounding_reader d_reader;
-    std::vector<probe_state> d_probes;
+    std::vector<stepwise_probe> d_probes;
+    settling_probe d_settling;
     mutable std::mutex d_signs_mutex;
-    std::vector<std::int8_t> d_signs;
+    std::vector<int> d_signs;
     std::atomic<bool> d_enabled;
 };
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "engine.h"
 
-#include "kernel/fading.h"
-#include "kernel/space_time.h"
-#include "stages.h"
+#include "channel.h"
+#include "feedback/holding.h"
+#include "feedback/impairments.h"
+#include "kernel/unit_counter.h"
 
 #include <algorithm>
 #include <map>
@@ -15,9 +16,8 @@ namespace {
 std::unique_ptr<steering> make_steering(const link_model& model)
 {
     static const std::map<std::string, decltype(&make_steering)> makers{
-        { "signs", make_sign_steering },
-        { "probe", make_probe_steering },
-        { "best-relay", make_best_relay_steering },
+        { "paths", make_path_steering },        { "optimal", make_optimal_steering },
+        { "probe", make_probe_steering },       { "best-relay", make_best_relay_steering },
         { "codebook", make_codebook_steering },
     };
     return makers.at(model.steering)(model);
@@ -34,124 +34,53 @@ std::unique_ptr<modem> make_modem(const link_model& model)
     return makers.at(model.modem)(model);
 }
 
-COOPRELAY_VECTORISED void shape_fades(cfloat mean, float variance, complex_lanes& fades)
-{
-    const float deviation = std::sqrt(variance);
-    for (int lane = 0; lane < lanes; ++lane)
-        fades.set(lane, plus(mean, scaled(fades[lane], deviation)));
-}
-
-//! \p fades holds f for every relay, then g.
 COOPRELAY_VECTORISED void
-find_paths(const link_model& model, const complex_lanes* fades, path_batch& batch)
+combine(const link_model& model, const steered_batch& batch, combined_link& link)
 {
-    const float source_amplitude = std::sqrt(model.source_power);
-    real_lanes total;
-    total.fill(1);
+    std::fill_n(link.channel.begin(), model.block_size, complex_lanes{});
+    link.noise.fill(1);
     for (int i = 0; i < model.relays(); ++i) {
-        const float gain = relay_gain(model.relay_powers[i], model.received_powers[i]);
-        const float imag_sign = model.conjugates(i) ? -1 : 1;
-        const complex_lanes &f = fades[i], &g = fades[model.relays() + i];
-        complex_lanes& path = batch.paths[i];
-        real_lanes& noise = batch.forwarded_noise[i];
+        const complex_lanes &weights = batch.weights[i / model.block_size],
+                            &path = batch.present.paths[i];
+        const real_lanes& noise = batch.present.forwarded_noise[i];
+        complex_lanes& sum = link.channel[i % model.block_size];
 #pragma GCC ivdep
         for (int lane = 0; lane < lanes; ++lane) {
-            const cfloat heard =
-                scaled({ f.real[lane], imag_sign * f.imag[lane] }, source_amplitude);
-            const cfloat onward = scaled(g[lane], gain);
-            path.set(lane, times(heard, onward));
-            noise[lane] = power_of(onward);
-            total[lane] += power_of(onward);
+            sum.set(lane, plus(sum[lane], times(weights[lane], path[lane])));
+            link.noise[lane] += power_of(weights[lane]) * noise[lane];
         }
     }
-    batch.total_noise = total;
 }
 
-//! One thread's working state.
-class simulation
+//! In a history, gives each frame the weights that the relays hold by then.
+class late_feedback
 {
 public:
-    explicit simulation(const link_model& model)
-        : d_model(model),
-          d_steering(make_steering(model)),
-          d_modem(make_modem(model)),
-          d_means(model.source_means),
-          d_variances(model.source_variances),
-          d_fades(2 * model.relays()),
-          d_present{ std::vector<complex_lanes>(model.relays()),
-                     std::vector<real_lanes>(model.relays()),
-                     {} },
-          d_sounded(d_present)
+    late_feedback(const link_model& model, std::uint64_t seed)
+        : d_loss_rate(model.feedback_loss),
+          d_transit(seed, model.feedback_delay),
+          d_held(model.groups())
     {
-        d_means.insert(
-            d_means.end(), model.destination_means.begin(), model.destination_means.end());
-        d_variances.insert(d_variances.end(),
-                           model.destination_variances.begin(),
-                           model.destination_variances.end());
     }
 
-    int frame_bits() const { return d_model.payload_symbols * d_model.bits_per_symbol; }
-
-    void draw_fades(const frame_batch& frames)
+    void apply(steered_batch& batch)
     {
-        for (std::size_t link = 0; link < d_fades.size(); ++link) {
-            frames.gaussians(purpose::fade, link, 0, d_fades[link]);
-            shape_fades(d_means[link], d_variances[link], d_fades[link]);
+        for (int lane = batch.frames.begin; lane < batch.frames.end; ++lane) {
+            std::vector<cfloat> chosen(d_held.size());
+            for (std::size_t k = 0; k < d_held.size(); ++k)
+                chosen[k] = batch.weights[k][lane];
+            const auto arrived =
+                d_transit.pass(batch.frames.first_frame + lane, 0, d_loss_rate, std::move(chosen));
+            for (std::size_t k = 0; k < d_held.size(); ++k)
+                batch.weights[k].set(
+                    lane, d_held[k].after(arrived ? std::optional((*arrived)[k]) : std::nullopt));
         }
-    }
-
-    void steer(const frame_batch& frames)
-    {
-        find_paths(d_model, d_fades.data(), d_present);
-        const bool stale = d_model.feedback_delay > 0 || d_model.feedback_loss > 0;
-        if (stale) {
-            age_fades(frames);
-            find_paths(d_model, d_fades.data(), d_sounded);
-        }
-        d_steering->steer(frames, stale ? d_sounded : d_present, d_present, d_link);
-    }
-
-    int_lanes count(const frame_batch& frames)
-    {
-        int_lanes errors{};
-        d_modem->count(frames, d_link, errors);
-        return errors;
     }
 
 private:
-    //! Goes back to when the feedback in use was measured. Each frame gets a past of its own,
-    //! which leaves the error rate as it is and the frames independent.
-    void age_fades(const frame_batch& frames)
-    {
-        const random_stream losses(frames.seed, purpose::feedback_loss);
-        real_lanes correlation;
-        for (int lane = 0; lane < lanes; ++lane) {
-            const double draw = 1 - losses.uniform(frames.first_frame + lane, 0);
-            const double lost = std::floor(std::log(draw) / std::log(d_model.feedback_loss));
-            correlation[lane] =
-                std::pow(d_model.correlation, d_model.feedback_delay + std::abs(lost));
-        }
-        complex_lanes innovation;
-        for (std::size_t link = 0; link < d_fades.size(); ++link) {
-            frames.gaussians(purpose::fade, link, 1, innovation);
-            shape_fades(0, d_variances[link], innovation);
-            for (int lane = 0; lane < lanes; ++lane) {
-                const cfloat scatter = d_fades[link][lane] - d_means[link];
-                d_fades[link].set(lane,
-                                  d_means[link] +
-                                      aged_scatter(scatter, correlation[lane], innovation[lane]));
-            }
-        }
-    }
-
-    const link_model& d_model;
-    const std::unique_ptr<steering> d_steering;
-    const std::unique_ptr<modem> d_modem;
-    std::vector<cfloat> d_means;
-    std::vector<float> d_variances;
-    std::vector<complex_lanes> d_fades;
-    path_batch d_present, d_sounded;
-    combined_link d_link{};
+    const double d_loss_rate;
+    feedback_transit<std::vector<cfloat>> d_transit;
+    std::vector<held_weight> d_held;
 };
 
 //! Most frames have no error, and add nothing to the moments.
@@ -182,6 +111,49 @@ void for_each_batch(std::uint64_t seed, std::uint64_t first, std::uint64_t frame
                             int(std::min(last, start + lanes) - start) });
 }
 
+//! Calls \p action(batch, link) for the frames asked for, in order. A history numbers them from
+//! the end of its warm-up, whatever \p first is.
+template <typename Action>
+void for_each_link(const link_model& model,
+                   std::uint64_t seed,
+                   std::uint64_t first,
+                   std::uint64_t frames,
+                   Action action)
+{
+    constexpr std::size_t large_batch_paths = 1 << 14; // so that they stay in the cache
+    const std::size_t depth =
+        model.wants_large_batches
+            ? std::max<std::size_t>(large_batch_paths / lanes / model.relays(), 8)
+            : 1;
+    complex_lanes ones{};
+    ones.real.fill(1);
+    std::vector<steered_batch> batches(depth, { {}, {}, {}, std::vector(model.groups(), ones) });
+    const std::unique_ptr<steering> steerer = make_steering(model);
+    batch_channel channel(model, seed);
+    late_feedback feedback(model, seed);
+    combined_link link{};
+    const std::uint64_t start = model.predicts ? 0 : first, counted = start + model.warm_up_frames;
+    std::size_t filled = 0;
+    for_each_batch(seed, start, model.warm_up_frames + frames, [&](const frame_batch& next) {
+        batches[filled].frames = next;
+        channel.draw(batches[filled++]);
+        if (filled < depth && next.first_frame + next.end < counted + frames)
+            return;
+        steerer->steer_all(batches.data(), filled);
+        for (std::size_t i = 0; i < filled; ++i) {
+            if (model.predicts)
+                feedback.apply(batches[i]);
+            frame_batch kept = batches[i].frames;
+            if (kept.first_frame + kept.end <= counted)
+                continue;
+            kept.begin = std::max(counted, kept.first_frame) - kept.first_frame;
+            combine(model, batches[i], link);
+            action(kept, link);
+        }
+        filled = 0;
+    });
+}
+
 } // namespace
 
 error_tally count_errors(const link_model& model,
@@ -189,16 +161,37 @@ error_tally count_errors(const link_model& model,
                          std::uint64_t first_frame,
                          std::uint64_t frames)
 {
-    simulation link(model);
+    const std::unique_ptr<modem> receiver = make_modem(model);
+    const int frame_bits = model.payload_symbols * model.bits_per_symbol;
     error_tally tally;
-    const int frame_bits = link.frame_bits();
-    for_each_batch(seed, first_frame, frames, [&](const frame_batch& batch) {
-        link.draw_fades(batch);
-        link.steer(batch);
-        const int_lanes errors = link.count(batch);
-        add_batch(batch, errors, frame_bits, tally);
-    });
-    return tally;
+    unit_counter units(model.unit_frames);
+    for_each_link(
+        model, seed, first_frame, frames, [&](const frame_batch& batch, const combined_link& link) {
+            int_lanes errors{};
+            receiver->count(batch, link, errors);
+            if (model.unit_frames == 1)
+                return add_batch(batch, errors, frame_bits, tally);
+            for (int lane = batch.begin; lane < batch.end; ++lane)
+                units.add_frame(frame_bits, errors[lane]);
+        });
+    return model.unit_frames == 1 ? tally : units.tally();
+}
+
+void sample_snr(const link_model& model,
+                std::uint64_t seed,
+                std::uint64_t first_frame,
+                std::uint64_t frames,
+                double* snr)
+{
+    for_each_link(
+        model, seed, first_frame, frames, [&](const frame_batch& batch, const combined_link& link) {
+            for (int lane = batch.begin; lane < batch.end; ++lane) {
+                double signal = 0;
+                for (int t = 0; t < model.block_size; ++t)
+                    signal += power_of(link.channel[t][lane]);
+                *snr++ = signal / link.noise[lane];
+            }
+        });
 }
 
 void expected_error_rates(const link_model& model,

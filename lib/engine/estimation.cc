@@ -17,6 +17,27 @@ COOPRELAY_VECTORISED void estimate_channel(const frame_batch& frames,
     estimate = error;
 }
 
+const std::vector<complex_lanes>& known_paths(const link_model& model,
+                                              const steered_batch& batch,
+                                              std::vector<complex_lanes>& scratch)
+{
+    const path_batch& sounded = batch.sounded();
+    if (model.known_channels && model.relays() % model.block_size == 0)
+        return sounded.paths;
+    scratch.resize(model.groups() * model.block_size);
+    for (int i = 0; i < model.relays(); ++i)
+        if (model.known_channels)
+            scratch[i] = sounded.paths[i];
+        else
+            estimate_channel(batch.frames,
+                             i,
+                             sounded.paths[i],
+                             sounded.total_noise,
+                             model.sounding_symbols,
+                             scratch[i]);
+    return scratch;
+}
+
 const combined_link& destination_view(const link_model& model,
                                       const frame_batch& frames,
                                       const combined_link& link,

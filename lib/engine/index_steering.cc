@@ -2,6 +2,8 @@
 // Comparison steerings that feed back an index: of the best relay, or into a codebook.
 #include "stages.h"
 
+#include "feedback/impairments.h"
+
 #include <algorithm>
 
 namespace gr::cooprelay {
@@ -25,11 +27,9 @@ public:
     int_lanes received(const frame_batch& frames, double error_rate) const
     {
         int_lanes index = d_index;
-        for (int bit = 0; 1 << bit < d_offers; ++bit) {
-            const int_lanes flipped = frames.flips(bit, error_rate);
-            for (int lane = 0; lane < lanes; ++lane)
-                index[lane] ^= flipped[lane] << bit;
-        }
+        const feedback_errors errors(frames.seed, error_rate);
+        for (int bit = 0; 1 << bit < d_offers; ++bit)
+            errors.flip(frames.first_frame, lanes, bit, 1 << bit, index.data());
         return index;
     }
 
@@ -44,11 +44,10 @@ class best_relay_steering : public steering
 public:
     explicit best_relay_steering(const link_model& model) : d_model(model) {}
 
-    void steer(const frame_batch& frames,
-               const path_batch& sounded,
-               const path_batch& present,
-               combined_link& link) override
+    void steer(steered_batch& batch) override
     {
+        const frame_batch& frames = batch.frames;
+        const path_batch& sounded = batch.sounded();
         index_choice choice;
         for (int i = 0; i < d_model.relays(); ++i) {
             real_lanes noise = sounded.forwarded_noise[i];
@@ -59,11 +58,9 @@ public:
                              : snr(frames, i, sounded.paths[i], noise));
         }
         const int_lanes chosen = choice.received(frames, d_model.feedback_error);
-        for (int lane = 0; lane < lanes; ++lane) {
-            const bool exists = chosen[lane] < d_model.relays(); // a wrong bit can name nobody
-            link.channel[0].set(lane, exists ? present.paths[chosen[lane]][lane] : 0);
-            link.noise[lane] = 1 + (exists ? present.forwarded_noise[chosen[lane]][lane] : 0);
-        }
+        for (int i = 0; i < d_model.relays(); ++i) // a wrong bit can name nobody
+            for (int lane = 0; lane < lanes; ++lane)
+                batch.weights[i].set(lane, chosen[lane] == i);
     }
 
 private:
@@ -103,53 +100,39 @@ class codebook_steering : public steering
 public:
     explicit codebook_steering(const link_model& model) : d_model(model) {}
 
-    void steer(const frame_batch& frames,
-               const path_batch& sounded,
-               const path_batch& present,
-               combined_link& link) override
+    void steer(steered_batch& batch) override
     {
-        d_known = sounded;
-        for (int i = 0; !d_model.known_channels && i < d_model.relays(); ++i)
-            estimate_channel(frames,
-                             i,
-                             sounded.paths[i],
-                             sounded.total_noise,
-                             d_model.sounding_symbols,
-                             d_known.paths[i]);
+        const std::vector<complex_lanes>& known = known_paths(d_model, batch, d_scratch);
         index_choice choice;
-        for (const auto& codeword : d_model.codebook) {
-            weigh(d_known, [&](int, int relay) { return codeword[relay]; }, link);
-            real_lanes snr;
+        for (const auto& codeword : d_model.codebook)
+            choice.offer(snr_with(codeword, known, batch.sounded().forwarded_noise));
+        const int_lanes chosen = choice.received(batch.frames, d_model.feedback_error);
+        for (int i = 0; i < d_model.relays(); ++i)
             for (int lane = 0; lane < lanes; ++lane)
-                snr[lane] = power_of(link.channel[0][lane]) / link.noise[lane];
-            choice.offer(snr);
-        }
-        const int_lanes chosen = choice.received(frames, d_model.feedback_error);
-        weigh(
-            present,
-            [&](int lane, int relay) { return d_model.codebook[chosen[lane]][relay]; },
-            link);
+                batch.weights[i].set(lane, d_model.codebook[chosen[lane]][i]);
     }
 
 private:
-    template <typename Weights>
-    void weigh(const path_batch& batch, Weights weight_of, combined_link& link) const
+    static real_lanes snr_with(const std::vector<cfloat>& weights,
+                               const std::vector<complex_lanes>& paths,
+                               const std::vector<real_lanes>& forwarded_noise)
     {
         complex_lanes sum{};
         real_lanes noise;
         noise.fill(1);
-        for (int i = 0; i < d_model.relays(); ++i)
+        for (std::size_t i = 0; i < weights.size(); ++i)
             for (int lane = 0; lane < lanes; ++lane) {
-                const cfloat weight = weight_of(lane, i);
-                sum.set(lane, plus(sum[lane], times(weight, batch.paths[i][lane])));
-                noise[lane] += power_of(weight) * batch.forwarded_noise[i][lane];
+                sum.set(lane, plus(sum[lane], times(weights[i], paths[i][lane])));
+                noise[lane] += power_of(weights[i]) * forwarded_noise[i][lane];
             }
-        link.channel[0] = sum;
-        link.noise = noise;
+        real_lanes snr;
+        for (int lane = 0; lane < lanes; ++lane)
+            snr[lane] = power_of(sum[lane]) / noise[lane];
+        return snr;
     }
 
     const link_model& d_model;
-    path_batch d_known;
+    std::vector<complex_lanes> d_scratch;
 };
 
 } // namespace

@@ -47,20 +47,6 @@ struct frame_batch {
     {
         random_stream(seed, use).words_across(first_frame, position, out.data(), lanes);
     }
-
-    //! 1 in the lanes whose feedback bit number \p bit is received wrong.
-    int_lanes flips(int bit, double error_rate) const
-    {
-        int_lanes flipped{};
-        if (error_rate == 0)
-            return flipped;
-        lane_array<std::uint32_t> draws;
-        words(purpose::feedback_error, bit, draws);
-        const std::uint64_t threshold = error_rate * 0x1p32;
-        for (int lane = 0; lane < lanes; ++lane)
-            flipped[lane] = draws[lane] < threshold;
-        return flipped;
-    }
 };
 
 } // namespace gr::cooprelay

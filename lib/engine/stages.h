@@ -30,16 +30,32 @@ struct combined_link {
     const combined_link* estimate = nullptr;
 };
 
+//! One lane a frame, on its way from the fades to the weights.
+struct steered_batch {
+    frame_batch frames;
+    path_batch present;
+    //! The paths when the feedback in use was measured, if it is late; else empty.
+    path_batch past;
+    //! One a group.
+    std::vector<complex_lanes> weights;
+
+    const path_batch& sounded() const { return past.paths.empty() ? present : past; }
+};
+
+//! Sets the weights from the sounded paths. The engine applies them to the present ones.
 class steering
 {
 public:
     virtual ~steering() = default;
 
-    //! Chooses from the \p sounded paths, and applies the choice to the \p present ones.
-    virtual void steer(const frame_batch& frames,
-                       const path_batch& sounded,
-                       const path_batch& present,
-                       combined_link& link) = 0;
+    virtual void steer(steered_batch& batch) = 0;
+
+    //! For a steering that gains by seeing several batches at once.
+    virtual void steer_all(steered_batch* batches, int count)
+    {
+        for (int i = 0; i < count; ++i)
+            steer(batches[i]);
+    }
 };
 
 class modem
@@ -69,15 +85,25 @@ void estimate_channel(const frame_batch& frames,
                       float symbols,
                       complex_lanes& estimate);
 
+//! The sounded paths as the destination knows them, with zero for an odd relay's partner: the
+//! batch's own, or put in \p scratch.
+const std::vector<complex_lanes>& known_paths(const link_model& model,
+                                              const steered_batch& batch,
+                                              std::vector<complex_lanes>& scratch);
+
+//! The weights of one group's \p indices, after these have crossed the feedback link.
+void feed_back(const link_model& model, int group, int_lanes& indices, steered_batch& batch);
+
 //! The combined channel as the destination knows it: \p link's own, or put in \p scratch.
 const combined_link& destination_view(const link_model& model,
                                       const frame_batch& frames,
                                       const combined_link& link,
                                       combined_link& scratch);
 
-std::unique_ptr<steering> make_sign_steering(const link_model& model);
+std::unique_ptr<steering> make_path_steering(const link_model& model);
 std::unique_ptr<steering> make_probe_steering(const link_model& model);
 std::unique_ptr<steering> make_best_relay_steering(const link_model& model);
+std::unique_ptr<steering> make_optimal_steering(const link_model& model);
 std::unique_ptr<steering> make_codebook_steering(const link_model& model);
 
 std::unique_ptr<modem> make_coherent_modem(const link_model& model);

@@ -50,10 +50,4 @@ float differential_trust(const code_block<T>& previous,
     return std::isnormal(trust) ? trust : 1;
 }
 
-//! The paper's Algorithms 5 and 6 break ties differently.
-inline bool probe_keeps_flip(float trial_power, float best_power, int group_size)
-{
-    return group_size == 1 ? trial_power > best_power : trial_power >= best_power;
-}
-
 } // namespace gr::cooprelay

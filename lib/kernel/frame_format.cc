@@ -14,6 +14,25 @@ namespace {
 constexpr int max_overhead_symbols = 16384;
 constexpr int max_lead = 1024;
 
+struct scheme_row {
+    const char* name;
+    int group_size;
+    bool differential;
+};
+
+constexpr scheme_row schemes[] = { { "single", 1, false },
+                                   { "alamouti", 2, false },
+                                   { "differential", 1, true },
+                                   { "differential-alamouti", 2, true } };
+
+const scheme_row& scheme_named(const std::string& name)
+{
+    std::vector<const char*> names;
+    for (const scheme_row& row : schemes)
+        names.push_back(row.name);
+    return schemes[require_choice("scheme", name, names)];
+}
+
 int round_up(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
 
 void require_overhead(const std::string& name, int symbols, int multiple)
@@ -30,12 +49,10 @@ void require_overhead(const std::string& name, int symbols, int multiple)
 frame_format::frame_format(const frame_options& options)
     : d_options(options), d_bits_per_symbol(bits_per_symbol_of(options.modulation))
 {
-    const int scheme =
-        require_choice("scheme",
-                       options.scheme,
-                       { "single", "alamouti", "differential", "differential-alamouti" });
-    d_group_size = 1 + scheme % 2;
-    d_differential = scheme >= 2;
+    const scheme_row& scheme = scheme_named(options.scheme);
+    d_group_size = scheme.group_size;
+    d_differential = scheme.differential;
+    require_between("phase_bits", options.phase_bits, 1, max_phase_bits);
     require_between("relays", options.relays, 1, max_relays);
     require_between("payload_symbols", options.payload_symbols, 1, max_payload_symbols);
     require_choice("csi", options.csi, { "estimated", "perfect" });
@@ -66,6 +83,10 @@ void frame_format::size_differential_overhead()
             "modulation",
             "of constant modulus (bpsk, qpsk or 8psk) for a differential scheme",
             modulation());
+    require(phase_bits() == 1,
+            "phase_bits",
+            "1 for a differential scheme, whose probe tries signs",
+            phase_bits());
     d_options.sounding_symbols = d_options.sounding_symbols.value_or(d_group_size);
     d_options.pilot_symbols = d_options.pilot_symbols.value_or(d_group_size);
     require_overhead("sounding_symbols", sounding_symbols(), d_group_size);

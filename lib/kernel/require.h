@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cmath>
-#include <initializer_list>
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace gr::cooprelay {
 
@@ -45,7 +45,7 @@ inline double require_probability(const std::string& name, double value)
 //! Returns the place of \p value among \p choices.
 inline int require_choice(const std::string& name,
                           const std::string& value,
-                          std::initializer_list<const char*> choices)
+                          const std::vector<const char*>& choices)
 {
     std::string listed;
     int place = 0;

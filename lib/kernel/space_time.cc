@@ -41,4 +41,12 @@ COOPRELAY_VECTORISED void forward(
     }
 }
 
+void forward_turned(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count)
+{
+    if (weight.imag() == 0)
+        return forward(weight.real(), conjugates, in, out, count);
+    const cfloat channel[2] = { conjugates ? 0 : weight, weight };
+    apply_channel(channel, conjugates ? 2 : 1, in, out, count);
+}
+
 } // namespace gr::cooprelay

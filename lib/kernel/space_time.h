@@ -86,4 +86,7 @@ void accumulate_faded(cfloat channel, const cfloat* in, cfloat* out, int count);
 //! A relay's transform: times \p weight, after alamouti_partner() if it \p conjugates.
 void forward(float weight, bool conjugates, const cfloat* in, cfloat* out, int count);
 
+//! The same with a weight of any phase.
+void forward_turned(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count);
+
 } // namespace gr::cooprelay

@@ -126,6 +126,28 @@ void check_routes(const part& sounder, const parts& steered, findings& found)
                                    sounder.label));
 }
 
+void check_horizon(const part& selector, const parts& steered, findings& found)
+{
+    if (!selector.predicts && selector.delay > 0)
+        found.warn("horizon",
+                   selector,
+                   fmt::format("{} has horizon = {}, but no predictor. Set predictor to linear.",
+                               selector.label,
+                               selector.delay));
+    const parts channels = of_kind(reached_by(selector), role::feedback_channel);
+    const int delay = channels.empty() ? 0 : channels[0]->delay;
+    // With a lead, or with several channels, the feedback's age is not that of one delay.
+    if (selector.predicts && steered[0]->waits && channels.size() <= 1 && selector.delay != delay &&
+        (selector.format->lead() == 0 || selector.delay < delay))
+        found.warn("horizon",
+                   selector,
+                   fmt::format("{} predicts {} frames ahead, but its feedback is {} frames old "
+                               "when it is used. Set its horizon to the feedback channel's delay.",
+                               selector.label,
+                               selector.delay,
+                               delay));
+}
+
 void check_loader(const part& loader, const part& sounder, findings& found)
 {
     if (!loader.heard_on("feedback"))
@@ -173,6 +195,8 @@ void check_feedback(const part& block, findings& found)
         return;
     for (const part* relay : steered)
         check_waiting(block, *relay, found);
+    for (const part* selector : of_kind(reached, role::selector))
+        check_horizon(*selector, steered, found);
     check_reach(block, steered, found);
     check_routes(block, steered, found);
     check_lead(block, found);

@@ -19,7 +19,8 @@ settings settings_of(const frame_format& format)
              { "sounding_symbols", std::to_string(format.sounding_symbols()) },
              { "pilot_symbols", std::to_string(format.pilot_symbols()) },
              { "guard_symbols", std::to_string(format.guard_symbols()) },
-             { "lead", std::to_string(format.lead()) } };
+             { "lead", std::to_string(format.lead()) },
+             { "phase_bits", std::to_string(format.phase_bits()) } };
 }
 
 settings settings_of(const burst_format& format)

@@ -58,7 +58,10 @@ struct part {
     std::optional<burst_format> bursts;
     //! A framer's `input`, a decoder's `modulation`, or a receiver's `listen_to`.
     std::string mode;
+    //! A relay's or a transmitter's `index`, a link's id, or the port of a decoder's soft bits.
     int index = 0;
+    //! A feedback channel's `delay`, or a selector's `horizon`.
+    int delay = 0;
     double power = 0, noise_power = 0;
     //! A link's mean power gain, one an input.
     std::vector<double> gains;
@@ -66,7 +69,7 @@ struct part {
     std::vector<double> received_powers, thetas;
     std::uint64_t seed = 0;
     bool fades = false, conjugates = false, waits = false, tracks = false, continuous = false;
-    bool flips = false, loses = false;
+    bool flips = false, loses = false, predicts = false;
 
     // The rest comes from the flowgraph.
     gr::block_sptr block;

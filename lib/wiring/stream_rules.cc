@@ -23,7 +23,7 @@ std::string_view carried(const part& from, int output)
     case role::differential_decoder:
         return "equalised symbols";
     case role::decoder:
-        return "labels";
+        return from.index == 0 ? "soft bits" : "labels";
     case role::deframer:
         return "bytes";
     case role::transmitter:
@@ -151,7 +151,7 @@ void check_packets(const part& deframer, findings& found)
 void check_soft_bits(const part& decoder, findings& found)
 {
     for (const part* combiner : of_kind(upstream_until(decoder, role::combiner), role::combiner))
-        if (decoder.block->detail()->noutputs() > 1 &&
+        if (decoder.block->detail()->noutputs() > decoder.index &&
             combiner->format->pilot_symbols() == combiner->format->group_size())
             found.warn("soft bits",
                        decoder,

@@ -42,7 +42,7 @@ _PUBLIC = {
     "model.scenario": ("Scenario",),
     "model.scenario_file": ("load_scenario",),
     "optimisation.loading": ("power_loading",),
-    "optimisation.signs": ("select_signs",),
+    "optimisation.selection": ("select_phases", "select_signs"),
     "studies.analysis": ("analyse",),
     "studies.sweep": ("ber",),
 }

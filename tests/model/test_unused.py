@@ -37,6 +37,8 @@ CHANGES = {
     "geometry": {},
     "radio": {"frequency": 1e9},
     "testbed": {"doppler": 5},
+    "phase_bits": 2,
+    "doppler_per_frame": 0.05,
 }
 UNEQUAL = Scenario(
     4,
@@ -67,7 +69,8 @@ def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
 
 
 def test_every_key_has_a_change():
-    always_used = {"relays", "scheme", "power_db", "source_links", "label"}
+    always_used = {"relays", "scheme", "power_db", "source_links", "label", "channel_file"}
+    always_used |= {"predictor"}
     assert {field.name for field in dataclasses.fields(Scenario)} == always_used | set(CHANGES)
 
 

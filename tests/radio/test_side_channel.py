@@ -7,7 +7,7 @@ import pytest
 import zmq
 
 from gnuradio import cooprelay, gr
-from gnuradio.cooprelay.blocks.side_channel import SignReceiver
+from gnuradio.cooprelay.blocks.side_channel import WordReceiver
 from gnuradio.cooprelay.side_channel import wire
 from gnuradio.cooprelay.side_channel.endpoint import Endpoint
 from gnuradio.cooprelay.side_channel.sockets import Announcer, Listener
@@ -18,6 +18,7 @@ MESSAGES = [
     wire.Hello(),
     wire.Signs((1, -1, -1)),
     wire.Acknowledgement(1, b"12345678", 9, 2**1023 + 5),
+    wire.Phases(2, (0, 1, 1, 1)),
 ]
 
 
@@ -28,6 +29,7 @@ def encoded(message, nonce=b"abcdefgh", counter=7, key=KEY):
 def test_the_layout_is_the_documented_one():
     body = b"CR\x01\x01abcdefgh" + (7).to_bytes(8, "big") + b"\x03" + (6).to_bytes(8, "big")
     assert encoded(MESSAGES[1]) == body + hmac.digest(KEY, body, "sha256")[:16]
+    assert encoded(MESSAGES[3])[20:-16] == b"\x03\x02" + (0b1110).to_bytes(32, "big")
 
 
 @pytest.mark.parametrize("message", MESSAGES)
@@ -52,7 +54,8 @@ def test_random_bodies_under_a_good_mac_are_valid_or_rejected():
         body = (
             rng.integers(0, 256, 141, np.uint8) >> rng.integers(0, 9, 141) * (rng.random() < 0.9)
         ).astype(np.uint8)
-        content = b"CR\x01" + bytes([kind]) + rng.bytes(16) + body.tobytes()[: (0, 9, 141, 9)[kind]]
+        size = (0, 9, 141, 34)[kind]
+        content = b"CR\x01" + bytes([kind]) + rng.bytes(16) + body.tobytes()[:size]
         data = content + hmac.digest(KEY, content, "sha256")[:16]
         with contextlib.suppress(wire.Rejected):
             assert wire.encode(wire.decode(data, KEY), KEY) == data
@@ -93,7 +96,7 @@ def test_a_listener_outlives_its_announcer_and_a_wrong_key_gets_nothing(tmp_path
     address = f"ipc://{tmp_path}/feedback"
     listener = Listener(Endpoint(address, KEY), b"introduced")
     stranger = Listener(Endpoint(address, b"wrong"))
-    for message in MESSAGES[1:]:
+    for message in MESSAGES[1:3]:
         announcer = Announcer(Endpoint(address, KEY))
 
         def heard(announcer=announcer, message=message):
@@ -166,7 +169,7 @@ def test_the_sender_says_once_what_it_drops_and_sends_the_rest(tmp_path, capsys)
 
 def test_a_relay_says_that_the_feedback_is_for_another_network(tmp_path, capsys):
     endpoint, top, passed = Endpoint(f"ipc://{tmp_path}/f", b""), gr.top_block(), flow.Messages()
-    announcer, receiver = Announcer(endpoint), SignReceiver(Listener(endpoint), groups=2)
+    announcer, receiver = Announcer(endpoint), WordReceiver(Listener(endpoint), groups=2)
     top.msg_connect(receiver, "feedback", passed, "in")
     top.start()
     try:
@@ -176,4 +179,4 @@ def test_a_relay_says_that_the_feedback_is_for_another_network(tmp_path, capsys)
         top.wait()
         announcer.close()
     (line,) = capsys.readouterr().err.splitlines()
-    assert "it has 3 signs" in line and "call for 2" in line and not passed.received
+    assert "it has 3 weights" in line and "call for 2" in line and not passed.received

@@ -21,6 +21,11 @@ struct fading_link_options {
     std::uint64_t seed = 0;
     //! Links with one seed are independent if their ids differ.
     int link_id = 0;
+    //! Clarke's fading in place of the correlation: the greatest Doppler shift times the frame's
+    //! length, from 0 to 0.5.
+    std::optional<double> doppler_per_frame = {};
+    //! Measured gains in place of random ones, as [frame][input]. They repeat.
+    std::vector<gr_complex> trace = {};
 };
 
 /*!
@@ -40,6 +45,7 @@ public:
     virtual void set_mean(const std::vector<gr_complex>& mean) = 0;
     virtual void set_variance(const std::vector<double>& variance) = 0;
     virtual void set_correlation(double correlation) = 0;
+    virtual void set_doppler_per_frame(std::optional<double> doppler_per_frame) = 0;
 
 protected:
     using guarded_block::guarded_block;

@@ -3,14 +3,24 @@
 
 #include <gnuradio/cooprelay/guarded_block.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
-#include <gnuradio/cooprelay/kernel/sign_selection.h>
+#include <gnuradio/cooprelay/kernel/phase_selection.h>
 
 #include <memory>
 
 namespace gr::cooprelay {
 
+struct selector_options {
+    //! The weights change only for a share of power above this, kept up until the excess adds up
+    //! to ten times as much.
+    double hysteresis = 0;
+    //! "linear" chooses for the paths that it predicts; "none" for those that were sounded.
+    std::string predictor = "none";
+    //! How many frames ahead to predict: the age of the feedback when the relays use it.
+    int horizon = 0;
+};
+
 /*!
- * \brief Answers each message on `paths` with the chosen signs on `feedback`.
+ * \brief Answers each message on `paths` with the chosen weights on `feedback`.
  *
  * A path that is not finite counts as zero, so the loop goes on after a spoilt frame.
  */
@@ -19,16 +29,18 @@ class COOPRELAY_API feedback_selector : public guarded_block
 public:
     using sptr = std::shared_ptr<feedback_selector>;
 
-    /*!
-     * \param format the network's frame
-     * \param selector from make_sign_selector(), or your own
-     * \param hysteresis the signs change only for a share of power above this, kept up
-     *        until the excess adds up to ten times as much
-     */
+    //! \param selector from make_phase_selector() with the format's phase_bits, or your own
+    static sptr make_phased(const frame_format& format,
+                            phase_selector selector,
+                            const selector_options& options = {});
+    //! \param selector from make_sign_selector(), or your own
     static sptr make(const frame_format& format, sign_selector selector, double hysteresis = 0);
 
+    virtual void set_phase_selector(phase_selector selector) = 0;
     virtual void set_selector(sign_selector selector) = 0;
-    //! The latest signs, one a group.
+    //! The latest indices of phase, one a group.
+    virtual std::vector<int> phases() const = 0;
+    //! The latest signs, one a group. With more than one bit they are only the nearest.
     virtual std::vector<int> signs() const = 0;
     virtual std::uint64_t malformed() const = 0;
 

@@ -59,7 +59,9 @@ protected:
     //! For setters: checks the network again, once the other blocks' setters have had time.
     void recheck_soon();
     //! Logs \p text, unless this block has already warned of \p subject.
-    void warn_once(const std::string& subject, const std::string& text);
+    void warn_once(const std::string& subject, const std::string& text) const;
+    //! For callers who ask for signs while the feedback has more phases than two.
+    void warn_of_signs(int phase_bits, const char* instead) const;
     void warn_malformed(const pmt::pmt_t& message, const std::string& expected);
     //! Whether no relay waits for each answer of this block, so that it may skip some.
     bool only_newest_matters() const { return d_only_newest_matters; }
@@ -91,7 +93,7 @@ private:
     std::atomic<bool> d_failed{ false };
     std::string d_failure, d_label;
     mutable std::mutex d_notes_mutex;
-    std::set<std::string> d_warned;
+    mutable std::set<std::string> d_warned;
     bool d_checked = false, d_only_newest_matters = false;
     std::atomic<std::chrono::steady_clock::time_point> d_recheck_at{ {} };
     //! Items on each port in the runs before this one.

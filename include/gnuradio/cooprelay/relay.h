@@ -26,9 +26,9 @@ struct relay_options {
 };
 
 /*!
- * \brief Amplify and forward: out = b θ sqrt(power / received_power) in.
+ * \brief Amplify and forward: out = w θ sqrt(power / received_power) in.
  *
- * Signs and θ arrive on the message port `feedback`. They, and every setter, take effect at
+ * The weight w and θ arrive on the message port `feedback`. They, and every setter, take effect at
  * a frame boundary.
  */
 class COOPRELAY_API relay : public guarded_block
@@ -44,6 +44,8 @@ public:
     virtual void set_theta(double theta) = 0;
 
     //! The values in use in the latest frame.
+    virtual gr_complex weight() const = 0;
+    //! With more than one bit of feedback, it is only the nearest to the weight.
     virtual int sign() const = 0;
     virtual double theta() const = 0;
     virtual double received_power() const = 0;

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/cooprelay/kernel/sign_selection.h>
+#include <gnuradio/cooprelay/kernel/phase_selection.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/functional.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+
+#include <algorithm>
+#include <memory>
 
 namespace py = pybind11;
 
@@ -16,8 +19,33 @@ namespace gr::cooprelay {
 template <typename Number>
 using dense_array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 
-//! From a built-in method's name, or a callable from (draws, groups, T) paths to signs.
-sign_selector to_selector(const py::object& method, int groups, int group_size);
+/*!
+ * \brief A Python function from (draws, groups, T) paths to one \p Value a draw and group.
+ *
+ * Any thread may call it. The function checks its own values.
+ */
+template <typename Value>
+auto callable_on_paths(const py::object& function, int groups, int group_size)
+{
+    // The last owner may be a scheduler thread, which does not hold the GIL.
+    const std::shared_ptr<py::function> callable(new py::function(function),
+                                                 [](py::function* owned) {
+                                                     const py::gil_scoped_acquire acquired;
+                                                     delete owned;
+                                                 });
+    return [=](const std::complex<double>* paths, std::size_t draws, Value* values) {
+        const py::gil_scoped_acquire acquired;
+        const std::vector<std::size_t> shape{ draws, std::size_t(groups), std::size_t(group_size) };
+        const dense_array<Value> chosen =
+            (*callable)(dense_array<std::complex<double>>(shape, paths));
+        if (std::size_t(chosen.size()) != draws * groups)
+            throw std::invalid_argument("a selector must return one value a draw and group");
+        std::copy_n(chosen.data(), chosen.size(), values);
+    };
+}
+
+//! From a built-in method's name, or a function that returns indices.
+phase_selector to_selector(const py::object& method, int groups, int group_size, int bits);
 
 void bind_kernels(py::module& module);
 void bind_engine(py::module& module);

@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/pdu_collector.h"
 #include "blocks/power_loader.h"
+#include "blocks/soft_decoder.h"
 
 #include <gnuradio/cooprelay/alamouti_encoder.h>
 #include <gnuradio/cooprelay/combiner.h>
@@ -26,6 +27,24 @@ namespace gr::cooprelay {
 using namespace py::literals;
 
 namespace {
+
+std::vector<gr_complex> rows_of(const std::optional<dense_array<gr_complex>>& trace, int inputs)
+{
+    if (!trace)
+        return {};
+    const bool fits =
+        trace->ndim() == 2 ? trace->shape(1) == inputs : trace->ndim() == 1 && inputs == 1;
+    if (!fits || trace->size() == 0)
+        throw std::invalid_argument(py::str("the shape of trace must be (frames, {}), got {}")
+                                        .format(inputs, trace->attr("shape"))
+                                        .cast<std::string>());
+    return { trace->data(), trace->data() + trace->size() };
+}
+
+phase_selector selector_for(const frame_format& format, const py::object& method)
+{
+    return to_selector(method, format.groups(), format.group_size(), format.phase_bits());
+}
 
 void bind_source(py::module& module)
 {
@@ -71,6 +90,7 @@ void bind_relay(py::module& module)
         .def("set_power", &relay::set_power, "power"_a)
         .def("set_received_power", &relay::set_received_power, "received_power"_a)
         .def("set_theta", &relay::set_theta, "theta"_a)
+        .def("weight", &relay::weight)
         .def("sign", &relay::sign)
         .def("theta", &relay::theta)
         .def("received_power", &relay::received_power)
@@ -95,9 +115,19 @@ void bind_channels(py::module& module)
                          double correlation,
                          double noise_power,
                          lenient<std::uint64_t> seed,
-                         whole link_id) {
-                 return fading_link::make(
-                     format, { inputs, mean, variance, correlation, noise_power, seed, link_id });
+                         whole link_id,
+                         std::optional<double> doppler_per_frame,
+                         const std::optional<dense_array<gr_complex>>& trace) {
+                 return fading_link::make(format,
+                                          { inputs,
+                                            mean,
+                                            variance,
+                                            correlation,
+                                            noise_power,
+                                            seed,
+                                            link_id,
+                                            doppler_per_frame,
+                                            rows_of(trace, inputs) });
              }),
              "format"_a,
              "inputs"_a = defaults.inputs,
@@ -107,10 +137,13 @@ void bind_channels(py::module& module)
              "correlation"_a = defaults.correlation,
              "noise_power"_a = defaults.noise_power,
              "seed"_a = defaults.seed,
-             "link_id"_a = defaults.link_id)
+             "link_id"_a = defaults.link_id,
+             "doppler_per_frame"_a = py::none(),
+             "trace"_a = py::none())
         .def("set_noise_power", &fading_link::set_noise_power, "noise_power"_a)
         .def("set_mean", leniently(&fading_link::set_mean), "mean"_a)
         .def("set_variance", leniently(&fading_link::set_variance), "variance"_a)
+        .def("set_doppler_per_frame", &fading_link::set_doppler_per_frame, "doppler_per_frame"_a)
         .def("set_correlation", &fading_link::set_correlation, "correlation"_a);
 
     block_class<feedback_channel>(module, "feedback_channel", "Errors, loss and delay of feedback.")
@@ -130,14 +163,19 @@ void bind_destination(py::module& module)
         .def(py::init(leniently(&path_estimator::make)), "format"_a);
 
     block_class<feedback_selector>(module, "feedback_selector")
-        .def(py::init([](const frame_format& format, const py::object& method, double hysteresis) {
-            return feedback_selector::make(
-                format, to_selector(method, format.groups(), format.group_size()), hysteresis);
+        .def(py::init([](const frame_format& format,
+                         const py::object& method,
+                         double hysteresis,
+                         word predictor,
+                         whole horizon) {
+            return feedback_selector::make_phased(
+                format, selector_for(format, method), { hysteresis, predictor, horizon });
         }))
         .def("_set_selector",
              [](feedback_selector& block, const frame_format& format, const py::object& method) {
-                 block.set_selector(to_selector(method, format.groups(), format.group_size()));
+                 block.set_phase_selector(selector_for(format, method));
              })
+        .def("phases", &feedback_selector::phases)
         .def("signs", &feedback_selector::signs)
         .def("malformed", &feedback_selector::malformed);
 
@@ -170,6 +208,8 @@ void bind_destination(py::module& module)
              "format"_a,
              "noise_power"_a = 1.0)
         .def("set_noise_power", &decoder::set_noise_power, "noise_power"_a);
+
+    module.def("soft_decoder", make_soft_decoder);
 
     block_class<deframer>(module, "deframer", "Labels to the bytes and PDUs that pass their CRC.")
         .def(py::init(leniently(&deframer::make)), "format"_a)
@@ -232,13 +272,12 @@ void bind_blocks(py::module& module)
         .def("set_label", &guarded_block::set_label, "label"_a, "Names the block in messages.");
     module.def("first_failure", first_failure);
     module.def("connect_own_port", connect_own_port);
-    module.def("signs_in", [](const pmt::pmt_t& message) {
-        feedback_message newest;
-        message_batch::unpack(message, [&](const pmt::pmt_t& each) {
-            newest = feedback_message::parse(each).value_or(newest);
-        });
-        return newest.signs;
+    module.def("word_in", [](const pmt::pmt_t& message) {
+        const auto feedback = feedback_message::parse(message);
+        return feedback ? feedback->word : feedback_word();
     });
+    module.def("message_of",
+               [](const feedback_word& word) { return feedback_message{ word }.to_pmt(); });
     bind_source(module);
     bind_relay(module);
     bind_channels(module);

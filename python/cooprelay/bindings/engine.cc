@@ -84,12 +84,48 @@ void bind_link_model(py::module& module)
         .def_readwrite("feedback_error", &link_model::feedback_error)
         .def_readwrite("feedback_loss", &link_model::feedback_loss)
         .def_readwrite("feedback_delay", &link_model::feedback_delay)
-        .def_readwrite("correlation", &link_model::correlation)
+        .def_readwrite("phase_bits", &link_model::phase_bits)
+        .def_readwrite("predicts", &link_model::predicts)
+        .def_readwrite("warm_up_frames", &link_model::warm_up_frames)
+        .def_readwrite("unit_frames", &link_model::unit_frames)
+        .def("set_motion",
+             [](link_model& model, double correlation, std::optional<double> doppler) {
+                 model.motion = { correlation, doppler };
+             })
+        .def(
+            "set_trace",
+            [](link_model& model, const py::array_t<cfloat, py::array::c_style>& trace) {
+                model.trace = trace.data();
+                model.trace_frames = trace.size() / (2 * model.relays());
+            },
+            py::arg().noconvert(),
+            py::keep_alive<1, 2>())
+        .def("set_rule",
+             [](link_model& model, const py::object& rule) {
+                 model.rule = callable_on_paths<cfloat>(rule, model.groups(), model.block_size);
+                 model.wants_large_batches = true;
+             })
         .def_readwrite("selector_is_optimal", &link_model::selector_is_optimal)
         .def_readwrite("codebook", &link_model::codebook)
         .def("set_selector", [](link_model& model, const py::object& method) {
-            model.selector = to_selector(method, model.groups(), model.block_size);
+            model.selector =
+                to_selector(method, model.groups(), model.block_size, model.phase_bits);
+            model.wants_large_batches = !py::isinstance<py::str>(method);
         });
+}
+
+dense_array<double> snr_of_frames(const link_model& model,
+                                  std::uint64_t seed,
+                                  std::uint64_t first_frame,
+                                  std::uint64_t frames)
+{
+    dense_array<double> snr(frames);
+    double* out = snr.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        sample_snr(model, seed, first_frame, frames, out);
+    }
+    return snr;
 }
 
 dense_array<double> error_rates(const link_model& model,
@@ -117,6 +153,7 @@ void bind_engine(py::module& module)
     bind_error_tally(module);
     bind_link_model(module);
     module.def("count_errors", count_errors, py::call_guard<py::gil_scoped_release>());
+    module.def("sample_snr", snr_of_frames);
     module.def("expected_error_rates", error_rates);
 
     // So that tests can hold the decoders against brute force.

@@ -2,7 +2,7 @@
 #include "leniency.h"
 #include "value_class.h"
 
-#include "kernel/simd.h"
+#include "feedback/word.h"
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
@@ -30,7 +30,8 @@ void bind_frame_format(py::module& module)
                                   "sounding_symbols",
                                   "pilot_symbols",
                                   "guard_symbols",
-                                  "lead" })
+                                  "lead",
+                                  "phase_bits" })
             arguments[name] = py::cast(format).attr(name);
         return arguments;
     });
@@ -43,7 +44,8 @@ void bind_frame_format(py::module& module)
                          std::optional<whole> sounding_symbols,
                          std::optional<whole> pilot_symbols,
                          whole guard_symbols,
-                         whole lead) {
+                         whole lead,
+                         whole phase_bits) {
                  return frame_format({ relays,
                                        scheme,
                                        modulation,
@@ -52,7 +54,8 @@ void bind_frame_format(py::module& module)
                                        sounding_symbols,
                                        pilot_symbols,
                                        guard_symbols,
-                                       lead });
+                                       lead,
+                                       phase_bits });
              }),
              "relays"_a = defaults.relays,
              "scheme"_a = defaults.scheme,
@@ -63,7 +66,8 @@ void bind_frame_format(py::module& module)
              "sounding_symbols"_a = py::none(),
              "pilot_symbols"_a = py::none(),
              "guard_symbols"_a = defaults.guard_symbols,
-             "lead"_a = defaults.lead)
+             "lead"_a = defaults.lead,
+             "phase_bits"_a = defaults.phase_bits)
         .def_property_readonly("relays", &frame_format::relays)
         .def_property_readonly("scheme", &frame_format::scheme)
         .def_property_readonly("modulation", &frame_format::modulation)
@@ -73,6 +77,7 @@ void bind_frame_format(py::module& module)
         .def_property_readonly("pilot_symbols", &frame_format::pilot_symbols)
         .def_property_readonly("guard_symbols", &frame_format::guard_symbols)
         .def_property_readonly("lead", &frame_format::lead)
+        .def_property_readonly("phase_bits", &frame_format::phase_bits)
         .def_property_readonly("bits_per_symbol", &frame_format::bits_per_symbol)
         .def_property_readonly("differential", &frame_format::differential)
         .def_property_readonly("group_size", &frame_format::group_size)
@@ -89,49 +94,52 @@ void bind_frame_format(py::module& module)
         });
 }
 
-dense_array<std::int8_t> select_signs(const dense_array<cdouble>& paths, const py::object& method)
+dense_array<std::uint8_t>
+select_phases(const dense_array<cdouble>& paths, int bits, const py::object& method)
 {
     const auto shape = paths.unchecked<3>();
-    const sign_selector selector = to_selector(method, shape.shape(1), shape.shape(2));
-    dense_array<std::int8_t> signs({ shape.shape(0), shape.shape(1) });
-    std::int8_t* out = signs.mutable_data();
+    const phase_selector selector = to_selector(method, shape.shape(1), shape.shape(2), bits);
+    dense_array<std::uint8_t> indices({ shape.shape(0), shape.shape(1) });
+    std::uint8_t* out = indices.mutable_data();
     {
         const py::gil_scoped_release released;
         selector(paths.data(), shape.shape(0), out);
     }
-    return signs;
+    return indices;
+}
+
+void bind_word(py::module& module)
+{
+    py::class_<feedback_word>(module, "feedback_word")
+        .def(py::init(
+            [](int bits, std::vector<int> indices) { return feedback_word{ bits, indices }; }))
+        .def_static("of_signs", &feedback_word::of_signs)
+        .def_static("of_bits", &feedback_word::of_bits)
+        .def_readonly("bits", &feedback_word::bits)
+        .def_readonly("indices", &feedback_word::indices)
+        .def_readonly("frame", &feedback_word::frame)
+        .def("signs", &feedback_word::signs)
+        .def("to_bits", &feedback_word::to_bits);
+    module.def("weight_of", weight_of);
 }
 
 } // namespace
 
-sign_selector to_selector(const py::object& method, int groups, int group_size)
+phase_selector to_selector(const py::object& method, int groups, int group_size, int bits)
 {
     if (py::isinstance<py::str>(method))
-        return make_sign_selector(method.cast<std::string>(), groups, group_size);
-    // The last owner may be a scheduler thread, which does not hold the GIL.
-    const std::shared_ptr<py::function> callable(new py::function(method), [](py::function* owned) {
-        const py::gil_scoped_acquire acquired;
-        delete owned;
-    });
-    return [=](const cdouble* paths, std::size_t draws, std::int8_t* signs) {
-        const py::gil_scoped_acquire acquired;
-        const std::vector<std::size_t> shape{ draws, std::size_t(groups), std::size_t(group_size) };
-        const dense_array<double> chosen = (*callable)(dense_array<cdouble>(shape, paths));
-        const double *first = chosen.data(), *last = first + chosen.size();
-        if (std::size_t(chosen.size()) != draws * groups ||
-            std::any_of(first, last, [](double sign) { return std::abs(sign) != 1; }))
-            throw std::invalid_argument("a selector must return +1 or -1 for every group");
-        std::copy(first, last, signs);
-    };
+        return make_phase_selector(method.cast<std::string>(), groups, group_size, bits);
+    return callable_on_paths<std::uint8_t>(method, groups, group_size);
 }
 
 void bind_kernels(py::module& module)
 {
     bind_frame_format(module);
-    module.def("select_signs", select_signs, "paths"_a, "method"_a);
+    bind_word(module);
+    module.def("select_phases", select_phases);
+    module.attr("MAX_PHASE_BITS") = frame_format::max_phase_bits;
     module.attr("MAX_RELAYS") = frame_format::max_relays;
     module.attr("MAX_PAYLOAD_SYMBOLS") = frame_format::max_payload_symbols;
-    module.attr("MAX_EXHAUSTIVE_GROUPS") = max_exhaustive_groups;
 }
 
 } // namespace gr::cooprelay

@@ -9,6 +9,7 @@ from gnuradio import gr
 from .. import _native
 
 COMPLEX = gr.sizeof_gr_complex
+FLOAT = gr.sizeof_float
 BYTE = gr.sizeof_char
 
 Block = TypeVar("Block")

@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 from .. import _native
-from ..model.scenario import check_selector
-from ..optimisation.signs import Selector
-from .composite import BYTE, COMPLEX, Composite
+from ..model.checks import refuse
+from ..model.scenario import Rule, check_predictor, check_selector
+from .composite import BYTE, COMPLEX, FLOAT, Composite
 from .feedback_selector import feedback_selector
 
 
@@ -18,14 +18,18 @@ class Decoding(Composite):
         self,
         name: str,
         format: Any,
-        selector: str | Selector,
+        selector: str | Rule,
         packets: bool,
+        predictor: str,
+        horizon: int,
         front_end: Any = None,
         tracking: float = 0,
         hysteresis: float = 0,
         settling_frames: int = 0,
     ) -> None:
-        super().__init__(name, [COMPLEX], [BYTE, COMPLEX, BYTE][: 3 if packets else 2])
+        # The soft bits are always output 3, and fill the place of the bytes if there are none.
+        soft = FLOAT * format.bits_per_symbol
+        super().__init__(name, [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
         frames = self
         if front_end:
             frames = self._add(front_end)
@@ -33,13 +37,21 @@ class Decoding(Composite):
 
         self._differential = format.differential
         if format.differential:
+            if check_predictor("predictor", predictor) != "none":
+                refuse(
+                    "predictor", "'none' for a differential scheme, which has no paths", predictor
+                )
             self._selector = self._add(_native.sequential_probe(format, True, settling_frames))
             self._equaliser = self._add(_native.differential_decoder(format))
             self.connect(frames, self._selector)
             self.set_selector(selector)
         else:
             estimator = self._add(_native.path_estimator(format))
-            self._selector = self._add(feedback_selector(format, selector, hysteresis))
+            self._selector = self._add(
+                feedback_selector(
+                    format, selector, hysteresis, predictor=predictor, horizon=horizon
+                )
+            )
             self._equaliser = self._add(_native.combiner(format, tracking=tracking))
             self.connect(frames, estimator)
             self.msg_connect(estimator, "paths", self._selector, "paths")
@@ -48,12 +60,16 @@ class Decoding(Composite):
         decoder = self._add(_native.decoder(format))
         self.connect(frames, self._equaliser, decoder, (self, 0))
         self.connect(self._equaliser, (self, 1))
+        soft_decoder = self._add(_native.soft_decoder(format))
+        self.connect(self._equaliser, soft_decoder, (self, 3))
         self._deframer = self._add(_native.deframer(format))
         if packets:
             self.connect(decoder, self._deframer, (self, 2))
             self._pass_out("pdus", self._deframer)
+        else:
+            self.connect(soft_decoder, (self, 2))
 
-    def set_selector(self, selector: str | Selector) -> None:
+    def set_selector(self, selector: str | Rule) -> None:
         if self._differential:
             self._selector.set_enabled(check_selector("selector", selector) != "none")
         else:
@@ -62,6 +78,12 @@ class Decoding(Composite):
     def signs(self) -> list[int]:
         """The latest signs chosen, one a group."""
         return self._selector.signs()
+
+    def phases(self) -> list[int]:
+        """The latest indices m chosen, one a group: its weight is exp(2πj·m / 2^phase_bits)."""
+        if self._differential:
+            return [int(sign < 0) for sign in self.signs()]
+        return self._selector.phases()
 
     def snr_db(self) -> float:
         """Averaged over about 32 frames; NaN for a differential scheme, which has no pilots."""
@@ -79,14 +101,20 @@ class Decoding(Composite):
 
 
 class destination(Decoding):
-    """Chooses the signs, and decodes.
+    """Chooses the weights, and decodes.
 
-    Outputs: decided labels, equalised symbols, and the bytes of good packets. Message
-    outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
+    Outputs: decided labels, equalised symbols, the bytes of good packets, and soft bits.
+    Message outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
     A differential scheme uses the sequential probe for any `selector` but "none".
     """
 
     def __init__(
-        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+        self,
+        format: Any,
+        selector: str | Rule = "exact",
+        packets: bool = True,
+        *,
+        predictor: str = "none",
+        horizon: int = 0,
     ) -> None:
-        super().__init__("destination", format, selector, packets)
+        super().__init__("destination", format, selector, packets, predictor, horizon)

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The three nodes, each between a radio's receive and transmit streams."""
 
+import cmath
 import math
 from typing import Any
 
 from .. import _native
-from ..optimisation.signs import Selector
+from ..model.scenario import Rule
 from .composite import BYTE, COMPLEX, Composite
 from .destination import Decoding
 from .source import check_input, encoders_for
@@ -90,6 +91,7 @@ class radio_relay(_Transmitting):
         continuous: bool = False,
     ) -> None:
         super().__init__("radio_relay", [COMPLEX], [COMPLEX])
+        self._phases = 2**format.frame.phase_bits
         options = {"tracking_frames": POWER_MEMORY_FRAMES, "wait_for_feedback": False}
         self._receiver = self._add(_native.burst_receiver(format, "source"))
         self._relay = self._add(_native.relay(format.frame, index, theta=theta, **options))
@@ -120,29 +122,40 @@ class radio_relay(_Transmitting):
         return self._relay.duplicate()
 
     def status(self) -> dict[str, Any]:
-        return {**_heard(self._receiver), "sign": self._relay.sign(), **self._sent()}
+        turns = cmath.phase(self._relay.weight()) / math.tau
+        phase = round(turns * self._phases) % self._phases
+        used = {"sign": 1 - 2 * phase} if self._phases == 2 else {"phase": phase}
+        return {**_heard(self._receiver), **used, **self._sent()}
 
 
 class radio_destination(Decoding):
     """Input: the radio's receive stream. Outputs as those of `destination`."""
 
     def __init__(
-        self, format: Any, selector: str | Selector = "exact", packets: bool = True
+        self,
+        format: Any,
+        selector: str | Rule = "exact",
+        packets: bool = True,
+        *,
+        predictor: str | None = None,
     ) -> None:
         receiver = _native.burst_receiver(format, "relays")
-        # The frames that relays have already taken in, and a few for the feedback's journey.
-        settling_frames = math.ceil(format.turnaround / format.period) + 3
+        predictor = predictor or ("none" if format.frame.differential else "linear")
+        # The frames that relays have already taken in, and more for the feedback's journey.
+        taken_in = math.ceil(format.turnaround / format.period)
         super().__init__(
             "radio_destination",
             format.frame,
             selector,
             packets,
+            predictor,
+            horizon=(taken_in + 1) * (predictor != "none"),
             front_end=receiver,
             tracking=PHASE_TRACKING,
             hysteresis=HYSTERESIS,
-            settling_frames=settling_frames,
+            settling_frames=taken_in + 3,
         )
-        self._receiver = receiver
+        self._receiver, self._has_signs = receiver, format.frame.phase_bits == 1
 
     def snr_db(self) -> float:
         """After combining. A differential scheme, which has no pilots, gives its sync field's."""
@@ -150,4 +163,5 @@ class radio_destination(Decoding):
 
     def status(self) -> dict[str, Any]:
         packets = {"good_packets": self.good_packets(), "bad_packets": self.bad_packets()}
-        return {**_heard(self._receiver), "snr_db": self.snr_db(), "signs": self.signs(), **packets}
+        chosen = {"signs": self.signs()} if self._has_signs else {"phases": self.phases()}
+        return {**_heard(self._receiver), "snr_db": self.snr_db(), **chosen, **packets}

@@ -14,12 +14,23 @@ class LinkedRelays(Composite):
     """The relays of a `Network`, with the links to them and from them."""
 
     def __init__(
-        self, format: Any, network: Network, correlation: float, seed: int, **relay_options: Any
+        self,
+        format: Any,
+        network: Network,
+        correlation: float,
+        seed: int,
+        doppler_per_frame: float | None,
+        **relay_options: Any,
     ) -> None:
         super().__init__("relay_bank", [COMPLEX], [COMPLEX])
 
         def link(link_id: int, inputs: int, role: str) -> Any:
-            options = {"correlation": correlation, "seed": seed, "link_id": link_id}
+            options = {
+                "correlation": correlation,
+                "seed": seed,
+                "link_id": link_id,
+                "doppler_per_frame": doppler_per_frame,
+            }
             return self._add(_native.fading_link(format, inputs, **options), role)
 
         self._to_destination = link(network.relays, network.relays, "link to the destination")
@@ -46,6 +57,10 @@ class LinkedRelays(Composite):
     def signs(self) -> list[int]:
         """The sign that each relay used last."""
         return [relay.sign() for relay in self._relays]
+
+    def weights(self) -> list[complex]:
+        """The weight that each relay used last."""
+        return [relay.weight() for relay in self._relays]
 
     def theta(self) -> list[float]:
         """The θ that each relay used last."""
@@ -92,12 +107,14 @@ class relay_bank(LinkedRelays):
         seed: int = 0,
         tracking_frames: int = 0,
         wait_for_feedback: bool = True,
+        doppler_per_frame: float | None = None,
     ) -> None:
         keys: dict[str, Any] = {
             "power_db": check_power_db("power_db", power_db),
             "source_share": source_share,
             "relay_shares": relay_shares,
             "theta": theta,
+            "doppler_per_frame": doppler_per_frame,
             "source_links": {"mean": source_mean, "variance": source_variance},
             "destination_links": {"mean": destination_mean, "variance": destination_variance},
         }
@@ -107,6 +124,7 @@ class relay_bank(LinkedRelays):
             network_of(scenario, power_db),
             correlation,
             scenario.seed,
+            doppler_per_frame,
             tracking_frames=tracking_frames,
             wait_for_feedback=wait_for_feedback,
         )
@@ -140,3 +158,7 @@ class relay_bank(LinkedRelays):
     def set_correlation(self, correlation: float) -> None:
         for link in (*self._from_source, self._to_destination):
             link.set_correlation(correlation)
+
+    def set_doppler_per_frame(self, doppler_per_frame: float | None) -> None:
+        for link in (*self._from_source, self._to_destination):
+            link.set_doppler_per_frame(doppler_per_frame)

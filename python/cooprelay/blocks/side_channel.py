@@ -21,6 +21,7 @@ from ..side_channel.sockets import Announcer, Listener
 FEEDBACK, THETA, PDUS, SEQUENCE = map(pmt.intern, ("feedback", "theta", "pdus", "sequence"))
 #: Unchanged signs are repeated this often, for relays that missed them or have just started.
 REPEAT_SECONDS = 0.05
+LOST = -1
 
 
 def post_packets(framer: Any, packets: Iterable[tuple[int, bytes]]) -> None:
@@ -49,13 +50,13 @@ def _has_theta(message: Any) -> bool:
     return pmt.is_pair(pmt.assq(THETA, message))
 
 
-class SignSender(gr.basic_block):
+class WordSender(gr.basic_block):
     """`feedback_sender`, on an announcer that a node also has other uses for."""
 
     def __init__(self, announcer: Announcer) -> None:
         super().__init__("feedback_sender", None, None)
         self._announcer, self._notices = announcer, Notices()
-        self._signs: tuple[int, ...] = ()
+        self._held: list[int] = []
         self._changes = self._malformed = 0
         self._repeat_at = 0.0
         self.message_port_register_in(FEEDBACK)
@@ -63,28 +64,33 @@ class SignSender(gr.basic_block):
 
     def _take(self, received: Any) -> None:
         for message in _unpacked(received):
-            signs, has_theta = _native.signs_in(message), _has_theta(message)
+            word, has_theta = _native.word_in(message), _has_theta(message)
             if has_theta:
                 self._notices.warn_once(
-                    "feedback_sender drops theta, since the side channel carries only signs. "
+                    "feedback_sender drops theta, since the side channel carries only weights. "
                     "Set theta at each relay."
                 )
-            if len(signs) > _native.MAX_RELAYS or not (signs or has_theta):
+            if len(word.indices) > _native.MAX_RELAYS or not (word.indices or has_theta):
                 self._malformed += 1
                 self._notices.warn_once(
                     "feedback_sender drops messages that are not a dictionary with 1 to "
-                    f"{_native.MAX_RELAYS} `signs` of +1, -1 or 0. Connect it to a `feedback` port."
+                    f"{_native.MAX_RELAYS} `signs` or `phases`. Connect it to a `feedback` port."
                 )
-            elif any(signs):  # all 0 is a lost message, which the relays must not get
-                self._send(signs)
+            elif set(word.indices) - {LOST}:  # the relays must not get a lost message
+                self._send(word.bits, word.indices)
 
-    def _send(self, given: list[int]) -> None:
-        kept = self._signs if len(self._signs) == len(given) else (1,) * len(given)
-        signs = tuple(new or old for new, old in zip(given, kept, strict=True))
-        if signs != self._signs or time.monotonic() > self._repeat_at:
-            self._changes += bool(self._signs) and signs != self._signs
-            self._signs, self._repeat_at = signs, time.monotonic() + REPEAT_SECONDS
-            self._announcer.send(wire.Signs(signs))
+    def _send(self, bits: int, given: list[int]) -> None:
+        kept = self._held if len(self._held) == len(given) else [0] * len(given)
+        indices = [old if new == LOST else new for new, old in zip(given, kept, strict=True)]
+        if indices != self._held or time.monotonic() > self._repeat_at:
+            self._changes += bool(self._held) and indices != self._held
+            self._held, self._repeat_at = indices, time.monotonic() + REPEAT_SECONDS
+            word = _native.feedback_word(bits, indices)
+            self._announcer.send(
+                wire.Signs(tuple(word.signs()))
+                if bits == 1
+                else wire.Phases(bits, tuple(word.to_bits()))
+            )
 
     def counts(self) -> dict[str, int]:
         """Greetings accepted, messages dropped, and changes of the signs."""
@@ -93,14 +99,14 @@ class SignSender(gr.basic_block):
         return counts
 
 
-class feedback_sender(SignSender):
+class feedback_sender(WordSender):
     """At the destination: listens on `address`, and sends every relay the signs on `feedback`."""
 
     def __init__(self, address: str = Radio.feedback_address, key_file: str = "") -> None:
         super().__init__(Announcer(Endpoint.checked(address, key_file)))
 
 
-class SignReceiver(gr.basic_block):
+class WordReceiver(gr.basic_block):
     """`feedback_receiver`, for a node that knows how many `groups` there should be."""
 
     def __init__(self, listener: Listener, groups: int | None = None) -> None:
@@ -126,15 +132,17 @@ class SignReceiver(gr.basic_block):
         while not self._stopping.is_set():
             for message in self._listener.receive(0.05):
                 if isinstance(message, wire.Signs):
-                    self._pass_on(list(message.signs))
+                    self._pass_on(_native.feedback_word.of_signs(message.signs))
+                elif isinstance(message, wire.Phases):
+                    self._pass_on(_native.feedback_word.of_bits(message.bits, message.phase_bits))
 
-    def _pass_on(self, signs: list[int]) -> None:
-        if self._groups in (None, len(signs)):
-            self.message_port_pub(FEEDBACK, pmt.to_pmt({"signs": signs}))
+    def _pass_on(self, word: Any) -> None:
+        if self._groups in (None, len(word.indices)):
+            self.message_port_pub(FEEDBACK, _native.message_of(word))
         else:
             self._notices.warn_once(
-                f"the feedback is dropped: it has {len(signs)} signs, but this relay's relays and "
-                f"scheme call for {self._groups}. Give every node the same scenario."
+                f"the feedback is dropped: it has {len(word.indices)} weights, but this relay's "
+                f"relays and scheme call for {self._groups}. Give every node the same scenario."
             )
 
     def counts(self) -> dict[str, int]:
@@ -142,7 +150,7 @@ class SignReceiver(gr.basic_block):
         return dict(self._listener.counts)
 
 
-class feedback_receiver(SignReceiver):
+class feedback_receiver(WordReceiver):
     """At a relay: connects to the destination's `address`, and puts its signs on `feedback`."""
 
     def __init__(self, address: str = Radio.feedback_address, key_file: str = "") -> None:

@@ -19,7 +19,9 @@ LONGEST_LEAD = 256
 
 def _lead_for(scenario: Scenario, frames: int) -> int:
     """Soundings run ahead so that relays seldom wait. No result depends on how far."""
-    if scenario.selector in ("sdr", "exhaustive"):  # they would keep a stop waiting
+    if scenario.selector in ("sdr", "exhaustive") or callable(
+        scenario.selector
+    ):  # they would keep a stop waiting
         return 0
     format = frame_format_of(scenario)
     steps = format.groups if format.differential else 1
@@ -48,9 +50,21 @@ class ClosedLoop:
         self.framer = _native.framer(self.format, network.source_power, input)
         # Nothing here can be miswired, so only a slow solver could reach the time-out.
         relays = LinkedRelays(
-            self.format, network, scenario.correlation, seed, feedback_timeout=600
+            self.format,
+            network,
+            scenario.correlation,
+            seed,
+            scenario.doppler_per_frame,
+            feedback_timeout=600,
         )
-        self.destination = destination(self.format, scenario.selector, packets=input != "labels")
+        predicts = scenario.predictor == "linear"
+        self.destination = destination(
+            self.format,
+            scenario.selector,
+            packets=input != "labels",
+            predictor=scenario.predictor or "none",
+            horizon=scenario.feedback_delay * predicts,
+        )
         feedback = _native.feedback_channel(
             scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, seed
         )

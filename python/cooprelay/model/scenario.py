@@ -2,6 +2,8 @@
 """A scenario: every setting of a network, checked. docs/scenarios.md lists the keys."""
 
 import dataclasses
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,11 +21,24 @@ from .schemes import SCHEMES, Scheme
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
 LOADING_METHODS = ("min-ber", "chernoff", "sdp", "bisection", "aggregate")
 check_selector = choice(*SELECTORS, "probe")
+check_predictor = choice("none", "linear")
 check_power_db = number(-60, 80)
 
 
 def _per_relay(each: checks.Check) -> checks.Check:
     return one_or_many(each, _native.MAX_RELAYS)
+
+
+#: From paths, (draws, groups, T), to complex weights of size at most 1, (draws, groups).
+Rule = Callable[[np.ndarray], np.ndarray]
+
+
+def _selector(name: str, value: Any) -> str | Rule:
+    return value if callable(value) else check_selector(name, value)
+
+
+def _file_name(name: str, value: Any) -> str:
+    return checks.text(name, os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 def _powers(name: str, value: Any) -> tuple[float, ...]:
@@ -49,7 +64,7 @@ class Scenario:
 
     relays: int = setting(integer(1, _native.MAX_RELAYS))
     scheme: str = setting(choice(*SCHEMES), "single")
-    selector: str = setting(check_selector, "exact")
+    selector: str | Rule = setting(_selector, "exact")
     modulation: str = setting(choice("bpsk", "qpsk", "8psk", "16qam"), "qpsk")
     csi: str = setting(choice("estimated", "perfect"), "estimated")
     power_db: tuple[float, ...] = setting(_powers, (10.0, 15.0, 20.0, 25.0))
@@ -74,6 +89,10 @@ class Scenario:
     geometry: Geometry | None = setting(table(Geometry), None)
     radio: Radio = setting(table(Radio), Radio())
     testbed: Testbed = setting(table(Testbed), Testbed())
+    phase_bits: int = setting(integer(1, _native.MAX_PHASE_BITS), 1)
+    doppler_per_frame: float | None = setting(number(0, 0.5), None)
+    predictor: str | None = setting(check_predictor, None)
+    channel_file: str | None = setting(_file_name, None)
 
     def __post_init__(self) -> None:
         checks.check_settings(self)
@@ -117,12 +136,14 @@ class Scenario:
 
     def _check_scheme(self) -> None:
         try:
-            groups = frame_format_of(self).groups
+            format = frame_format_of(self)
+            if scheme_of(self).has_phases and self.selector in ("exact", "exhaustive"):
+                no_draws = np.zeros((0, format.groups, format.group_size))
+                _native.select_phases(no_draws, self.phase_bits, self.selector)
         except ValueError as error:
-            raise InputError(str(error)) from None
-        if self.selector == "exhaustive" and groups > _native.MAX_EXHAUSTIVE_GROUPS:
-            rule = f"other than 'exhaustive' above {_native.MAX_EXHAUSTIVE_GROUPS} relays or pairs"
-            refuse("selector", rule, self.selector, "'exact' finds the same optimum.")
+            raise InputError(
+                str(error).replace("groups", "the number of relays or pairs")
+            ) from None
 
     def _check_combinations(self) -> None:
         scheme = scheme_of(self)
@@ -137,6 +158,9 @@ class Scenario:
             ("modulation", scheme.modem == "sp2", self.modulation == "qpsk", "left out"),
             ("selector", scheme.coherent, self.selector != "probe", "other than 'probe'"),
             ("relay_power", scheme.steering != "best-relay", self.relay_power == "own", "'own'"),
+            ("selector", not scheme.has_phases, not callable(self.selector), "a name"),
+            ("phase_bits", not scheme.has_phases, self.phase_bits == 1, "1"),
+            ("predictor", not scheme.has_phases, self.predictor != "linear", "'none'"),
             ("loading", not scheme.has_signs, self.loading == "none", "'none'"),
             ("feedback_loss", not scheme.has_signs, self.feedback_loss < 1, "below 1"),
         ):
@@ -144,6 +168,14 @@ class Scenario:
                 refuse(key, f"{rule} for scheme '{self.scheme}'", getattr(self, key))
         if self.loading != "none" and np.any(np.not_equal(self.theta, 1)):
             refuse("theta", "left out when loading chooses it", self.theta)
+        if self.selector == "sdr" and self.phase_bits > 1:
+            refuse(
+                "selector",
+                "other than 'sdr', which finds only signs, with phase_bits above 1",
+                "sdr",
+            )
+        if self.doppler_per_frame is not None and self.correlation:
+            refuse("correlation", "left out when doppler_per_frame is given", self.correlation)
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some keys changed, checked again."""
@@ -192,4 +224,5 @@ def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
         sounding_symbols=scenario.sounding_symbols,
         pilot_symbols=scenario.pilot_symbols,
         lead=lead,
+        phase_bits=scenario.phase_bits,
     )

@@ -19,22 +19,28 @@ class Scheme:
         return self.modem in ("coherent", "quasi-orthogonal")
 
     @property
+    def has_phases(self) -> bool:
+        """Such schemes choose their weights from path estimates, by any selector."""
+        return self.has_signs and self.coherent
+
+    @property
     def has_signs(self) -> bool:
         """Such schemes are the paper's own, and run as blocks as well as in the engine."""
-        return self.steering in ("signs", "probe") and self.block_size <= 2
+        return self.steering in ("paths", "probe") and self.block_size <= 2
 
 
 SCHEMES = {
-    "single": Scheme("signs", "coherent", 1, "single"),
-    "alamouti": Scheme("signs", "coherent", 2, "alamouti"),
+    "single": Scheme("paths", "coherent", 1, "single"),
+    "alamouti": Scheme("paths", "coherent", 2, "alamouti"),
     "differential": Scheme("probe", "differential", 1, "differential"),
     "differential-alamouti": Scheme("probe", "differential", 2, "differential-alamouti"),
     "best-relay": Scheme("best-relay", "coherent", 1, "single"),
     "differential-best-relay": Scheme("best-relay", "differential", 1, "differential"),
     "codebook": Scheme("codebook", "coherent", 1, "single"),
+    "optimal-beamforming": Scheme("optimal", "coherent", 1, "single"),
     # All four relays form one group, whose sign stays +1.
-    "quasi-orthogonal": Scheme("signs", "quasi-orthogonal", 4, "alamouti"),
-    "sp2": Scheme("signs", "sp2", 4, "differential"),
+    "quasi-orthogonal": Scheme("paths", "quasi-orthogonal", 4, "alamouti"),
+    "sp2": Scheme("paths", "sp2", 4, "differential"),
 }
 
 #: Each modulation's (c1, c2) in the paper's SER ≈ c1 Q(sqrt(c2 SNR)).

@@ -17,6 +17,7 @@ from .schemes import Scheme
 SIMULATIONS = ("ber", "send", "loading", "analyse")
 ON_RADIOS = ("testbed", "medium", "node")
 FEEDBACK = "feedback_error feedback_loss feedback_delay"
+MOTION = "correlation doppler_per_frame"
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "a testbed makes a private side channel",
     ),
     (
-        "correlation",
+        f"{MOTION} channel_file",
         lambda job: job.name in ON_RADIOS,
         "virtual radios fade at testbed.doppler, and real ones as the air does",
     ),
@@ -72,7 +73,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "on real radios the gains and the air set the powers and the links",
     ),
     (
-        "csi feedback_loss feedback_delay correlation payload_symbols sounding_symbols "
+        f"csi feedback_loss feedback_delay {MOTION} predictor payload_symbols sounding_symbols "
         "pilot_symbols",
         lambda job: job.name in ("loading", "analyse"),
         "{name} assumes known channels and prompt feedback, and sends no frames",
@@ -89,7 +90,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "loading takes its method as an option, which is min-ber",
     ),
     (
-        "selector modulation feedback_error",
+        "selector phase_bits modulation feedback_error",
         lambda job: job.name == "loading" and not job.loads_by_error_rate,
         "method '{loading}' looks only at the mean SNR",
     ),
@@ -99,14 +100,19 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         lambda job: job.scheme.steering != "codebook",
         "scheme '{scheme}' has no codebook",
     ),
+    (
+        "feedback_error",
+        lambda job: job.scheme.steering == "optimal",
+        "scheme '{scheme}' feeds back no bits",
+    ),
     ("selector", lambda job: not job.scheme.has_signs, "scheme '{scheme}' chooses no signs"),
     (
-        f"selector {FEEDBACK}",
+        f"selector phase_bits predictor {FEEDBACK}",
         lambda job: not job.has_feedback,
         "scheme '{scheme}' feeds nothing back with {relays} relay(s)",
     ),
     (
-        "selector feedback_error feedback_delay",
+        "selector phase_bits predictor feedback_error feedback_delay",
         lambda job: job.scenario.feedback_loss == 1 and job.name not in ("loading", "analyse"),
         "no feedback arrives when feedback_loss is 1",
     ),
@@ -121,7 +127,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "{name} needs so many draws that the exact signs stand in",
     ),
     (
-        "feedback_loss feedback_delay",
+        "predictor feedback_loss feedback_delay",
         lambda job: not job.chooses and job.scenario.feedback_loss < 1,
         "selector 'none' never changes a sign",
     ),
@@ -139,7 +145,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "nothing is chosen from the sounding",
     ),
     (
-        "correlation",
+        MOTION,
         lambda job: (
             job.engine == "kernel"
             and not (job.chooses and (job.scenario.feedback_delay or job.scenario.feedback_loss))

@@ -9,10 +9,11 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from ..model.network import Network
+from ..model.scenario import Rule
 from .error_objective import Loss, PathSample
 from .importance import fit_proposal
 from .rare_events import MOST_GUESSED_BITS, Link, fit_rare_events
-from .signs import quick_equivalent, select_signs
+from .selection import quick_equivalent, select_signs
 from .steering import Signs
 from .strata import Age, flip_strata
 
@@ -30,7 +31,12 @@ class LeastLoss:
     _least_step = 0.05
 
     def __init__(
-        self, network: Network, group_size: int, loss: Loss, selector: str, feedback_error: float
+        self,
+        network: Network,
+        group_size: int,
+        loss: Loss,
+        selector: str | Rule,
+        feedback_error: float,
     ) -> None:
         self._network, self._group_size, self._loss = network, group_size, loss
         self._selector = quick_equivalent(selector)
@@ -106,7 +112,7 @@ class LeastLossWithCancellation(LeastLoss):
         network: Network,
         group_size: int,
         loss: Loss,
-        selector: str,
+        selector: str | Rule,
         feedback_error: float,
         snr_factor: float,
     ) -> None:

@@ -9,8 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ..model.scenario import Rule
 from .error_objective import PathSample
-from .signs import select_signs
+from .selection import select_signs
 
 
 class Steering(Protocol):
@@ -42,7 +43,7 @@ def _total_noise(sample: PathSample) -> np.ndarray:
 @dataclass(frozen=True)
 class Signs:
     groups: int
-    selector: str
+    selector: str | Rule
 
     @property
     def bits(self) -> int:

@@ -15,8 +15,8 @@ from .plan import burst_format_of
 CURE = "Give every node the same scenario."
 #: A difference in these spoils no count that the destination makes.
 HARMLESS = {
-    "source": {"radio.frequency", "radio.turnaround"},
-    "relay": {"radio.frequency", "modulation"},
+    "source": {"radio.frequency", "radio.turnaround", "phase_bits"},
+    "relay": {"radio.frequency", "modulation", "phase_bits"},
 }
 
 
@@ -35,6 +35,7 @@ def air_settings(scenario: Scenario) -> dict[str, Any]:
         "radio.sync": radio.sync,
         "radio.turnaround": round(format.turnaround, 6),
         "radio.frequency": radio.frequency,
+        "phase_bits": scenario.phase_bits,
     }
 
 

@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from .. import _native, files
 from ..blocks.radio_nodes import radio_destination
-from ..blocks.side_channel import SignSender
+from ..blocks.side_channel import WordSender
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario
@@ -38,7 +38,9 @@ class Decoder:
 
     def __init__(self, top: Any, samples: Any, scenario: Scenario, packets: bool) -> None:
         format = burst_format_of(scenario)
-        self.block = radio_destination(format, scenario.selector, packets)
+        self.block = radio_destination(
+            format, scenario.selector, packets, predictor=scenario.predictor
+        )
         self._collector, self._counter = (
             _native.pdu_collector(),
             _native.error_counter(format.frame),
@@ -90,7 +92,7 @@ def receive(
     """The file into `output`, or without one the test pattern."""
     radio = scenario.radio
     announcer = Announcer(Endpoint.checked(radio.feedback_address, radio.key_file))
-    sender, roll = SignSender(announcer), Roll(announcer, scenario, wants_file=bool(output))
+    sender, roll = WordSender(announcer), Roll(announcer, scenario, wants_file=bool(output))
     usrp = Usrp(radio, node, transmits=False)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))

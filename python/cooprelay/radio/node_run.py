@@ -95,11 +95,13 @@ def _plain(value: Any) -> Any:
 
 
 def describe(status: dict[str, Any]) -> str:
-    def shown(value: Any) -> str:
+    def shown(key: str, value: Any) -> str:
+        if key == "phases":
+            return "".join(f"{index:x}" for index in value)
         if isinstance(value, list):
             return "".join("+" if sign > 0 else "-" for sign in value)
         if isinstance(value, float):
             return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
         return "-" if value is None else str(value)
 
-    return ", ".join(f"{key} {shown(value)}" for key, value in status.items())
+    return ", ".join(f"{key} {shown(key, value)}" for key, value in status.items())

@@ -2,7 +2,7 @@
 """The relay node."""
 
 from ..blocks.radio_nodes import radio_relay
-from ..blocks.side_channel import SignReceiver
+from ..blocks.side_channel import WordReceiver
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..optimisation.loading import loaded_network
@@ -18,7 +18,7 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     radio, format = scenario.radio, burst_format_of(scenario)
     theta = loaded_network(scenario, max(scenario.power_db)).theta[index]
     name, endpoint = f"relay{index}", Endpoint.checked(radio.feedback_address, radio.key_file)
-    feedback = SignReceiver(Listener(endpoint, introduction(name, scenario)), format.frame.groups)
+    feedback = WordReceiver(Listener(endpoint, introduction(name, scenario)), format.frame.groups)
     usrp = Usrp(radio, node, transmits=True)
     run = NodeRun(name, usrp, options)
     relay = radio_relay(format, index, radio.level, node.delay or 0, theta)

@@ -14,7 +14,8 @@ RECEIVING, COMPLETE, FAILED = range(3)
 _HEADER = struct.Struct(f">2sBB{NONCE_BYTES}sQ")
 _SIGNS = struct.Struct(">BQ")
 _ACKNOWLEDGEMENT = struct.Struct(f">B8sI{WINDOW // 8}s")
-_BODY_BYTES = (0, _SIGNS.size, _ACKNOWLEDGEMENT.size)
+_PHASES = struct.Struct(">BB32s")
+_BODY_BYTES = (0, _SIGNS.size, _ACKNOWLEDGEMENT.size, _PHASES.size)
 LARGEST = _HEADER.size + max(_BODY_BYTES) + MAC_BYTES
 
 
@@ -38,7 +39,14 @@ class Acknowledgement:
     held: int
 
 
-Message = Hello | Signs | Acknowledgement
+@dataclass(frozen=True)
+class Phases:
+    phase_bits: int
+    #: The word as the feedback kernel codes it: `phase_bits` for each group but the first.
+    bits: tuple[int, ...]
+
+
+Message = Hello | Signs | Acknowledgement | Phases
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,9 @@ def encode(envelope: Envelope, key: bytes) -> bytes:
                 2,
                 _ACKNOWLEDGEMENT.pack(state, file_id, base, held.to_bytes(WINDOW // 8, "big")),
             )
+        case Phases(phase_bits, bits):
+            packed = sum(bit << place for place, bit in enumerate(bits)).to_bytes(32, "big")
+            kind, body = 3, _PHASES.pack(1 + len(bits) // phase_bits, phase_bits, packed)
     content = _HEADER.pack(MAGIC, VERSION, kind, envelope.nonce, envelope.counter) + body
     return content + _mac(key, content)
 
@@ -97,6 +108,12 @@ def _message(kind: int, body: bytes) -> Message:
         if not 1 <= groups <= 64 or negative >> groups:
             raise Rejected("malformed")
         return Signs(tuple(-1 if negative >> group & 1 else 1 for group in range(groups)))
+    if kind == 3:
+        groups, phase_bits, packed = _PHASES.unpack(body)
+        number, count = int.from_bytes(packed, "big"), (groups - 1) * phase_bits
+        if not (1 <= groups <= 64 and 2 <= phase_bits <= 4) or number >> count:
+            raise Rejected("malformed")
+        return Phases(phase_bits, tuple(number >> place & 1 for place in range(count)))
     state, file_id, base, held = _ACKNOWLEDGEMENT.unpack(body)
     if state > FAILED:
         raise Rejected("malformed")

@@ -15,7 +15,7 @@ from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.error_objective import PathSample
 from ..optimisation.loading import loaded_network
-from ..optimisation.signs import quick_equivalent, select_signs
+from ..optimisation.selection import quick_equivalent, select_signs
 from .curve import Columns
 
 PATH_DRAWS = 400_000

@@ -8,7 +8,8 @@ import numpy as np
 from .. import _native
 from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of, scheme_of
-from ..optimisation.signs import resolve_selector
+from ..optimisation.rules import CheckedRule
+from ..optimisation.selection import resolve_selector
 
 
 def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Any:
@@ -36,11 +37,14 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
     if scenario.feedback_loss == 1:  # nothing ever arrives, so the signs stay +1
         return model
     model.feedback_error, model.feedback_loss = scenario.feedback_error, scenario.feedback_loss
-    model.feedback_delay, model.correlation = scenario.feedback_delay, scenario.correlation
-    if scheme.has_signs and scenario.selector != "none":
+    model.feedback_delay, model.phase_bits = scenario.feedback_delay, scenario.phase_bits
+    model.set_motion(scenario.correlation, scenario.doppler_per_frame)
+    if callable(scenario.selector) and not scenario.feedback_error:  # only bits can flip
+        model.set_rule(CheckedRule(scenario.selector))
+    elif scheme.has_signs and scenario.selector != "none":
         # The probe asks only whether there is a selector.
         method = scenario.selector if scheme.coherent else "greedy"
-        model.set_selector(resolve_selector(method, format.groups))
+        model.set_selector(resolve_selector(method, format.groups, scenario.phase_bits))
         model.selector_is_optimal = method in ("exact", "exhaustive")
     return model
 

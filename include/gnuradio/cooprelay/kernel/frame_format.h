@@ -8,7 +8,8 @@
 
 namespace gr::cooprelay {
 
-//! The settings of a frame. docs/formats.md describes each one.
+//! The settings of a frame. docs/formats.md describes each one. New ones go last, with a default
+//! that changes nothing, so that callers who list them in order need no change.
 struct frame_options {
     int relays = 4;
     std::string scheme = "single";
@@ -19,6 +20,7 @@ struct frame_options {
     std::optional<int> pilot_symbols;
     int guard_symbols = 0;
     int lead = 0;
+    int phase_bits = 1;
 };
 
 /*!
@@ -32,6 +34,7 @@ class COOPRELAY_API frame_format
 public:
     static constexpr int max_relays = 64;
     static constexpr int max_payload_symbols = 100000;
+    static constexpr int max_phase_bits = 4;
 
     //! \throws std::invalid_argument with the setting, its rule and its value.
     explicit frame_format(const frame_options& options = {});
@@ -48,12 +51,13 @@ public:
     int pilot_symbols() const { return *d_options.pilot_symbols; }
     int guard_symbols() const { return d_options.guard_symbols; }
     int lead() const { return d_options.lead; }
+    int phase_bits() const { return d_options.phase_bits; }
 
     int bits_per_symbol() const { return d_bits_per_symbol; }
     bool differential() const { return d_differential; }
     bool known_channels() const { return d_options.csi == "perfect" && !d_differential; }
 
-    //! Relays that share a sign, and symbols in a code block: the paper's T.
+    //! Relays that share a weight, and symbols in a code block: the paper's T.
     int group_size() const { return d_group_size; }
     int groups() const { return (relays() + d_group_size - 1) / d_group_size; }
     int group_of(int relay) const { return relay / d_group_size; }

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/cooprelay/kernel/frame_format.h>
+#include "kernel/simd.h"
 
-#include <complex>
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <vector>
 
-// What a relay remembers between frames: signs, θ, and its average received power.
+// What a relay remembers between frames: its weight and θ.
 namespace gr::cooprelay {
 
 enum class verdict { accepted, malformed, stale, duplicate };
@@ -67,49 +66,37 @@ private:
     std::map<std::uint64_t, Value> d_pending;
 };
 
-//! The sign of every frame and step, for a relay that waits for each.
-class awaited_signs
+//! The weight in use: 1 until feedback has come, and unchanged while feedback is lost.
+struct held_weight {
+    cfloat weight = 1;
+
+    cfloat after(std::optional<cfloat> fed_back) { return weight = fed_back.value_or(weight); }
+};
+
+//! The weight of every frame and step, for a relay that waits for each.
+class awaited_weights
 {
 public:
-    explicit awaited_signs(int steps) : d_steps(steps) {}
+    explicit awaited_weights(int steps) : d_steps(steps) {}
 
     verdict check(std::uint64_t frame, int step) const;
 
-    //! A \p sign of 0 stands for lost feedback: the relay keeps the sign that it holds.
-    void set(std::uint64_t frame, int step, int sign) { d_steps[step].pending[frame] = sign; }
+    //! \p weight is empty for feedback that is known to be lost.
+    void set(std::uint64_t frame, int step, std::optional<cfloat> weight)
+    {
+        d_steps[step].pending[frame] = weight;
+    }
 
     //! Empty until the feedback has come. Frames are taken in order.
-    std::optional<int> take(std::uint64_t frame, int step);
+    std::optional<cfloat> take(std::uint64_t frame, int step);
 
 private:
     struct step_state {
-        std::map<std::uint64_t, int> pending;
+        std::map<std::uint64_t, std::optional<cfloat>> pending;
         std::uint64_t next_frame = 0;
-        int held = 1;
+        held_weight held;
     };
     std::vector<step_state> d_steps;
-};
-
-//! The mean received power over past frames; never that of the frame at hand.
-class power_tracker
-{
-public:
-    //! \p frames is the memory; 0 keeps the given power.
-    power_tracker(double power, int frames) : d_power(power), d_memory(frames) {}
-
-    bool tracks() const { return d_memory > 0; }
-    double power() const { return d_power; }
-    void set_power(double power) { d_power = power; }
-
-    void add(const std::complex<float>* samples, int count);
-    void close_frame();
-
-private:
-    double d_power;
-    int d_memory;
-    int d_frames = 0;
-    double d_energy = 0;
-    int d_samples = 0;
 };
 
 } // namespace gr::cooprelay

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sign_search.h"
 
-#include "random.h"
+#include "kernel/random.h"
 
 #include <algorithm>
 

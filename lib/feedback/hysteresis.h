@@ -1,31 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd.h"
+#include "word.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <vector>
 
 namespace gr::cooprelay {
 
 /*!
- * \brief Keeps noise from changing signs that are nearly tied with others.
+ * \brief Keeps noise from changing weights that are nearly tied with others.
  *
  * A challenger's relative gain in power, less the hysteresis, is summed over frames (a CUSUM
  * test). A large gain wins at once, a small one after some frames, and noise seldom.
  */
-class steady_signs
+class steady_choice
 {
 public:
-    using signs = std::vector<std::int8_t>;
+    using choice = std::vector<int>;
 
-    explicit steady_signs(double hysteresis) : d_hysteresis(hysteresis) {}
+    steady_choice(double hysteresis, int bits) : d_hysteresis(hysteresis), d_bits(bits) {}
 
     void forget() { d_held.clear(); }
 
-    //! The signs to use, given this frame's \p paths [group][group_size] and their \p best.
-    const signs& update(const std::vector<cdouble>& paths, const signs& best)
+    //! The indices to use, given this frame's \p paths [group][group_size] and their \p best.
+    const choice& update(const std::vector<cdouble>& paths, const choice& best)
     {
         constexpr double needed_evidence = 10; // times the hysteresis
         if (d_hysteresis == 0 || d_held.empty()) {
@@ -33,7 +32,7 @@ public:
             return d_held = d_challenger = best;
         }
         const double held_power = power(paths, d_held) + 1e-300;
-        const auto excess = [&](const signs& trial) {
+        const auto excess = [&](const choice& trial) {
             return power(paths, trial) / held_power - 1 - d_hysteresis;
         };
         d_evidence += excess(d_challenger);
@@ -49,17 +48,18 @@ public:
     }
 
 private:
-    static double power(const std::vector<cdouble>& paths, const signs& chosen)
+    double power(const std::vector<cdouble>& paths, const choice& chosen) const
     {
         const std::size_t group_size = paths.size() / chosen.size();
         cdouble sums[2];
         for (std::size_t i = 0; i < paths.size(); ++i)
-            sums[i % group_size] += double(chosen[i / group_size]) * paths[i];
+            sums[i % group_size] += weight_of(chosen[i / group_size], d_bits) * paths[i];
         return std::norm(sums[0]) + std::norm(sums[1]);
     }
 
     const double d_hysteresis;
-    signs d_held, d_challenger;
+    const int d_bits;
+    choice d_held, d_challenger;
     double d_evidence = 0;
 };
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd.h"
+#include "kernel/simd.h"
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-// The searches behind make_sign_selector(), on one draw each. A group's paths count as one
-// real vector: of two numbers for a relay, of four for a pair.
+// The searches behind make_phase_selector() for one bit, on one draw each. A group's paths count as
+// one real vector: of two numbers for a relay, of four for a pair.
 namespace gr::cooprelay {
 
 template <int N>

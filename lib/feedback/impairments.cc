@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "impairments.h"
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+
+void feedback_errors::flip(
+    std::uint64_t first_frame, int count, int place, int flip, int* codes) const
+{
+    if (d_threshold == 0)
+        return;
+    std::uint32_t draws[most_frames];
+    d_draws.words_across(first_frame, place, draws, count);
+    for (int i = 0; i < count; ++i)
+        codes[i] ^= draws[i] < d_threshold ? flip : 0;
+}
+
+void feedback_errors::corrupt(
+    std::uint64_t first_frame, int count, int group, int bits, int* indices) const
+{
+    if (d_threshold == 0 || group == 0) // group 0 has no bits
+        return;
+    std::transform(indices, indices + count, indices, gray_code);
+    for (int bit = 0; bit < bits; ++bit)
+        flip(first_frame, count, bit << 16 | group, 1 << bit, indices);
+    std::transform(indices, indices + count, indices, index_of_code);
+}
+
+void feedback_errors::corrupt(std::uint64_t frame, feedback_word& word) const
+{
+    for (std::size_t group = 0; group < word.indices.size(); ++group)
+        if (word.indices[group] != feedback_word::lost)
+            corrupt(frame, 1, group, word.bits, &word.indices[group]);
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/simd.h"
+
+#include <gnuradio/cooprelay/api.h>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+// What the destination feeds back, and its codec: indices to weights, and words to bits.
+namespace gr::cooprelay {
+
+//! Group k is to be multiplied by exp(2 pi j indices[k] / 2^bits). Signs are the case of one bit.
+struct COOPRELAY_API feedback_word {
+    //! In place of an index: the group keeps the weight that it holds.
+    static constexpr int lost = -1;
+
+    int bits = 1;
+    std::vector<int> indices;
+    std::optional<std::uint64_t> frame = {};
+    //! Of a differential probe.
+    int step = 0;
+
+    //! From +1, -1, and 0 for lost.
+    static feedback_word of_signs(const std::vector<int>& signs);
+    //! The sign nearest to each weight, and 0 for lost.
+    std::vector<int> signs() const;
+    //! Empty if it is lost.
+    std::optional<cfloat> weight(int group) const;
+
+    //! Gray-coded, highest bit first, and turned so that group 0 needs none. None may be lost.
+    std::vector<std::uint8_t> to_bits() const;
+    static feedback_word of_bits(const std::vector<std::uint8_t>& sent, int bits);
+};
+
+//! Exact at the quarter turns.
+COOPRELAY_API cdouble weight_of(int index, int bits);
+
+//! Neighbouring phases differ in one bit of this.
+inline int gray_code(int index) { return index ^ index >> 1; }
+
+inline int index_of_code(int code) { return code ^ code >> 1 ^ code >> 2 ^ code >> 3; }
+
+} // namespace gr::cooprelay

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A user's own rule: a function from paths to weights, whose every answer is checked."""
+
+import os
+import traceback
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _native
+from ..errors import InputError
+from ..model.scenario import Rule
+
+#: Rounding in single precision may leave a weight this far from where it was meant to be.
+SLACK = 1e-5
+
+
+def name_of(rule: Rule) -> str:
+    return getattr(rule, "__name__", type(rule).__name__)
+
+
+@dataclass(frozen=True)
+class CheckedRule:
+    """Returns complex weights, (draws, groups), or raises InputError."""
+
+    rule: Rule
+
+    def __call__(self, paths: np.ndarray) -> np.ndarray:
+        shape, weights = paths.shape[:2], self._answer(paths)
+        # For one draw, as blocks ask, a plain list of weights is as clear.
+        if weights.shape not in (shape, (*shape, 1), shape[1:] if shape[0] == 1 else shape):
+            raise self.refusal(f"weights shaped (draws, groups) = {shape}, got {weights.shape}")
+        weights = weights.reshape(shape)
+        wrong = ~(np.abs(weights) <= 1 + SLACK)
+        if wrong.any():
+            draw, group = np.argwhere(wrong)[0]
+            raise self.refusal(
+                f"finite weights of size at most 1, got {weights[draw, group]:.4g} for group "
+                f"{group}, whose path is {np.round(paths[draw, group], 4).tolist()}"
+            )
+        return weights
+
+    def _answer(self, paths: np.ndarray) -> np.ndarray:
+        try:
+            answer = self.rule(paths)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[:2][-1]
+            raise InputError(
+                f"selector '{name_of(self.rule)}' raised {type(error).__name__} in line "
+                f"{place.lineno} of {os.path.basename(place.filename)}, on paths shaped "
+                f"{paths.shape}: {error}"
+            ) from error
+        try:
+            weights = np.asarray(answer)
+        except ValueError:
+            weights = np.asarray(None)
+        if weights.dtype.kind not in "iufc":
+            raise self.refusal(f"an array of numbers, got {answer!r:.60}")
+        return weights
+
+    def refusal(self, rule: str) -> InputError:
+        return InputError(f"selector '{name_of(self.rule)}' must return {rule}")
+
+
+@dataclass(frozen=True)
+class CarriedRule:
+    """Returns the indices of a rule's weights, which `bits` of feedback must be able to carry."""
+
+    rule: Rule
+    bits: int
+
+    def __call__(self, paths: np.ndarray) -> np.ndarray:
+        checked, phases = CheckedRule(self.rule), 2**self.bits
+        weights = checked(paths)
+        indices = np.rint(np.angle(weights) * (phases / (2 * np.pi))).astype(int) % phases
+        wrong = np.abs(weights - weights_of(indices, self.bits)) > SLACK
+        if wrong.any():
+            allowed = "+1 or -1" if self.bits == 1 else f"exp(2πj·m/{phases}) for a whole m"
+            raise checked.refusal(
+                f"weights that feedback with phase_bits = {self.bits} can carry, which are "
+                f"{allowed}, got {weights[wrong][0]:.4g}. Round them, or raise phase_bits. Any "
+                "weight will do in the kernel engine of `ber`, without feedback errors."
+            )
+        return indices
+
+
+def weights_of(indices: np.ndarray, bits: int) -> np.ndarray:
+    return np.array([_native.weight_of(index, bits) for index in range(2**bits)])[indices]

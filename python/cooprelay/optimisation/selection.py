@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Signs and phases by name: the paper's Algorithms 1 to 4, and the exact search."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..errors import InputError
+from ..model.checks import choice, integer, refuse
+from ..model.scenario import SELECTORS, Rule
+from .rules import CarriedRule
+
+
+def resolve_selector(method: str | Rule, groups: int, bits: int = 1) -> str | Rule:
+    """The form that the C++ takes: a built-in method's name, or a function that gives indices."""
+    if callable(method):
+        return CarriedRule(method, bits)
+    name = choice(*SELECTORS)("method", method)
+    if name != "sdr":
+        return name
+    if bits > 1:
+        refuse("method", "other than 'sdr', which finds only signs, for more than one bit", name)
+    from .sdr import relaxation_for  # cvxpy takes a second to load
+
+    relaxation = relaxation_for(groups)
+    return lambda paths: relaxation(paths) < 0
+
+
+def quick_equivalent(selector: str | Rule) -> str | Rule:
+    """For sums over many draws: `exact` stands in for the slow searches for the optimum."""
+    return "exact" if selector in ("exhaustive", "sdr", "probe") else selector
+
+
+def select_signs(paths: Any, method: str | Rule = "exact") -> np.ndarray:
+    """Choose the signs b that make ‖Σ b_k v_k‖ large.
+
+    Args:
+        paths: complex, (draws, groups, T), with T = 1 for relays and 2 for Alamouti pairs.
+        method: "exact" (optimal; up to 128 pairs or any number of relays), "exhaustive"
+            (optimal; up to 24 groups), "sdr" (Algorithms 1 and 3; up to 64 groups),
+            "greedy" (Algorithms 2 and 4) or "none".
+
+    Returns:
+        ±1 as int8, (draws, groups). The first column is +1.
+    """
+    return 1 - 2 * select_phases(paths, 1, method)
+
+
+def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.ndarray:
+    """Choose the indices m that make ‖Σ exp(2πj·m_k / 2^bits) v_k‖ large.
+
+    Args:
+        paths: complex, (draws, groups, T), with T = 1 for relays and 2 for Alamouti pairs.
+        bits: of feedback a group, from 1 to 4. One bit gives the signs of `select_signs`.
+        method: "exact" (optimal; any number of relays), "exhaustive" (optimal), "greedy" or
+            "none". A full search, which "exact" is too for pairs, takes up to 12, 8 and 6
+            groups with 2, 3 and 4 bits.
+
+    Returns:
+        m from 0 to 2^bits - 1 as int8, (draws, groups). The first column is 0.
+    """
+    bits = integer(1, _native.MAX_PHASE_BITS)("bits", bits)
+    try:
+        paths = np.asarray(paths, dtype=complex)
+    except (TypeError, ValueError):
+        refuse("paths", "an array of complex numbers", paths)
+    if paths.ndim != 3 or paths.shape[1] < 1 or paths.shape[2] not in (1, 2):
+        refuse("the shape of paths", "(draws, groups, T), with T 1 or 2", paths.shape)
+    selector = resolve_selector(method, paths.shape[1], bits)
+    if not np.isfinite(paths).all():
+        where = tuple(int(index) for index in np.argwhere(~np.isfinite(paths))[0])
+        raise InputError(f"paths must be finite, got {paths[where]} at {where}")
+    return _native.select_phases(paths, bits, selector).view(np.int8)
