@@ -62,11 +62,12 @@ parameters:
   default: '0'
   hide: all
 
+# The stand-in lets grcc work where it finds these blocks but not the Python module.
 value: |-
   ${ cooprelay.frame_format(
       relays, scheme, modulation, payload_symbols, csi=csi, sounding_symbols=sounding_symbols,
       pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits
-  ) if 'cooprelay' in globals() else None }
+  ) if 'cooprelay' in globals() else type('stand_in', (), {'bits_per_symbol': 1}) }
 
 asserts:
 - ${ 1 <= relays <= 64 }

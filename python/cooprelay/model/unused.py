@@ -127,6 +127,11 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "{name} needs so many draws that the exact signs stand in",
     ),
     (
+        "phase_bits",
+        lambda job: not job.chooses and not job.scenario.feedback_error,
+        "nothing changes a phase",
+    ),
+    (
         "predictor feedback_loss feedback_delay",
         lambda job: not job.chooses and job.scenario.feedback_loss < 1,
         "selector 'none' never changes a sign",

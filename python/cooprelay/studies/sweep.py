@@ -6,6 +6,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import wait
 from contextlib import closing
 from pathlib import Path
 
@@ -148,6 +149,9 @@ def _results(
     pending = deque(itertools.islice(futures, workers.in_flight))
     try:
         while pending:
+            # In short waits, since Ctrl-C may wake another thread than this one.
+            while not wait([pending[0]], 0.1).done:
+                pass
             yield pending[0].result()
             pending.popleft()
             pending.extend(itertools.islice(futures, 1))
