@@ -16,6 +16,9 @@ class Hop:
 
     mean: np.ndarray
     variance: np.ndarray
+    #: Measured gains, complex64 (frames, relays), which take the place of random fades. Frame n
+    #: uses row n modulo the length. `mean` and `variance` are then those of the columns.
+    trace: np.ndarray | None = None
 
     @property
     def power(self) -> np.ndarray:

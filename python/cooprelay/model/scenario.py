@@ -17,6 +17,7 @@ from .geometry import DESTINATION, SOURCE, Geometry
 from .network import Hop, Network, linear
 from .radio import Radio, Testbed
 from .schemes import SCHEMES, Scheme
+from .traces import Trace, load_trace
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
 LOADING_METHODS = ("min-ber", "chernoff", "sdp", "bisection", "aggregate")
@@ -38,7 +39,10 @@ def _selector(name: str, value: Any) -> str | Rule:
 
 
 def _file_name(name: str, value: Any) -> str:
-    return checks.text(name, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    text = checks.text(name, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    if not text.strip() or min(text) < " ":
+        refuse(name, "a file's name", value, "Write / between folders." if text.strip() else "")
+    return text
 
 
 def _powers(name: str, value: Any) -> tuple[float, ...]:
@@ -100,6 +104,7 @@ class Scenario:
         self._check_shares()
         self._check_scheme()
         self._check_combinations()
+        self._check_channel_file()
 
     def _check_lengths(self) -> None:
         for name in ("relay_shares", "theta"):
@@ -177,6 +182,21 @@ class Scenario:
         if self.doppler_per_frame is not None and self.correlation:
             refuse("correlation", "left out when doppler_per_frame is given", self.correlation)
 
+    def _check_channel_file(self) -> None:
+        """The file is not read yet, so that a stored scenario opens without it."""
+        if self.channel_file is None:
+            return
+        for key in (
+            "source_links",
+            "destination_links",
+            "geometry",
+            "correlation",
+            "doppler_per_frame",
+        ):
+            if (value := getattr(self, key)) != getattr(Scenario, key):
+                shown = vars(value) if dataclasses.is_dataclass(value) else value
+                refuse(key, "left out when channel_file gives the channels", shown)
+
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some keys changed, checked again."""
         return dataclasses.replace(self, **changes)
@@ -192,9 +212,16 @@ def scheme_of(scenario: Scenario) -> Scheme:
     return SCHEMES[scenario.scheme]
 
 
+def trace_of(scenario: Scenario) -> Trace | None:
+    """The measured channels, as the file holds them now."""
+    return load_trace(scenario.channel_file, scenario.relays) if scenario.channel_file else None
+
+
 def network_of(scenario: Scenario, power_db: float) -> Network:
     power, relays, geometry = linear(power_db), scenario.relays, scenario.geometry
-    if geometry:
+    if trace := trace_of(scenario):
+        first, second = trace.source_hop, trace.destination_hop
+    elif geometry:
         first, second = geometry.hop(relays, SOURCE), geometry.hop(relays, DESTINATION)
     else:
         first, second = scenario.source_links.hop(relays), scenario.destination_links.hop(relays)

@@ -50,9 +50,13 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     try:
         if len(content) > LARGEST_FILE:
             raise InputError(f"a scenario must be at most {LARGEST_FILE} bytes; this is larger")
-        return from_keys(Scenario, _parse(_decode(content)))
+        scenario = from_keys(Scenario, _parse(_decode(content)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    if scenario.channel_file is None:
+        return scenario
+    beside = Path(path).absolute().parent / os.path.expanduser(scenario.channel_file)
+    return scenario.replace(channel_file=beside)
 
 
 def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
