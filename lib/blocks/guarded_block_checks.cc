@@ -74,7 +74,13 @@ void guarded_block::check_network(bool starting)
             check(part, found);
         if (!starting)
             continue;
-        wiring::check_restart(part, found);
+        wiring::check_equalisers(part, all, found);
+        if (wiring::counts_for_new_blocks(part)) {
+            block_of(part).d_read.clear();
+            block_of(part).begin_afresh();
+        } else {
+            wiring::check_restart(part, found);
+        }
         block_of(part).d_checked = true;
         block_of(part).d_recheck_at = std::chrono::steady_clock::time_point();
         block_of(part).d_only_newest_matters =

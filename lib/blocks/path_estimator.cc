@@ -3,6 +3,7 @@
 
 #include "kernel/pilots.h"
 #include "kernel/require.h"
+#include "kernel/twin_watch.h"
 #include "messages.h"
 #include "sounding_reader.h"
 #include "streams.h"
@@ -18,7 +19,8 @@ public:
         : path_estimator("path_estimator", complex_streams(), no_streams()),
           d_format(format),
           d_reader(format),
-          d_estimator(format.sounding_symbols(), format.groups(), format.group_size())
+          d_estimator(format.sounding_symbols(), format.groups(), format.group_size()),
+          d_twins(format.relays(), format.group_size())
     {
         require(!format.differential(), "scheme", "coherent", format.scheme());
         require(format.sounding_symbols() > 0, "sounding_symbols", "above 0", 0);
@@ -44,6 +46,13 @@ private:
                                          estimate.paths.begin() + d_format.relays() },
                                        estimate.noise_power };
             d_outgoing.add(to_pmt(message));
+            const double noise = estimate.noise_power / d_format.sounding_symbols();
+            if (const auto twin = d_twins.add(estimate.paths.data(), noise))
+                warn_once("twins",
+                          fmt::format("the paths of relays {} and {} fade as one, so there is no "
+                                      "diversity. Give each fading model its own seed.",
+                                      *twin,
+                                      *twin + d_format.group_size()));
         };
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
         d_outgoing.send(*this, names().paths, d_format.lead() > 0);
@@ -56,6 +65,7 @@ private:
     message_batch d_outgoing;
     sounding_reader d_reader;
     pilot_estimator d_estimator;
+    twin_watch d_twins;
 };
 
 } // namespace

@@ -229,7 +229,7 @@ private:
         for (drain_messages(); !open_section(); drain_messages()) {
             if (detail()->output(0)->done() || (sender_finished() && waited > grace))
                 return false;
-            if (waited > std::min(grace, d_timeout) && wiring::held_up_downstream(*this))
+            if (waited > std::min(grace, d_timeout) && wiring::held_up_elsewhere(*this))
                 waited = 0s; // the sounding is still on its way to the destination
             if (waited > d_timeout)
                 throw std::runtime_error(fmt::format(

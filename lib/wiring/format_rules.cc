@@ -2,6 +2,7 @@
 // Settings that two blocks must share.
 #include "rules.h"
 
+#include <iterator>
 #include <tuple>
 
 namespace gr::cooprelay::wiring {
@@ -94,6 +95,27 @@ void compare_bursts(const part& sender, const part& reader, findings& found)
         found.add(sent.samples_per_symbol() != read.samples_per_symbol(), "bursts", reader, text);
 }
 
+//! \p before, less any interferer: a second source with frames of its own, and what carries them.
+parts without_interferers(const parts& before, const part& reader)
+{
+    const auto is_wanted = [&](const part* framer) {
+        return reader.format ? settings_of(*framer->format) == settings_of(*reader.format)
+                             : framer->format->modulation() == reader.mode;
+    };
+    const auto has_wanted = [&](const parts& framers) {
+        return std::any_of(framers.begin(), framers.end(), is_wanted);
+    };
+    if (!has_wanted(of_kind(before, role::framer)))
+        return before;
+    parts kept;
+    std::copy_if(before.begin(), before.end(), std::back_inserter(kept), [&](const part* each) {
+        const parts framers =
+            each->kind == role::framer ? parts{ each } : of_kind(upstream(*each), role::framer);
+        return framers.empty() || has_wanted(framers);
+    });
+    return kept;
+}
+
 void check_modulation(const part& decoder, const parts& before, findings& found)
 {
     // Without a framer, as behind a radio, the equaliser's format says what was sent.
@@ -117,7 +139,7 @@ void check_modulation(const part& decoder, const parts& before, findings& found)
 
 void check_formats(const part& block, findings& found)
 {
-    const parts before = upstream(block);
+    const parts before = without_interferers(upstream(block), block);
     for (const part* sender : before) {
         if (block.format && sender->format)
             compare_frames(*sender, block, spoils_stream(*sender, block), found);

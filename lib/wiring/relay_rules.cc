@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <map>
+#include <set>
 
 namespace gr::cooprelay::wiring {
 namespace {
@@ -154,6 +155,14 @@ void check_power(const part& relay, findings& found)
     if (relay.tracks || !(std::abs(heard / given - 1) > 0.01))
         return;
     const part& framer = *of_kind(upstream(relay), role::framer)[0];
+    if (of_kind(hop_into(relay), role::link).empty())
+        return found.warn("power",
+                          relay,
+                          fmt::format("{} hears {} with no link between them, so without fading "
+                                      "or noise. Add a link, or set received_power to {:.4g}.",
+                                      relay.label,
+                                      framer.label,
+                                      heard));
     found.warn("power",
                relay,
                fmt::format("{} is set for a received power of {:.4g}, but {} sends {:.4g}, of "
@@ -169,7 +178,40 @@ void check_power(const part& relay, findings& found)
                            heard));
 }
 
+//! Links with one seed and id fade alike, so either may stand for the other.
+auto last_links_of(const part& receiver)
+{
+    std::set<std::pair<std::uint64_t, int>> ids;
+    for (const part* link : of_kind(hop_into(receiver), role::link))
+        ids.emplace(link->seed, link->index);
+    return ids;
+}
+
 } // namespace
+
+void check_equalisers(const part& sounder, const network& all, findings& found)
+{
+    if (!is_any(sounder, { role::estimator, role::probe }) || last_links_of(sounder).empty() ||
+        of_kind(reached_by(sounder), role::relay).empty())
+        return;
+    const part* stray = nullptr;
+    for (const part& each : all) {
+        if (!is_any(each, { role::combiner, role::differential_decoder }) ||
+            of_kind(upstream(each), role::framer) != of_kind(upstream(sounder), role::framer))
+            continue;
+        if (last_links_of(each) == last_links_of(sounder))
+            return;
+        stray = &each;
+    }
+    if (stray)
+        found.warn("equaliser",
+                   *stray,
+                   fmt::format("{} and {} hear the source over different links, so the weights "
+                               "are chosen for a signal that nothing decodes. Give both the same "
+                               "input.",
+                               stray->label,
+                               sounder.label));
+}
 
 void check_relays(const part& block, findings& found)
 {

@@ -41,6 +41,10 @@ void check_streams(const part& block, findings& found);
 void check_restart(const part& block, findings& found);
 void check_relays(const part& block, findings& found);
 void check_feedback(const part& block, findings& found);
+void check_equalisers(const part& sounder, const network& all, findings& found);
+
+//! Whether this is a counter whose inputs all come from blocks that have not run before.
+bool counts_for_new_blocks(const part& block);
 
 //! Whether only the newest of this selector's answers is of use, since no relay waits for each.
 bool only_newest_matters(const part& selector, const network& all);

@@ -235,10 +235,22 @@ void check_streams(const part& block, findings& found)
         rules.at(block.kind)(block, found);
 }
 
+bool counts_for_new_blocks(const part& block)
+{
+    const auto is_new = [](const feed& in) { return in.from->written.empty(); };
+    return block.kind == role::counter && !block.feeds.empty() &&
+           std::all_of(block.feeds.begin(), block.feeds.end(), is_new);
+}
+
 void check_restart(const part& block, findings& found)
 {
     if (is_any(block, { role::receiver, role::slot_clock }))
         return; // bursts are found by their sync field
+    const bool needs_frames =
+        !is_any(block, { role::link, role::alamouti_encoder, role::decoder }) && block.format &&
+        !is_bare(*block.format);
+    if (!needs_frames && of_kind(upstream(block), role::framer).empty())
+        return;
     for (const feed& in : block.feeds) {
         const auto lost =
             std::int64_t(count_at(in.from->written, in.output) - count_at(block.read, in.input));

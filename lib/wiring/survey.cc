@@ -5,6 +5,7 @@
 #include <gnuradio/block_registry.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/cooprelay/guarded_block.h>
 
 #include <algorithm>
 #include <cmath>
@@ -46,6 +47,15 @@ blocks writer_of(gr::block& reader, int port)
     return found;
 }
 
+blocks writers_of(gr::block& reader)
+{
+    blocks found;
+    for (int port = 0; port < reader.detail()->ninputs(); ++port)
+        for (const gr::block_sptr& writer : writer_of(reader, port))
+            found.push_back(writer);
+    return found;
+}
+
 blocks listeners_of(gr::block& sender)
 {
     blocks found;
@@ -60,9 +70,8 @@ blocks listeners_of(gr::block& sender)
 blocks neighbours_of(gr::block& block)
 {
     blocks found = readers_of(block);
-    for (int port = 0; port < block.detail()->ninputs(); ++port)
-        for (const gr::block_sptr& writer : writer_of(block, port))
-            found.push_back(writer);
+    for (const gr::block_sptr& writer : writers_of(block))
+        found.push_back(writer);
     for (const gr::block_sptr& listener : listeners_of(block))
         found.push_back(listener);
     return found;
@@ -78,6 +87,11 @@ blocks spread(blocks found, Next next)
             if (seen.insert(each).second)
                 found.push_back(each);
     return found;
+}
+
+bool has(const blocks& among, const gr::block_sptr& one)
+{
+    return std::count(among.begin(), among.end(), one);
 }
 
 bool is_one_of(const std::string& name, std::initializer_list<const char*> names)
@@ -214,12 +228,29 @@ network survey(gr::block& start, const describer& describe)
     return found;
 }
 
-bool held_up_downstream(gr::block& from)
+bool held_up_elsewhere(gr::block& waiting)
 {
-    const blocks downstream = spread(readers_of(from), readers_of);
-    return std::any_of(downstream.begin(), downstream.end(), [](const gr::block_sptr& block) {
-        return is_at_work_on_a_full_buffer(*block);
+    const blocks before = spread(writers_of(waiting), writers_of);
+    const blocks after = spread(readers_of(waiting), readers_of);
+    const blocks all = spread(before, readers_of);
+    return std::any_of(all.begin(), all.end(), [&](const gr::block_sptr& block) {
+        // Our blocks beside this one may be waiting for the same thing.
+        const bool counts = has(after, block) ||
+                            (!has(before, block) && !dynamic_cast<guarded_block*>(block.get()));
+        return counts && is_at_work_on_a_full_buffer(*block);
     });
+}
+
+bool starves_itself(gr::block& reader, int full, int empty)
+{
+    const blocks blocked = writer_of(reader, full);
+    const blocks causes = spread(blocked, writers_of);
+    const blocks starved = spread(writer_of(reader, empty), writers_of);
+    const blocks all = spread(causes, readers_of);
+    const auto is_at_work = [](const auto& block) { return is_at_work_on_a_full_buffer(*block); };
+    const auto feeds_both = [&](const auto& block) { return has(starved, block); };
+    return std::any_of(causes.begin(), causes.end(), feeds_both) &&
+           std::none_of(all.begin(), all.end(), is_at_work);
 }
 
 } // namespace gr::cooprelay::wiring

@@ -16,7 +16,12 @@ network survey(gr::block& start, const describer& describe);
 
 std::vector<gr::block_sptr> subscribers(gr::block& sender, const pmt::pmt_t& port);
 
-//! Whether a block downstream is at work on a full buffer, as a throttle or a slow sink is.
-bool held_up_downstream(gr::block& from);
+//! Whether a block after or beside \p waiting is at work on a full buffer, as a throttle or a
+//! slow sink is.
+bool held_up_elsewhere(gr::block& waiting);
+
+//! Whether the \p full input holds back a block that the \p empty one waits for, and all is at
+//! rest.
+bool starves_itself(gr::block& reader, int full, int empty);
 
 } // namespace gr::cooprelay::wiring

@@ -413,3 +413,79 @@ def test_a_message_of_the_wrong_kind_gets_one_line(said):
     with flow.running(top):
         flow.wait_until(lambda: source.malformed() > 3)
     assert_one_line(said(), "warning", "source.*must be a PDU of bytes.*got TEST")
+
+
+@pytest.mark.parametrize("other", [{"modulation": "16qam"}, {"payload_symbols": 100}], ids=str)
+def test_an_interferer_may_have_another_format(said, other):
+    adder, format = blocks.add_cc(), frame_format(**other)
+    network = Network(before={("combiner", 0): [adder]})
+    labels = np.random.default_rng(1).integers(0, 2**format.bits_per_symbol, 40_000)
+    interferer = cooprelay.framer(format, 0.01, "labels")
+    network.top.connect(blocks.vector_source_b(labels.tolist()), interferer, (adder, 1))
+    assert (network.run().counter.tally().frames, said()) == (60, "")
+
+
+def test_a_counter_may_serve_one_network_after_another(said):
+    counter = cooprelay.error_counter(frame_format())
+    Network(counter=counter, before={("counter", 1): [blocks.head(1, 1000)]}).run()
+    counter.reset()
+    Network(counter=counter).run()
+    assert (counter.tally(), said()) == (Network().run().counter.tally(), "")
+
+
+def test_blocks_without_frames_may_be_locked(said):
+    bare, top = frame_format(1, sounding_symbols=0, pilot_symbols=0), gr.top_block()
+    link, sink = cooprelay.fading_link(bare), blocks.vector_sink_c()
+    relay = cooprelay.relay(bare, 0, wait_for_feedback=False)
+    top.connect(blocks.vector_source_c([1] * 64, True), link, relay, blocks.throttle(8, 1e5), sink)
+    top.start()
+    flow.wait_until(sink.data)
+    top.lock()
+    sink.reset()
+    top.unlock()
+    flow.wait_until(sink.data)
+    top.stop()
+    top.wait()
+    assert (relay.failure(), said()) == ("", "")
+
+
+def test_a_slow_tap_on_one_relay_does_not_time_the_others_out(said):
+    network = Network(frames=150, **every("relay", feedback_timeout=0.3))
+    network.top.connect(network.blocks["relay1"], blocks.throttle(8, 2e4), blocks.null_sink(8))
+    assert (network.run().counter.tally().frames, said()) == (150, "")
+
+
+@pytest.mark.parametrize(
+    ("stock", "words"),
+    [
+        (lambda: blocks.unpack_k_bits_bb(2), "only 0 and 1"),
+        (lambda: blocks.repack_bits_bb(2, 8), "larger numbers"),
+    ],
+)
+def test_a_counter_says_that_it_gets_no_labels(said, stock, words):
+    Network(before={("counter", port): [stock()] for port in (0, 1)}).run()
+    assert_one_line(said(), "warning", f"qpsk has 2 bits a label, but the inputs hold {words}")
+
+
+def test_a_counter_whose_inputs_have_different_rates_does_not_hang(said):
+    Network(frames=2000, before={("counter", 1): [blocks.keep_one_in_n(1, 4)]}).run()
+    assert_one_line(said(), "error", "one input is full and the other stays empty")
+
+
+def test_a_combiner_must_hear_what_the_estimator_hears(said):
+    network = Network()
+    network.rewire(network.blocks["air"], network.blocks["link0"], "combiner")
+    network.run()
+    assert_one_line(said(), "warning", "combiner and estimator hear the source over different")
+
+
+@pytest.mark.parametrize("seeds", [[0, 0, 0, 0], [0, 1, 2, 3]], ids=str)
+def test_stock_fading_models_need_their_own_seeds(said, seeds):
+    still = {"mean": 1, "variance": 0}
+    fading = {
+        (f"link{i}", 0): [channels.fading_model(8, 1e-4, False, 0, seed)]
+        for i, seed in enumerate(seeds)
+    }
+    format = frame_format(payload_symbols=8)
+    Network(format, 500, before=fading, air=still, **every("link", **still)).run()
+    assert ("relays 0 and 1 fade as one" in said()) == (seeds[1] == 0)

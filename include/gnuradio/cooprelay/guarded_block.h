@@ -56,6 +56,8 @@ protected:
 
     //! Tells the check of the network what this block is. Any thread may call it.
     virtual void describe(wiring::part&) const {}
+    //! Called before a run in which the block's inputs start at the beginning of a frame again.
+    virtual void begin_afresh() {}
     //! For setters: checks the network again, once the other blocks' setters have had time.
     void recheck_soon();
     //! Logs \p text, unless this block has already warned of \p subject.
