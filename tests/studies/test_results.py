@@ -104,7 +104,7 @@ def test_rough_points_are_marked_everywhere(ber, tmp_path):
     said = ber("--out", "r.csv")
     assert said.out.count("*") == 2 and "the intervals at 26 dB are rough" in said.err
     rows = read_csv(tmp_path / "r.csv")
-    assert list(rows[0])[-4:] == ["scenario", "rough", "bler_low", "bler_high"]
+    assert list(rows[0])[-5:] == ["scenario", "rough", "bler_low", "bler_high", "ebn0_db"]
     assert [row["rough"] for row in rows] == ["0", "1", "0"]
     with pytest.warns(UserWarning, match="at 26 dB are rough"):
         assert module.ber(scenario, frames=200).rough.tolist() == [False, True, False]

@@ -135,6 +135,7 @@ def _error_rates(title: str, metric: str = "ber") -> Callable[..., tuple[Figure,
             curves[label] = _measure(scenario, effort, progress, checkpoint)
         results.save_results(curves, table, _pictures(table))
         for curve in curves.values():
+            assert curve.scenario and curve.plan
             Checkpoint(checkpoint, curve.scenario, curve.plan).discard()
         figure = plots.new_figure(6.2, 4.8)
         plots.draw_curves(figure.subplots(), curves, metric, title)

@@ -1,15 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The result of a sweep."""
 
+import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..model.scenario import Scenario, frame_format_of
+from ..model.scenario import Scenario, frame_format_of, scheme_of
+from ..optimisation.rules import name_of
 from .intervals import ber_interval, bler_interval, is_rough
 from .plan import Plan
 from .tally import Tally
+
+#: A block of four symbols is one of 225 matrices.
+SP2_BITS_PER_SYMBOL = math.log2(225) / 4
 
 
 class Columns:
@@ -34,25 +41,114 @@ class Point:
     unseen: float
 
 
-@dataclass(frozen=True, eq=False)
-class Curve(Columns):
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Columns):
     """One array entry a power. `stop` is "precision", "frame-cap" or "frames".
 
     `rough` marks the points with too few independent errors for their intervals to be trusted.
+    `scenario` and `plan` are None in results that were loaded without their record.
     """
 
-    scenario: Scenario
-    plan: Plan
+    #: The columns that can be plotted. Each has its limits in NAME_low and NAME_high.
+    METRICS: ClassVar[tuple[str, ...]]
+
+    scenario: Scenario | None
+    plan: Plan | None
     power_db: np.ndarray
     frames: np.ndarray
+    _: dataclasses.KW_ONLY
+    stop: np.ndarray
+    rough: np.ndarray
+    ebn0_db: np.ndarray
+    #: Its name in a result file.
+    label: str = ""
+    #: The keys that `--vary` set, and their values as text.
+    varied: tuple[tuple[str, str], ...] = ()
+
+    def __repr__(self) -> str:
+        metric, count = self.METRICS[0], len(self.power_db)
+        shown = range(count) if count <= 4 else (0, 1, count - 1)
+        rates, limits = getattr(self, metric), getattr(self, f"{metric}_high")
+        points = [
+            f"{self.power_db[i]:g} dB: " + (f"{rates[i]:.2e}" if rates[i] else f"<{limits[i]:.1e}")
+            for i in shown
+        ]
+        if count > 4:
+            points.insert(-1, "...")
+        return f"<{type(self).__name__} {_name_of(self)!r}, {metric} at {', '.join(points)}>"
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        metric: str | None = None,
+        x_axis: str = "power_db",
+        title: str | None = None,
+        **style: Any,
+    ) -> Any:
+        """Draw the curve with its intervals on Matplotlib axes, and return those.
+
+        `ax` defaults to pyplot's current axes. `metric` is "ber" or "bler", and `x_axis` is
+        "power_db" or "ebn0_db". Other keywords, such as `color`, go to `errorbar`.
+        """
+        from .plots import add_curve  # Matplotlib is slow to load
+
+        name = _name_of(self) if label is None else str(label)
+        return add_curve(ax, self, name, metric or self.METRICS[0], x_axis, title, style)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row a power, and the columns of the CSV."""
+        from .results import columns_of
+
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError(
+                "to_pandas needs pandas, which gr-cooprelay does not install: pip install pandas. "
+                "Without it, each column is an array, as in curve.power_db."
+            ) from None
+        return pandas.DataFrame(columns_of(self, _name_of(self)))
+
+
+def _name_of(result: Result) -> str:
+    scenario = result.scenario
+    if result.label or not scenario or scenario.label:
+        return result.label or (scenario.label if scenario else "")
+    parts = [scenario.scheme, f"{scenario.relays} relay{'s' * (scenario.relays > 1)}"]
+    if scenario.selector != "exact":
+        selector = scenario.selector
+        parts.append(name_of(selector) if callable(selector) else selector)
+    if scenario.phase_bits > 1:
+        parts.append(f"{scenario.phase_bits} bits")
+    return ", ".join(parts)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OutageCurve(Result):
+    """The chance that ½·log₂(1 + SNR) is below `rate`, with its 95% interval, at each power."""
+
+    METRICS = ("outage",)
+
+    outages: np.ndarray
+    outage: np.ndarray
+    outage_low: np.ndarray
+    outage_high: np.ndarray
+    rate: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(Result):
+    """Bit and block error rates, with their 95% intervals, at each power."""
+
+    METRICS = ("ber", "bler")
+
     bits: np.ndarray
     bit_errors: np.ndarray
     ber: np.ndarray
     ber_low: np.ndarray
     ber_high: np.ndarray
     bler: np.ndarray
-    stop: np.ndarray
-    rough: np.ndarray
     bler_low: np.ndarray
     bler_high: np.ndarray
 
@@ -71,20 +167,44 @@ class Curve(Columns):
         return float(np.log10(self.ber[ends[0]] / self.ber[ends[1]]) / decades), spread / decades
 
 
-def curve_from(scenario: Scenario, plan: Plan, points: Sequence[Point]) -> Curve:
+def ebn0_db_of(scenario: Scenario, power_db: np.ndarray, rate: float | None = None) -> np.ndarray:
+    """A symbol costs the total power. At an outage `rate`, it carries that many bits a hop."""
+    if rate:
+        bits = 2 * rate
+    elif scheme_of(scenario).modem == "sp2":
+        bits = SP2_BITS_PER_SYMBOL
+    else:
+        bits = frame_format_of(scenario).bits_per_symbol
+    return power_db - 10 * math.log10(bits)
+
+
+def curve_from(scenario: Scenario, plan: Plan, points: Sequence[Point]) -> Curve | OutageCurve:
     """Of the first powers, if `points` is short."""
-    rows = []
-    for power_db, point in zip(scenario.power_db, points, strict=False):
-        tally = point.tally
-        if plan.weighted:
-            bits = (
-                tally.frames * scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
-            )
-            counts, bler, bler_limits = (bits, tally.ber * bits), np.nan, (np.nan, np.nan)
-        else:
-            counts, bler = (tally.bits, tally.bit_errors), tally.bler
-            bler_limits = bler_interval(tally)
-        ber = (tally.ber, *ber_interval(tally, plan.weighted, point.unseen))
-        rough = is_rough(tally, plan.weighted)
-        rows.append((power_db, tally.frames, *counts, *ber, bler, point.stop, rough, *bler_limits))
-    return Curve(scenario, plan, *(np.array(column) for column in zip(*rows, strict=True)))
+    power_db = np.array(scenario.power_db[: len(points)])
+    rows = [
+        _outage_row(point.tally, plan.rate) if plan.rate else _error_row(scenario, plan, point)
+        for point in points
+    ]
+    return (OutageCurve if plan.rate else Curve)(
+        scenario,
+        plan,
+        power_db,
+        np.array([point.tally.frames for point in points]),
+        *(np.array(column) for column in zip(*rows, strict=True)),
+        stop=np.array([point.stop for point in points]),
+        rough=np.array([is_rough(point.tally, plan.weighted) for point in points]),
+        ebn0_db=ebn0_db_of(scenario, power_db, plan.rate),
+    )
+
+
+def _outage_row(tally: Tally, rate: float) -> tuple[float, ...]:
+    return (tally.frame_errors, tally.bler, *bler_interval(tally), rate)
+
+
+def _error_row(scenario: Scenario, plan: Plan, point: Point) -> tuple[float, ...]:
+    tally = point.tally
+    ber = (tally.ber, *ber_interval(tally, plan.weighted, point.unseen))
+    if not plan.weighted:
+        return (tally.bits, tally.bit_errors, *ber, tally.bler, *bler_interval(tally))
+    bits = tally.frames * scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
+    return (bits, tally.ber * bits, *ber, np.nan, np.nan, np.nan)

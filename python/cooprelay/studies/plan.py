@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..model import checks
 from ..model.checks import choice, integer, number, setting
 from ..model.scenario import Scenario, require_blocks, scheme_of
+from ..model.schemes import SCHEMES
 from .histories import Histories
 
 MOST_FRAMES = 10**12
@@ -18,6 +19,8 @@ class Plan:
     frames: int | None = setting(integer(1, MOST_FRAMES), None)
     precision: float = setting(number(1e-4, 1), 0.1)
     max_frames: int | None = setting(integer(1, MOST_FRAMES), None)
+    #: With a rate, the sweep counts outages in place of errors.
+    rate: float | None = setting(number(1e-6, 20), None)
 
     def __post_init__(self) -> None:
         checks.check_settings(self)
@@ -25,6 +28,9 @@ class Plan:
             checks.refuse("max_frames", "left out when frames is given", self.max_frames)
         if self.weighted and self.engine != "kernel":
             checks.refuse("engine", "'kernel' for the semi-analytic estimator", self.engine)
+        for option, needed in (("engine", "kernel"), ("estimator", "count")):
+            if self.rate and getattr(self, option) != needed:
+                checks.refuse(option, f"'{needed}' for outage", getattr(self, option))
 
     @property
     def weighted(self) -> bool:
@@ -32,6 +38,8 @@ class Plan:
 
     def check_against(self, scenario: Scenario) -> None:
         scheme = scheme_of(scenario)
+        if self.rate:
+            require_snr(scenario)
         if self.engine == "flowgraph":
             require_blocks(scenario)
             Histories.of(scenario)
@@ -41,3 +49,24 @@ class Plan:
             if self.engine == "kernel" and scheme.steering == "probe" and getattr(scenario, key):
                 rule = "0 for a probe in the kernel engine"
                 checks.refuse(key, rule, getattr(scenario, key), "Use --engine flowgraph.")
+
+
+def require_snr(scenario: Scenario) -> None:
+    modem = scheme_of(scenario).modem
+    if modem != "coherent":
+        names = ", ".join(name for name, scheme in SCHEMES.items() if scheme.modem == "coherent")
+        why = (
+            "Its symbols interfere, so no one SNR describes a frame."
+            if scheme_of(scenario).coherent
+            else "It detects without the channel, so it has no SNR after combining."
+        )
+        checks.refuse("scheme", f"one of {names} for an SNR or outage", scenario.scheme, why)
+
+
+def rate_for(metric: str, rate: float | None) -> float | None:
+    if choice("ber", "bler", "outage")("metric", metric) != "outage":
+        if rate is not None:
+            checks.refuse("metric", "'outage' when a rate is given", metric)
+    elif rate is None:
+        checks.refuse("rate", "given for metric 'outage', in bits a channel use", rate)
+    return rate

@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import wait
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from ..errors import notify
 from ..files import require_writable
@@ -16,7 +17,7 @@ from ..model.scenario import Scenario
 from ..model.scenario_file import as_scenario
 from ..model.unused import Job, notify_of_unused
 from .checkpoint import Checkpoint
-from .curve import Curve, Point, curve_from
+from .curve import Point, Result, curve_from
 from .engines import Sampler, sampler_for
 from .intervals import TRUSTED_BAD_UNITS, ber_interval
 from .plan import Plan
@@ -44,7 +45,7 @@ def ber(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Curve:
+) -> Any:
     """Measure error rates. The arguments are the options of `cooprelay ber`.
 
     `checkpoint` names a file that keeps the progress, and from which the same call resumes.
@@ -67,8 +68,8 @@ def measure(
     scheduler: str | None,
     checkpoint: Path | None,
     progress: Progress | None,
-    so_far: Callable[[Curve], object] | None = None,
-) -> Curve:
+    so_far: Callable[[Result], object] | None = None,
+) -> Any:
     """`so_far` gets the finished points, even if the sweep ends early."""
     plan.check_against(scenario)
     if checkpoint:
