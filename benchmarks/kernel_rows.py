@@ -22,6 +22,12 @@ def signs() -> Iterator[Row | str]:
     )
     yield Row("exact signs, 20 relays", exact, relaxed, "draw/s", 10_000)
 
+    two_bits, exact = best_rates(
+        lambda: rate_of(lambda: cooprelay.select_phases(paths, 2), len(paths)),
+        lambda: rate_of(lambda: cooprelay.select_signs(paths), len(paths)),
+    )
+    yield Row("exact 2-bit phases against signs", two_bits, exact, "draw/s", 0.5)
+
     def cost(relays: int) -> float:
         many = gaussian(rng, 500_000 // relays, relays, 1).astype(complex)
         (rate,) = best_rates(lambda: rate_of(lambda: cooprelay.select_signs(many), len(many)))
@@ -62,3 +68,21 @@ def engine() -> Iterator[Row | str]:
     yield Row("engine, two cores against one", two, one, "Mframe/s", 1.8)
     ours = cooprelay.ber(scenario, frames=numpy_frames).ber[0]
     yield f"  both measure the same: BER {ours:.2e} and {numpy_link(numpy_frames):.2e}"
+
+
+def own_rule() -> Iterator[Row | str]:
+    def ideal_phases(paths: np.ndarray) -> np.ndarray:
+        return np.exp(-1j * np.angle(paths[..., 0]))
+
+    # Twenty relays make this rule take about a microsecond a draw.
+    frames, rng = 500_000, np.random.default_rng(0)
+    batches = [gaussian(rng, 2000, 20, 1).astype(complex)] * (frames // 2000)
+    scenario = cooprelay.Scenario(
+        20, selector=ideal_phases, csi="perfect", power_db=5, payload_symbols=2
+    )
+    within, alone = best_rates(
+        lambda: rate_of(lambda: cooprelay.ber(scenario, frames=frames, jobs=1), frames / 1e6),
+        lambda: rate_of(lambda: list(map(len, map(ideal_phases, batches))), frames / 1e6),
+        rounds=3,
+    )
+    yield Row("a user's rule in ber, against it alone", within, alone, "Mdraw/s", 0.5)
