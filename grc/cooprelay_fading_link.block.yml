@@ -48,6 +48,11 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if doppler_per_frame is None else 'none' }
+- id: trace
+  label: Measured gains
+  dtype: raw
+  default: None
+  hide: ${ 'part' if trace is None else 'none' }
 
 inputs:
 - label: in
@@ -86,7 +91,8 @@ templates:
         noise_power=${noise_power},
         seed=${seed},
         link_id=${link_id},
-        doppler_per_frame=${doppler_per_frame})
+        doppler_per_frame=${doppler_per_frame},
+        trace=${trace})
     self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
@@ -97,6 +103,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'inputs of ${id}', ${inputs})
   - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
   - cooprelay.warn_fixed(self.${id}, 'link_id of ${id}', ${link_id})
+  - cooprelay.warn_fixed(self.${id}, 'trace of ${id}', ${trace})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/fading_link.h>']
@@ -112,6 +119,7 @@ cpp_templates:
         options.seed = ${seed};
         options.link_id = ${link_id};
         options.doppler_per_frame = ${'std::nullopt' if doppler_per_frame() is None else doppler_per_frame};
+        options.trace = { ${'' if trace() is None else ', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for row in trace() for z in (row if hasattr(row, '__len__') else [row]))} };
         this->${id} = cooprelay::fading_link::make(${format}_format, options);
     }
     this->${id}->set_label("${id}");
@@ -130,5 +138,7 @@ documentation: |-
   Give every link its own Link ID: links with the same seed and ID fade alike.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
+
+  Measured gains take the place of Mean, Variance, Correlation and Doppler: an array with a row a frame and a column an input, whose rows repeat. With an Import block for numpy, write for example numpy.load('/data/channels.npz')['source'][:, 0].
 
 file_format: 1

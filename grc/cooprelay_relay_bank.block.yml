@@ -81,6 +81,12 @@ parameters:
   default: None
   hide: ${ 'part' if doppler_per_frame is None else 'none' }
   category: Links
+- id: channel_file
+  label: Channel file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if channel_file else 'part' }
+  category: Links
 
 inputs:
 - label: in
@@ -100,6 +106,9 @@ asserts:
 - ${ 0 < source_share < 1 }
 - ${ 0 <= correlation <= 1 }
 - ${ seed >= 0 }
+- >-
+  ${ "Correlation and Doppler must be left out when a Channel file gives the fades."
+  and (not channel_file or (correlation == 0 and doppler_per_frame is None)) }
 
 templates:
   imports: from gnuradio import cooprelay
@@ -118,7 +127,8 @@ templates:
         seed=${seed},
         tracking_frames=${tracking_frames},
         wait_for_feedback=${wait_for_feedback},
-        doppler_per_frame=${doppler_per_frame})
+        doppler_per_frame=${doppler_per_frame},
+        channel_file=${channel_file})
     self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
@@ -131,6 +141,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
   - cooprelay.warn_fixed(self.${id}, 'wait_for_feedback of ${id}', ${wait_for_feedback})
   - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
+  - cooprelay.warn_fixed(self.${id}, 'channel_file of ${id}', ${channel_file})
 
 documentation: |-
   Every relay of the frame format, with block fading and noise on both hops. The output is what the destination hears.
@@ -140,5 +151,7 @@ documentation: |-
   Theta, means and variances take one value for all relays, or a list with one a relay. A mean of 0 is Rayleigh fading.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
+
+  Channel file: measured gains in place of the means, variances, Correlation and Doppler. It is a .npz or .mat file with the complex arrays "source" and "destination", each with a row a frame and a column a relay. The rows repeat.
 
 file_format: 1

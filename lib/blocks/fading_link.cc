@@ -13,6 +13,8 @@
 namespace gr::cooprelay {
 namespace {
 
+constexpr char beside_trace[] = "left out when a trace gives the fades";
+
 template <typename Value>
 std::vector<Value>
 for_each_input(const std::string& name, const std::vector<Value>& values, int inputs)
@@ -58,8 +60,10 @@ public:
 
     void set_mean(const std::vector<cfloat>& mean) override
     {
-        for (const cfloat each : mean)
+        for (const cfloat each : mean) {
             require_power("the squared size of mean", std::norm(each));
+            require(d_options.trace.empty() || each == cfloat(), "mean", beside_trace, each);
+        }
         const std::lock_guard lock(d_mutex);
         d_options.mean = for_each_input("mean", mean, d_options.inputs);
         recheck_soon();
@@ -67,8 +71,10 @@ public:
 
     void set_variance(const std::vector<double>& variance) override
     {
-        for (const double each : variance)
+        for (const double each : variance) {
             require_power("variance", each);
+            require(d_options.trace.empty() || each == 1, "variance", beside_trace, each);
+        }
         const std::lock_guard lock(d_mutex);
         d_options.variance = for_each_input("variance", variance, d_options.inputs);
         recheck_soon();
@@ -111,7 +117,7 @@ private:
                 motion.correlation);
         require(d_options.trace.empty() || (!motion.doppler && motion.correlation == 0),
                 "correlation and doppler_per_frame",
-                "left out when a trace gives the fades",
+                beside_trace,
                 motion.doppler.value_or(motion.correlation));
         d_motion = motion;
     }
@@ -129,14 +135,6 @@ private:
             require(std::norm(trace[i]) <= max_power, "each gain of trace", "finite", trace[i]);
             d_trace_gains[i % inputs] += double(std::norm(trace[i])) / frames;
         }
-        for (std::size_t i = 0; frames > 0 && i < inputs; ++i)
-            require(d_options.mean[i] == cfloat() && d_options.variance[i] == 1,
-                    "mean and variance",
-                    "left out when a trace gives the fades",
-                    fmt::format("{}{:+}j and {}",
-                                d_options.mean[i].real(),
-                                d_options.mean[i].imag(),
-                                d_options.variance[i]));
     }
 
     int process(int total,

@@ -72,11 +72,63 @@ print(top.relays.theta())
     assert "[0.5, 0.5, 0.5, 0.5]" in said and said.count("seed of relays is fixed") == 1
 
 
+def added(name, kind, **parameters):
+    return {"name": name, "id": kind, "parameters": parameters, "states": {}}
+
+
+@pytest.mark.parametrize("packets", ["True", "False"])
+def test_a_radio_destinations_soft_bits_keep_their_promise(tmp_path, packets):
+    def change(graph):
+        sink = {"unbuffered": "True", "type": "byte"}
+        graph["blocks"] += [
+            added("soft", "blocks_file_sink", **sink | {"type": "float"}, vlen="2", file="soft"),
+            added("decided", "blocks_file_sink", **sink, file="decided"),
+            added("sent", "blocks_file_sink", **sink, file="sent"),
+        ]
+        graph["connections"] += [
+            ["destination", "3", "soft", "0"],
+            ["destination", "0", "decided", "0"],
+            ["framer", "1", "sent", "0"],
+        ]
+
+    settings = {"destination": {"packets": packets}, "noise": {"value": "0.12"}}
+    path = changed(tmp_path, "waveform", change, **settings)
+    assert not run(sys.executable, compiled(path), cwd=tmp_path, check=True).stderr
+    soft = np.fromfile(tmp_path / "soft", np.float32)
+    decided, sent = (
+        np.unpackbits(np.fromfile(tmp_path / name, np.uint8)[:, None], 1)[:, -2:].ravel()
+        for name in ("decided", "sent")
+    )
+    assert np.array_equal(soft > 0, decided)
+    promised = np.sum(np.exp(-np.logaddexp(0, np.abs(soft))))
+    assert promised > 300 and 1 / 1.5 < np.sum(decided != sent[: len(soft)]) / promised < 1.5
+
+
+def test_a_relay_bank_and_single_links_take_measured_channels(tmp_path):
+    # Each relay's two hops cancel in phase only if every link takes the same row.
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random((7, 4)))
+    file = tmp_path / "channels.npz"
+    np.savez(file, source=turns, destination=turns.conj())
+    bank = changed(
+        tmp_path, "network", relays={"channel_file": str(file)}, destination={"selector": "none"}
+    )
+    links = changed(
+        tmp_path,
+        "four_relays",
+        lambda graph: graph["blocks"].append(added("arrays", "import", imports="import numpy")),
+        air={"trace": f"numpy.load('{file}')['destination']"},
+        selector={"method": "none"},
+        **{f"link_{i}": {"trace": f"numpy.load('{file}')['source'][:, {i}]"} for i in range(4)},
+    )
+    for path in (bank, links):
+        result = run(sys.executable, compiled(path), "--frames", "100")
+        assert result.stdout + result.stderr == "100 frames, BER 0.000e+00\n"
+
+
 def between_files(language):
     def change(graph):
         def stock(name, kind, file):
-            parameters = {"file": f'"{file}"', "type": "byte", "repeat": "False"}
-            return {"name": name, "id": kind, "parameters": parameters, "states": {}}
+            return added(name, kind, file=f'"{file}"', type="byte", repeat="False")
 
         graph["options"]["parameters"] |= {"output_language": language, "gen_cmake": "On"}
         graph["blocks"] = [b for b in graph["blocks"] if b["name"] not in ("report", "labels")]
@@ -100,6 +152,7 @@ def test_a_flowgraph_generated_as_cpp_decides_as_the_python_one_does(tmp_path):
     settings = {
         "source_power": {"value": "16.0"},
         "air": {"mean": "[0.5j, 1, 0, 0]"},
+        "link_1": {"trace": "[1, 0.5j, -2]"},
         "feedback": {"error_rate": "0.1"},
     }
     script = compiled(changed(tmp_path, "four_relays", between_files("python"), **settings))

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Everything between the source and the destination of a simulated network."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import _native
-from ..model.network import Network
+from ..model.network import Hop, Network
 from ..model.scenario import Scenario, check_power_db, network_of
 from .composite import COMPLEX, Composite
 
@@ -24,33 +26,43 @@ class LinkedRelays(Composite):
     ) -> None:
         super().__init__("relay_bank", [COMPLEX], [COMPLEX])
 
-        def link(link_id: int, inputs: int, role: str) -> Any:
+        def link(link_id: int, hop: Hop, relays: list[int], role: str) -> Any:
             options = {
                 "correlation": correlation,
                 "seed": seed,
                 "link_id": link_id,
                 "doppler_per_frame": doppler_per_frame,
+                "trace": None if hop.trace is None else hop.trace[:, relays],
             }
-            return self._add(_native.fading_link(format, inputs, **options), role)
+            return self._add(_native.fading_link(format, len(relays), **options), role)
 
-        self._to_destination = link(network.relays, network.relays, "link to the destination")
+        self._to_destination = link(
+            network.relays,
+            network.destination_hop,
+            list(range(network.relays)),
+            "link to the destination",
+        )
         self.connect(self._to_destination, self)
         self._relays, self._from_source = [], []
         for index, theta in enumerate(network.theta):
             relay = _native.relay(format, index, theta=theta, **relay_options)
             self._relays.append(self._add(relay, f"relay {index}"))
-            self._from_source.append(link(index, 1, f"link to relay {index}"))
+            self._from_source.append(
+                link(index, network.source_hop, [index], f"link to relay {index}")
+            )
             self.connect(self, self._from_source[-1], relay, (self._to_destination, index))
         self._pass_in("feedback", *self._relays)
         self._set_network(network)
 
     def _set_network(self, network: Network) -> None:
         first, second = network.source_hop, network.destination_hop
-        self._to_destination.set_mean(second.mean)
-        self._to_destination.set_variance(second.variance)
+        if second.trace is None:
+            self._to_destination.set_mean(second.mean)
+            self._to_destination.set_variance(second.variance)
         for index, (link, relay) in enumerate(zip(self._from_source, self._relays, strict=True)):
-            link.set_mean(first.mean[index])
-            link.set_variance(first.variance[index])
+            if first.trace is None:
+                link.set_mean(first.mean[index])
+                link.set_variance(first.variance[index])
             relay.set_power(network.relay_powers[index])
             relay.set_received_power(network.received_powers[index])
 
@@ -89,6 +101,7 @@ class relay_bank(LinkedRelays):
 
     Input: the source's frames, and the message port `feedback`. Output: what the
     destination hears. The arguments mean what the scenario keys of the same names do.
+    `channel_file` is read once, and is relative to the current folder.
     """
 
     def __init__(
@@ -108,6 +121,7 @@ class relay_bank(LinkedRelays):
         tracking_frames: int = 0,
         wait_for_feedback: bool = True,
         doppler_per_frame: float | None = None,
+        channel_file: str | os.PathLike[str] | None = None,
     ) -> None:
         keys: dict[str, Any] = {
             "power_db": check_power_db("power_db", power_db),
@@ -115,24 +129,34 @@ class relay_bank(LinkedRelays):
             "relay_shares": relay_shares,
             "theta": theta,
             "doppler_per_frame": doppler_per_frame,
+            "channel_file": None if channel_file == "" else channel_file,  # Companion's empty field
             "source_links": {"mean": source_mean, "variance": source_variance},
             "destination_links": {"mean": destination_mean, "variance": destination_variance},
         }
         scenario = Scenario(format.relays, correlation=correlation, seed=seed, **keys)
+        network = network_of(scenario, power_db)
         super().__init__(
             format,
-            network_of(scenario, power_db),
+            network,
             correlation,
             scenario.seed,
             doppler_per_frame,
             tracking_frames=tracking_frames,
             wait_for_feedback=wait_for_feedback,
         )
-        self._scenario = scenario
+        self._scenario, self._first_network = scenario, network
+
+    def _network_of(self, scenario: Scenario) -> Network:
+        """The links keep the trace that they were made with, whatever becomes of its file."""
+        network = network_of(scenario.replace(channel_file=None), scenario.power_db[0])
+        if scenario.channel_file is None:
+            return network
+        first = self._first_network
+        return replace(network, source_hop=first.source_hop, destination_hop=first.destination_hop)
 
     def _change(self, **keys: Any) -> None:
         self._scenario = self._scenario.replace(**keys)
-        self._set_network(network_of(self._scenario, self._scenario.power_db[0]))
+        self._set_network(self._network_of(self._scenario))
 
     def set_power_db(self, power_db: float) -> None:
         self._change(power_db=check_power_db("power_db", power_db))
@@ -151,7 +175,7 @@ class relay_bank(LinkedRelays):
         self._change(destination_links={"mean": mean, "variance": variance})
 
     def set_theta(self, theta: float | Sequence[float]) -> None:
-        network = network_of(self._scenario.replace(theta=theta), 0)
+        network = self._network_of(self._scenario.replace(theta=theta))
         for relay, each in zip(self._relays, network.theta, strict=True):
             relay.set_theta(each)
 
