@@ -64,8 +64,14 @@ public:
     void steer_all(steered_batch* batches, int count) override
     {
         constexpr int max_lane_search_groups = 10;
-        if (!d_model.selector && !d_model.rule)
-            return; // the weights stay 1
+        if (!d_model.selector && !d_model.rule) {
+            // The weights stay 1, but for the bits that flip on their way.
+            for (int i = 0; d_model.feedback_error > 0 && i < count; ++i) {
+                std::fill(d_indices.begin(), d_indices.end(), int_lanes{});
+                feed_back_all(batches[i]);
+            }
+            return;
+        }
         if (d_model.selector_is_optimal && d_model.phase_bits == 1 && !d_model.predicts &&
             d_model.groups() <= max_lane_search_groups) {
             std::for_each(batches, batches + count, [this](auto& batch) { search(batch); });

@@ -39,6 +39,7 @@ CHANGES = {
     "testbed": {"doppler": 5},
     "phase_bits": 2,
     "doppler_per_frame": 0.05,
+    "predictor": "linear",
 }
 UNEQUAL = Scenario(
     4,
@@ -70,7 +71,6 @@ def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
 
 def test_every_key_has_a_change():
     always_used = {"relays", "scheme", "power_db", "source_links", "label", "channel_file"}
-    always_used |= {"predictor"}
     assert {field.name for field in dataclasses.fields(Scenario)} == always_used | set(CHANGES)
 
 

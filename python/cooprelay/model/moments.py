@@ -6,14 +6,15 @@ import numpy as np
 from .network import Network
 
 
-def signal_matrix(network: Network, group_size: int) -> np.ndarray:
-    """Q, one row a group. It assumes that the signs make every mean cross term positive."""
+def signal_matrix(network: Network, group_size: int, phase_bits: int = 1) -> np.ndarray:
+    """Q, one row a group. It gives every mean cross term the sign or phase that suits it best."""
     source, onward = network.source_hop, network.destination_hop
     amplitudes = np.sqrt(network.source_power) * network.gains
     means = amplitudes * network.as_forwarded(source.mean, group_size) * onward.mean
     powers = amplitudes**2 * source.power * onward.power
     grouped = network.grouped(means, group_size)
-    matrix = np.abs((grouped @ grouped.conj().T).real)
+    turns = np.exp(2j * np.pi * np.arange(2 ** (phase_bits - 1)) / 2**phase_bits)
+    matrix = np.abs(np.multiply.outer(turns, grouped @ grouped.conj().T).real).max(axis=0)
     np.fill_diagonal(matrix, network.grouped(powers, group_size).sum(axis=-1))
     return matrix
 

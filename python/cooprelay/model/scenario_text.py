@@ -7,9 +7,15 @@ from typing import Any
 
 from .scenario import Scenario
 
+#: Before a rule's name, which is only for people to read. No selector begins so: a scenario that
+#: is built from these keys is refused, and nothing is ever looked up by the name.
+RULE_MARK = "rule given from Python: "
+
 
 def to_keys(settings: Any) -> Any:
     """Plain dicts, lists, numbers and text. Keys without a value are left out."""
+    if callable(settings):
+        return RULE_MARK + str(getattr(settings, "__name__", type(settings).__name__))
     if dataclasses.is_dataclass(settings):
         return {key: to_keys(value) for key, value in vars(settings).items() if value is not None}
     if isinstance(settings, tuple):

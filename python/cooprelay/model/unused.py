@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import notify
-from .scenario import Scenario, scheme_of
+from .scenario import Scenario, network_of, scheme_of
 from .schemes import Scheme
 
 SIMULATIONS = ("ber", "send", "loading", "analyse")
@@ -40,6 +40,11 @@ class Job:
     @property
     def loads_by_error_rate(self) -> bool:
         return self.loading in ("min-ber", "chernoff")
+
+    @property
+    def has_complex_means(self) -> bool:
+        network = network_of(self.scenario, 0)
+        return any(hop.mean.imag.any() for hop in (network.source_hop, network.destination_hop))
 
     @property
     def has_feedback(self) -> bool:
@@ -90,9 +95,16 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "loading takes its method as an option, which is min-ber",
     ),
     (
-        "selector phase_bits modulation feedback_error",
+        "selector modulation feedback_error",
         lambda job: job.name == "loading" and not job.loads_by_error_rate,
         "method '{loading}' looks only at the mean SNR",
+    ),
+    (
+        "phase_bits",
+        lambda job: (
+            job.name == "loading" and not (job.loads_by_error_rate or job.has_complex_means)
+        ),
+        "method '{loading}' looks only at the mean paths, and signs are enough to align these",
     ),
     ("theta_min", lambda job: job.loading in ("none", "aggregate"), "loading is '{loading}'"),
     (
@@ -135,6 +147,25 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "predictor feedback_loss feedback_delay",
         lambda job: not job.chooses and job.scenario.feedback_loss < 1,
         "selector 'none' never changes a sign",
+    ),
+    (
+        "predictor",
+        lambda job: (
+            job.name in SIMULATIONS
+            and job.scenario.predictor == "linear"
+            and not job.scenario.feedback_delay
+        ),
+        "there is nothing to predict when feedback_delay is 0",
+    ),
+    (
+        "phase_bits",
+        lambda job: (
+            job.engine == "kernel"
+            and callable(job.scenario.selector)
+            and not job.scenario.feedback_error
+            and job.loading == "none"
+        ),
+        "the kernel engine takes a rule's weights as they are, and does not round them",
     ),
     ("csi", lambda job: not job.scheme.coherent, "scheme '{scheme}' needs no channel knowledge"),
     (

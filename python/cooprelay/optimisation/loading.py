@@ -13,6 +13,7 @@ from ..model.scenario import LOADING_METHODS, Scenario, network_of, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
+from .selection import quick_equivalent
 
 
 def power_loading(
@@ -26,9 +27,16 @@ def power_loading(
     method = choice(*LOADING_METHODS)("method", method)
     if not scheme_of(scenario).has_signs:
         refuse("scheme", "one with feedback of signs, for power loading", scenario.scheme)
+    require_statistics(scenario, "power loading")
     notify_of_unused(Job(scenario, "loading", method=method))
     networks = (network_of(scenario, power_db) for power_db in scenario.power_db)
     return np.array([best_theta(scenario, network, method) for network in networks])
+
+
+def require_statistics(scenario: Scenario, purpose: str) -> None:
+    if scenario.channel_file is not None:
+        rule = f"left out for {purpose}, which draws its own fades from the links' statistics"
+        refuse("channel_file", rule, scenario.channel_file)
 
 
 def loaded_network(scenario: Scenario, power_db: float) -> Network:
@@ -36,6 +44,7 @@ def loaded_network(scenario: Scenario, power_db: float) -> Network:
     network = network_of(scenario, power_db)
     if scenario.loading == "none":
         return network
+    require_statistics(scenario, "power loading")
     theta = best_theta(scenario, network, scenario.loading)
     # A relay takes θ only up to 1, so what `aggregate` asks beyond that becomes power.
     powers = network.relay_powers * np.maximum(theta, 1) ** 2
@@ -45,7 +54,7 @@ def loaded_network(scenario: Scenario, power_db: float) -> Network:
 def best_theta(scenario: Scenario, network: Network, method: str) -> np.ndarray:
     """One θ a relay, the same within a pair. Of `scenario`, only the scheme's settings count."""
     size = scheme_of(scenario).block_size
-    signal, noise = signal_matrix(network, size), noise_weights(network, size)
+    signal, noise = signal_matrix(network, size, scenario.phase_bits), noise_weights(network, size)
     if not signal.any():
         theta = np.ones(len(noise))
     elif method == "aggregate":
@@ -84,11 +93,13 @@ def _by_least_loss(
 ) -> np.ndarray:
     from .error_objective import chernoff_loss, q_function_loss  # SciPy is slow to load
     from .loading_error import LeastLoss, LeastLossWithCancellation
+    from .steering import Phases
 
     scheme = scheme_of(scenario)
     factor = SER_CONSTANTS[scenario.modulation][1] / (1 if scheme.coherent else 2)
     loss = (chernoff_loss if method == "chernoff" else q_function_loss)(factor)
-    problem = (network, scheme.block_size, loss, scenario.selector, scenario.feedback_error)
-    cancels = LeastLossWithCancellation.suits(network, scheme.block_size, scenario.feedback_error)
+    steering = Phases(len(papers), quick_equivalent(scenario.selector), scenario.phase_bits)
+    problem = (network, scheme.block_size, loss, steering, scenario.feedback_error)
+    cancels = LeastLossWithCancellation.suits(network, steering.bits, scenario.feedback_error)
     search = LeastLossWithCancellation(*problem, factor) if cancels else LeastLoss(*problem)
     return search.search([np.ones_like(papers), papers], scenario.theta_min)

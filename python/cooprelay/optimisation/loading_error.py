@@ -9,12 +9,10 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from ..model.network import Network
-from ..model.scenario import Rule
 from .error_objective import Loss, PathSample
 from .importance import fit_proposal
 from .rare_events import MOST_GUESSED_BITS, Link, fit_rare_events
-from .selection import quick_equivalent, select_signs
-from .steering import Signs
+from .steering import Phases
 from .strata import Age, flip_strata
 
 DRAWS = 20_000
@@ -35,11 +33,11 @@ class LeastLoss:
         network: Network,
         group_size: int,
         loss: Loss,
-        selector: str | Rule,
+        steering: Phases,
         feedback_error: float,
     ) -> None:
         self._network, self._group_size, self._loss = network, group_size, loss
-        self._selector = quick_equivalent(selector)
+        self._steering = steering
         self._feedback_error = feedback_error
         # Fixed, so that θ is a function of the network alone.
         self._rng = np.random.default_rng(0)
@@ -61,27 +59,28 @@ class LeastLoss:
         return theta
 
     def _flips(self, sample: PathSample) -> tuple[np.ndarray, np.ndarray]:
-        """Factors ±1 and their log weights. Flips get half of the draws, however rare they are."""
+        """Wrong bits and their log weights. They get half of the draws, however rare."""
         draws, groups = sample.noise.shape
-        strata = flip_strata(groups - 1, self._feedback_error)
+        strata = flip_strata(self._steering.bits, self._feedback_error)
         picks = (self._rng.random((draws, groups))[:, 0] * len(strata)).astype(int)
-        factors, log_weights = np.ones((draws, groups)), np.zeros(draws)
+        flips, log_weights = np.zeros((draws, self._steering.bits), bool), np.zeros(draws)
         for place, stratum in enumerate(strata):
             rows = picks == place
             flipped = stratum.draw(self._rng, rows.sum())
             counts = flipped.sum(axis=1)
-            factors[rows, 1:] -= 2 * flipped
+            flips[rows] = flipped
             log_weights[rows] = stratum.log_true(counts) - stratum.log_drawn(counts)
-        return factors, log_weights + np.log(len(strata))
+        return flips, log_weights + np.log(len(strata))
 
-    def _signs(self, sample: PathSample, theta: np.ndarray) -> np.ndarray:
-        return select_signs(sample.paths * theta[:, None], self._selector)
+    def _phases(self, sample: PathSample, theta: np.ndarray, flips: np.ndarray) -> np.ndarray:
+        loaded = PathSample(sample.paths * theta[:, None], sample.noise)
+        return self._steering.weights(self._steering.choose(loaded) ^ flips)
 
     def _objective_near(self, centre: np.ndarray) -> Objective:
         def log_loss(f: np.ndarray, g: np.ndarray) -> np.ndarray:
             trial = PathSample.of(self._network, self._group_size, f, g)
             flips, log_weights = self._flips(trial)
-            weights = self._signs(trial, centre) * flips * centre
+            weights = self._phases(trial, centre, flips) * centre
             return self._loss(trial.combine(weights)[2])[0] + log_weights
 
         draws = fit_proposal(self._network, log_loss, self._rng).draw(self._rng, DRAWS)
@@ -90,9 +89,9 @@ class LeastLoss:
         log_weights += draws.log_weights
 
         def objective(theta: np.ndarray) -> tuple[float, np.ndarray]:
-            signs = self._signs(sample, theta) * flips
-            value, gradient = sample.log_mean_loss(signs * theta, log_weights, self._loss)
-            return value, np.sum(gradient.real * signs, axis=0)
+            phases = self._phases(sample, theta, flips)
+            value, gradient = sample.log_mean_loss(phases * theta, log_weights, self._loss)
+            return value, np.sum((gradient * phases.conj()).real, axis=0)
 
         return objective
 
@@ -112,17 +111,17 @@ class LeastLossWithCancellation(LeastLoss):
         network: Network,
         group_size: int,
         loss: Loss,
-        selector: str | Rule,
+        steering: Phases,
         feedback_error: float,
         snr_factor: float,
     ) -> None:
-        super().__init__(network, group_size, loss, selector, feedback_error)
+        super().__init__(network, group_size, loss, steering, feedback_error)
         self._snr_factor = snr_factor
         self._trust = 1 + 0.5 / np.sqrt(network.relays)
 
     @staticmethod
-    def suits(network: Network, group_size: int, feedback_error: float) -> bool:
-        onward, bits = network.destination_hop, (network.relays - 1) // group_size
+    def suits(network: Network, bits: int, feedback_error: float) -> bool:
+        onward = network.destination_hop
         fading = np.all((onward.variance > 0) & (onward.rice_factors <= 4))
         return bool(feedback_error and fading and 0 < bits <= MOST_GUESSED_BITS)
 
@@ -140,7 +139,7 @@ class LeastLossWithCancellation(LeastLoss):
             return self._loss(np.sum(np.abs(channel) ** 2, axis=1) / noise)[0]
 
         network = dataclasses.replace(self._network, theta=by_relay(centre)).with_theta_in_powers()
-        link = Link(network, size, Signs(len(centre), self._selector), self._snr_factor)
+        link = Link(network, size, self._steering, self._snr_factor)
         events = fit_rare_events(link, self._feedback_error, [Age()], log_loss, self._rng)
         outcomes = events.draw(self._rng, 3 * DRAWS, log_loss)
         log_terms = np.concatenate([part.log_terms for part in outcomes]) - np.log(3 * DRAWS)

@@ -97,7 +97,9 @@ class Stratum:
         guessed = rng.random((count, steering.bits)) < 0.5
         sounded, present = self._fades(rng, way, kept, guessed)
         chosen = steering.choose(self._estimated(sounded, errors))
-        words = np.where(way[:, None] == 3, guessed, chosen ^ self.flips.draw(rng, count))
+        words = chosen
+        if steering.bits:
+            words = np.where(way[:, None] == 3, guessed, chosen ^ self.flips.draw(rng, count))
         weights = steering.weights(words)
         drift = guess = None
         if shares[2]:

@@ -2,17 +2,20 @@
 """A user's own rule: a function from paths to weights, whose every answer is checked."""
 
 import os
+import threading
 import traceback
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import _native
-from ..errors import InputError
+from ..errors import InputError, JobError
 from ..model.scenario import Rule
 
 #: Rounding in single precision may leave a weight this far from where it was meant to be.
 SLACK = 1e-5
+#: Ctrl-C reaches only the main thread, and a slow rule would keep the others busy for long.
+INTERRUPTED = threading.Event()
 
 
 def name_of(rule: Rule) -> str:
@@ -26,6 +29,8 @@ class CheckedRule:
     rule: Rule
 
     def __call__(self, paths: np.ndarray) -> np.ndarray:
+        if INTERRUPTED.is_set():
+            raise JobError("the run was interrupted")
         shape, weights = paths.shape[:2], self._answer(paths)
         # For one draw, as blocks ask, a plain list of weights is as clear.
         if weights.shape not in (shape, (*shape, 1), shape[1:] if shape[0] == 1 else shape):
@@ -79,7 +84,8 @@ class CarriedRule:
             raise checked.refusal(
                 f"weights that feedback with phase_bits = {self.bits} can carry, which are "
                 f"{allowed}, got {weights[wrong][0]:.4g}. Round them, or raise phase_bits. Any "
-                "weight will do in the kernel engine of `ber`, without feedback errors."
+                "weight will do in the kernel engine of `ber`, without feedback errors or "
+                "loading by error rate."
             )
         return indices
 

@@ -2,6 +2,7 @@
 """The coherent schemes' feedback on arrays of draws: from paths to a word, and on to weights.
 
 A word is a row of bits, so that the rare-event sampler can flip them and count the flips.
+Unlimited feedback has no bits, and its word is the weights themselves.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ import numpy as np
 
 from ..model.scenario import Rule
 from .error_objective import PathSample
-from .selection import select_signs
+from .rules import CheckedRule, weights_of
+from .selection import select_phases
 
 
 class Steering(Protocol):
@@ -41,13 +43,16 @@ def _total_noise(sample: PathSample) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Signs:
+class Phases:
+    """The Gray code of an index for every group but the first."""
+
     groups: int
     selector: str | Rule
+    phase_bits: int = 1
 
     @property
     def bits(self) -> int:
-        return self.groups - 1
+        return (self.groups - 1) * self.phase_bits
 
     @property
     def sums_paths(self) -> bool:
@@ -55,7 +60,7 @@ class Signs:
 
     @property
     def cancels_unaided(self) -> bool:
-        return self.sums_paths and self.selector == "none"
+        return self.sums_paths and (self.selector == "none" or callable(self.selector))
 
     def sounding_noise(self, sample: PathSample) -> np.ndarray:
         return _total_noise(sample)
@@ -63,10 +68,56 @@ class Signs:
     def choose(self, sample: PathSample) -> np.ndarray:
         if self.groups == 1:
             return np.zeros((len(sample.paths), 0), bool)
-        return select_signs(sample.paths, self.selector)[:, 1:] < 0
+        indices = select_phases(sample.paths, self.phase_bits, self.selector)
+        turns = (indices[:, 1:] - indices[:, :1]) % 2**self.phase_bits
+        codes = (turns ^ turns >> 1)[..., None]
+        return (codes >> np.arange(self.phase_bits)[::-1] & 1 == 1).reshape(len(codes), -1)
 
     def weights(self, words: np.ndarray) -> np.ndarray:
-        return np.hstack([np.ones((len(words), 1)), 1 - 2.0 * words])
+        if self.phase_bits == 1:
+            others = 1 - 2.0 * words
+        else:
+            codes = words.reshape(len(words), self.groups - 1, self.phase_bits)
+            indices = (
+                np.logical_xor.accumulate(codes, axis=2) @ 2 ** np.arange(self.phase_bits)[::-1]
+            )
+            others = weights_of(indices, self.phase_bits)
+        return np.hstack([np.ones((len(words), 1)), others])
+
+
+@dataclass(frozen=True)
+class Unlimited:
+    """Any weights: a rule's, or without one the best."""
+
+    groups: int
+    rule: Rule | None = None
+
+    bits = 0
+    #: A rule may let them, but there is no word to guess, so such draws cannot be made common.
+    cancels_unaided = False
+
+    @property
+    def sums_paths(self) -> bool:
+        return self.groups > 1
+
+    def sounding_noise(self, sample: PathSample) -> np.ndarray:
+        return _total_noise(sample)
+
+    def choose(self, sample: PathSample) -> np.ndarray:
+        if self.rule is not None:
+            return CheckedRule(self.rule)(sample.paths.copy()).astype(complex)
+        paths = sample.paths[..., 0]
+        merits = np.abs(paths) / np.maximum(sample.noise, 1e-60)
+        order = np.argsort(-merits, axis=1)
+        sizes, noise = (
+            np.take_along_axis(values, order, axis=1).cumsum(axis=1)
+            for values in (np.abs(paths), sample.noise)
+        )
+        level = np.min((1 + noise) / np.maximum(sizes, 1e-60), axis=1, keepdims=True)
+        return np.minimum(level * merits, 1) * np.exp(-1j * np.angle(paths))
+
+    def weights(self, words: np.ndarray) -> np.ndarray:
+        return words
 
 
 @dataclass(frozen=True)

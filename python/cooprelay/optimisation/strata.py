@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, xlog1py, xlogy
+from scipy.special import gammaln, j0, logsumexp, xlog1py, xlogy
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Age:
     delay: int = 0
     loss_rate: float = 0
     lost: bool = False
+    #: Clarke's model, in place of the correlation.
+    doppler: float | None = None
 
     @property
     def stale(self) -> bool:
@@ -58,14 +60,19 @@ class Age:
     def draw(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The correlation of sounded and present fades, (count, 1), and the log weights."""
         if not self.lost:
-            kept = np.full((count, 1), self.correlation**self.delay)
+            kept = np.full((count, 1), self._kept_after(self.delay))
             return kept, np.full(count, np.log1p(-self.loss_rate))
         # Long runs of losses do the most harm, so they are drawn more often than they occur.
         again = max(self.loss_rate**0.5, 0.3)
         run = rng.geometric(1 - again, count)
         log_true = run * np.log(self.loss_rate) + np.log1p(-self.loss_rate)
         log_drawn = (run - 1) * np.log(again) + np.log1p(-again)
-        return self.correlation ** (self.delay + run[:, None]), log_true - log_drawn
+        return self._kept_after(self.delay + run[:, None]), log_true - log_drawn
+
+    def _kept_after(self, frames: int | np.ndarray) -> float | np.ndarray:
+        if self.doppler is None:
+            return self.correlation**frames
+        return j0(2 * np.pi * self.doppler * frames)
 
 
 def flip_strata(bits: int, error_rate: float) -> list[Flips]:
@@ -74,10 +81,14 @@ def flip_strata(bits: int, error_rate: float) -> list[Flips]:
     return [Flips(bits, error_rate, some) for some in (False, True) if some or error_rate < 1]
 
 
-def age_strata(correlation: float, delay: int, loss_rate: float) -> list[Age]:
+def age_strata(
+    correlation: float, delay: int, loss_rate: float, doppler: float | None = None
+) -> list[Age]:
     """For a loss rate below 1."""
-    if correlation == 1:
+    if correlation == 1 or doppler == 0:
         return [Age()]
     return [
-        Age(correlation, delay, loss_rate, lost) for lost in (False, True) if loss_rate or not lost
+        Age(correlation, delay, loss_rate, lost, doppler)
+        for lost in (False, True)
+        if loss_rate or not lost
     ]

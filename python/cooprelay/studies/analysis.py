@@ -14,8 +14,9 @@ from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.error_objective import PathSample
-from ..optimisation.loading import loaded_network
-from ..optimisation.selection import quick_equivalent, select_signs
+from ..optimisation.loading import loaded_network, require_statistics
+from ..optimisation.rules import CheckedRule, weights_of
+from ..optimisation.selection import quick_equivalent, select_phases
 from .curve import Columns
 
 PATH_DRAWS = 400_000
@@ -32,7 +33,7 @@ class Analysis(Columns):
     #: The standard error of the simulated value.
     signal_power_error: np.ndarray
     #: The bound on the mean symbol error rate from which Proposition 1 follows. It needs
-    #: signs that are chosen, and is NaN without.
+    #: signs or phases from a built-in selector, and is NaN without.
     ser_bound: np.ndarray
 
 
@@ -41,16 +42,21 @@ def analyse(scenario: Scenario | str | os.PathLike[str]) -> Analysis:
     scenario = as_scenario(scenario)
     if scenario.scheme not in ("single", "alamouti"):
         refuse("scheme", "single or alamouti for the analysis", scenario.scheme)
+    require_statistics(scenario, "the analysis")
     notify_of_unused(Job(scenario, "analyse"))
     size = scheme_of(scenario).block_size
-    unchosen = scenario.selector == "none" and scenario.relays > size
+    unchosen = (
+        scenario.selector == "none" or callable(scenario.selector)
+    ) and scenario.relays > size
     rows = []
     for power_db in scenario.power_db:
         network = loaded_network(scenario, power_db).with_theta_in_powers()
         powers = _signal_powers(scenario, network, size)
         simulated = (powers.mean(), powers.std() / np.sqrt(len(powers)))
         bound = np.nan if unchosen else _ser_bound(network, *SER_CONSTANTS[scenario.modulation])
-        rows.append((power_db, signal_matrix(network, size).sum(), *simulated, bound))
+        rows.append(
+            (power_db, signal_matrix(network, size, scenario.phase_bits).sum(), *simulated, bound)
+        )
     return Analysis(*np.transpose(rows))
 
 
@@ -65,8 +71,14 @@ def _signal_powers(scenario: Scenario, network: Network, size: int) -> np.ndarra
         for hop in (network.source_hop, network.destination_hop)
     )
     sample = PathSample.of(network, size, f, g)
-    method = quick_equivalent(scenario.selector)
-    _, noise, snr = sample.combine(select_signs(sample.paths, method))
+    method, bits = quick_equivalent(scenario.selector), scenario.phase_bits
+    if network.relays <= size:
+        weights = np.ones(sample.noise.shape)
+    elif callable(method):
+        weights = CheckedRule(method)(sample.paths.copy())
+    else:
+        weights = weights_of(select_phases(sample.paths, bits, method), bits)
+    _, noise, snr = sample.combine(weights)
     return snr * noise
 
 

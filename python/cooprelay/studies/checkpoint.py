@@ -10,8 +10,9 @@ from typing import Any
 
 from .. import files
 from ..errors import InputError
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, frame_format_of, trace_of
 from .plan import Plan
+from .rule_identity import rule_digest
 from .tally import Tally
 
 FORMAT_VERSION = 1
@@ -25,7 +26,10 @@ def _changed(settings: Any) -> dict[str, Any]:
         for field in dataclasses.fields(settings)
         if getattr(settings, field.name) != field.default
     }
-    return {key: _changed(v) if dataclasses.is_dataclass(v) else v for key, v in values.items()}
+    return {
+        key: _changed(v) if dataclasses.is_dataclass(v) and not callable(v) else v
+        for key, v in values.items()
+    }
 
 
 def _method(scenario: Scenario, plan: Plan) -> int:
@@ -37,8 +41,18 @@ def _method(scenario: Scenario, plan: Plan) -> int:
     )
 
 
-def _fingerprint(scenario: Scenario, plan: Plan, method: int) -> str:
-    description = [_changed(scenario.replace(power_db=0, label="")), _changed(plan)]
+def _identity(scenario: Scenario) -> dict[str, Any]:
+    """A function or a file counts by what it holds, since its name may stay when that changes."""
+    keys = _changed(scenario.replace(power_db=0, label=""))
+    if callable(scenario.selector):
+        keys["selector"] = rule_digest(scenario.selector, frame_format_of(scenario))
+    if trace := trace_of(scenario):
+        keys["channel_file"] = trace.digest
+    return keys
+
+
+def _fingerprint(identity: dict[str, Any], plan: Plan, method: int) -> str:
+    description = [identity, _changed(plan)]
     text = json.dumps(description, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16] + (f"-{method}" if method > 1 else "")
 
@@ -50,7 +64,8 @@ class Checkpoint:
         self._path = path
         self._runs = _read(path) if path and path.exists() else {}
         method = _method(scenario, plan)
-        *older, current = (_fingerprint(scenario, plan, each + 1) for each in range(method))
+        identity = _identity(scenario) if path else {}
+        *older, current = (_fingerprint(identity, plan, each + 1) for each in range(method))
         self._points = self._runs.setdefault(current, {})
         self._own = [(run, repr(power)) for run in (*older, current) for power in scenario.power_db]
         found = {run for run, power in self._own if power in self._runs.get(run, ())}

@@ -2,8 +2,9 @@
 """Samplers: each measures any range of frames of one point, on any thread or machine."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..model.schemes import SER_CONSTANTS
 from ..model.seeds import derive_seed
 from ..optimisation.loading import loaded_network
-from .histories import Histories
+from .histories import Histories, predicts
 from .link_model import link_model, selection_seconds
 from .plan import Plan
 from .semi_analytic import SemiAnalyticSampler
@@ -22,6 +23,10 @@ from .tally import Tally
 
 STEADY_RICE_FACTOR = 10
 START_SECONDS = 0.01
+#: Blocks call a rule once a frame.
+RULE_CALL_SECONDS = 1e-4
+#: For a frame and relay of a history in the kernel engine.
+PREDICTION_SECONDS = 4e-7
 
 
 class Sampler(Protocol):
@@ -52,6 +57,15 @@ def _spoilt_frame(scenario: Scenario, network: Network) -> float:
     return scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
 
 
+def _starting_at(network: Network, frame: int) -> Network:
+    """Each history counts its frames from 0, so a trace must be turned to meet it."""
+    first, second = (
+        hop if hop.trace is None else replace(hop, trace=np.roll(hop.trace, -frame, axis=0))
+        for hop in (network.source_hop, network.destination_hop)
+    )
+    return replace(network, source_hop=first, destination_hop=second)
+
+
 @dataclass(frozen=True)
 class FlowgraphSampler:
     scenario: Scenario
@@ -64,6 +78,7 @@ class FlowgraphSampler:
         scenario, histories = self.scenario, self.histories
         symbols = frame_format_of(scenario).frame_symbols
         seconds = scenario.relays * (5e-6 + 3e-9 * symbols) + selection_seconds(scenario)
+        seconds += RULE_CALL_SECONDS if callable(scenario.selector) else 0
         if histories.separate:
             seconds += (START_SECONDS + histories.warm_up * seconds) / histories.unit_frames
         return seconds
@@ -71,11 +86,9 @@ class FlowgraphSampler:
     @property
     def least_frames(self) -> int:
         histories, frames = self.histories, math.ceil(0.1 / self.frame_seconds)
-        if not (histories.separate or histories.warm_up):
-            return frames
-        if not histories.separate:
-            frames = max(frames, 4 * histories.warm_up)
-        return math.ceil(frames / histories.unit_frames) * histories.unit_frames
+        clarke = self.scenario.doppler_per_frame is not None
+        remembers = histories.separate or histories.warm_up or clarke
+        return histories.least_frames(frames) if remembers else frames
 
     @property
     def unseen(self) -> float:
@@ -84,12 +97,10 @@ class FlowgraphSampler:
         return _spoilt_frame(self.scenario, self.network) * held
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
-        unit, end = self.histories.unit_frames, first_frame + frames
-        length, total = unit if self.histories.separate else frames, Tally()
-        for start in range(first_frame, end, length):
-            run = (derive_seed(self.seed, start), min(length, end - start))
-            counted = count_errors(self.scenario, self.network, *run, unit, self.histories.warm_up)
-            total += Tally.of(counted)
+        unit, warm_up, total = self.histories.unit_frames, self.histories.warm_up, Tally()
+        for seed, start, length in self.histories.runs(self.seed, first_frame, frames):
+            network = _starting_at(self.network, start - warm_up)
+            total += Tally.of(count_errors(self.scenario, network, seed, length, unit, warm_up))
         return total
 
 
@@ -107,23 +118,47 @@ class KernelSampler:
         symbol = 5e-8 if scheme.block_size == 4 else 1.5e-9
         relay = 4e-9 * (1 if scheme.coherent else format.sounding_symbols)
         relay += 0 if self.codebook is None else 5e-10 * len(self.codebook)
-        return (
-            scenario.payload_symbols * symbol
-            + scenario.relays * relay
-            + selection_seconds(scenario)
+        sending = scenario.payload_symbols * symbol
+        if not predicts(scenario):
+            return sending + scenario.relays * relay + selection_seconds(scenario)
+        histories = Histories.of(scenario)
+        steering = scenario.relays * PREDICTION_SECONDS + selection_seconds(scenario)
+        return sending + steering * (
+            1 + histories.separate * histories.warm_up / histories.unit_frames
         )
 
     @property
     def least_frames(self) -> int:
-        return math.ceil(0.01 / self.frame_seconds)
+        frames = math.ceil(0.01 / self.frame_seconds)
+        return (
+            Histories.of(self.scenario).least_frames(frames) if predicts(self.scenario) else frames
+        )
 
     @property
     def unseen(self) -> float:
         return _spoilt_frame(self.scenario, self.network)
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
-        model = link_model(self.scenario, self.network, self.codebook)
-        return Tally.of(_native.count_errors(model, self.seed, first_frame, frames))
+        calls = self._calls(first_frame, frames)
+        return sum((Tally.of(_native.count_errors(*call)) for call in calls), Tally())
+
+    @property
+    def unit_frames(self) -> int:
+        return Histories.of(self.scenario).unit_frames if predicts(self.scenario) else 1
+
+    def snr(self, first_frame: int, frames: int) -> np.ndarray:
+        """Of each frame, after combining."""
+        calls = self._calls(first_frame, frames)
+        return np.concatenate([_native.sample_snr(*call) for call in calls])
+
+    def _calls(self, first_frame: int, frames: int) -> Iterator[tuple[Any, int, int, int]]:
+        """The engine's arguments for a range of frames: model, seed, first frame and frames."""
+        scenario = self.scenario
+        if not predicts(scenario):
+            yield link_model(scenario, self.network, self.codebook), self.seed, first_frame, frames
+            return
+        for seed, start, length in Histories.of(scenario).runs(self.seed, first_frame, frames):
+            yield link_model(scenario, _starting_at(self.network, start), None), seed, 0, length
 
 
 def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:

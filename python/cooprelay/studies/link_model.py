@@ -10,6 +10,10 @@ from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..optimisation.rules import CheckedRule
 from ..optimisation.selection import resolve_selector
+from .histories import Histories, predicts
+
+#: What a rule is taken to cost a draw. Timing it would make the counts differ from run to run.
+RULE_SECONDS = 1e-6
 
 
 def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Any:
@@ -32,6 +36,10 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
     model.destination_means = network.destination_hop.mean
     model.destination_variances = network.destination_hop.variance
 
+    if network.source_hop.trace is not None:
+        fades = np.hstack([network.source_hop.trace, network.destination_hop.trace])
+        model.set_trace(np.ascontiguousarray(fades, np.complex64))
+
     if codebook is not None:
         model.codebook = codebook.tolist()
     if scenario.feedback_loss == 1:  # nothing ever arrives, so the signs stay +1
@@ -39,7 +47,13 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
     model.feedback_error, model.feedback_loss = scenario.feedback_error, scenario.feedback_loss
     model.feedback_delay, model.phase_bits = scenario.feedback_delay, scenario.phase_bits
     model.set_motion(scenario.correlation, scenario.doppler_per_frame)
-    if callable(scenario.selector) and not scenario.feedback_error:  # only bits can flip
+    if predicts(scenario):
+        histories = Histories.of(scenario)
+        model.predicts = True
+        model.warm_up_frames, model.unit_frames = histories.warm_up, histories.unit_frames
+    if callable(scenario.selector) and format.groups == 1:  # nothing is fed back
+        return model
+    if callable(scenario.selector) and takes_any_weight(scenario):
         model.set_rule(CheckedRule(scenario.selector))
     elif scheme.has_signs and scenario.selector != "none":
         # The probe asks only whether there is a selector.
@@ -49,10 +63,25 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
     return model
 
 
+def takes_any_weight(scenario: Scenario) -> bool:
+    """Whether a rule's weights are used as they are. Only bits can flip."""
+    return not scenario.feedback_error and frame_format_of(scenario).groups > 1
+
+
 def selection_seconds(scenario: Scenario) -> float:
     format, scheme = frame_format_of(scenario), scheme_of(scenario)
-    if not (scheme.has_signs and scheme.coherent):
+    if scheme.steering == "optimal":
+        return 3e-8 * format.groups
+    if not scheme.has_phases:
         return 0.0
+    if callable(scenario.selector):
+        return RULE_SECONDS
+    if scenario.phase_bits > 1 and scenario.selector != "none":
+        paired = scenario.selector == "exact" and format.group_size == 2
+        full = paired or scenario.selector == "exhaustive"
+        return 3e-8 * format.groups + (
+            4e-9 * 2 ** (scenario.phase_bits * (format.groups - 1)) if full else 0
+        )
     if scenario.selector == "sdr":
         return 2e-3 + 1e-6 * format.groups**3
     if scenario.selector == "exhaustive":

@@ -10,14 +10,17 @@ from typing import Any
 import numpy as np
 
 from .. import _native
+from ..model.checks import refuse
 from ..model.network import Network
 from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..model.schemes import SER_CONSTANTS
 from ..model.seeds import derive_seed
+from ..optimisation.loading import require_statistics
 from ..optimisation.rare_events import Link, LogLoss, RareEvents, fit_rare_events
-from ..optimisation.steering import BestRelay, Codebook, Signs, Steering
+from ..optimisation.steering import BestRelay, Codebook, Phases, Steering, Unlimited
 from ..optimisation.strata import Age, age_strata
-from .link_model import link_model, selection_seconds
+from .histories import predicts
+from .link_model import link_model, selection_seconds, takes_any_weight
 from .tally import Tally
 
 #: Bounds the memory of one piece of work.
@@ -35,15 +38,21 @@ class SemiAnalyticSampler:
     def fitted(
         cls, scenario: Scenario, network: Network, seed: int, codebook: np.ndarray | None
     ) -> "SemiAnalyticSampler":
+        require_estimable(scenario)
         # One block a frame has the same error rate.
         scenario = scenario.replace(payload_symbols=4)
         if scenario.feedback_loss == 1:  # nothing ever arrives, so the signs stay +1
             scenario = scenario.replace(selector="none", feedback_error=0, feedback_loss=0)
         # The same rare events defeat any selector.
-        slow = selection_seconds(scenario) > 1e-5
+        slow = selection_seconds(scenario) > 1e-5 and not callable(scenario.selector)
         link = _link(scenario.replace(selector="greedy") if slow else scenario, network, codebook)
-        ages = age_strata(scenario.correlation, scenario.feedback_delay, scenario.feedback_loss)
-        if not link.steering.bits or (
+        ages = age_strata(
+            scenario.correlation,
+            scenario.feedback_delay,
+            scenario.feedback_loss,
+            scenario.doppler_per_frame,
+        )
+        if not (link.steering.bits or link.steering.sums_paths) or (
             scheme_of(scenario).has_signs and scenario.selector == "none"
         ):
             ages = [Age()]
@@ -59,6 +68,9 @@ class SemiAnalyticSampler:
         if counts_noise and np.any(np.maximum(*(hop.rice_factors for hop in hops)) > 4):
             # Strong noise is not made common, and on steady links it is what makes the errors.
             return 1.0
+        if callable(self.scenario.selector):
+            # A rule may fail on fades of any kind, and only some kinds are made common.
+            return max(self.events.unseen, 1.0)
         return self.events.unseen
 
     @property
@@ -81,13 +93,25 @@ class SemiAnalyticSampler:
         return total
 
 
+def require_estimable(scenario: Scenario) -> None:
+    require_statistics(scenario, "the semi-analytic estimator")
+    if predicts(scenario):
+        rule = "'none' for the semi-analytic estimator, whose frames have no history to learn from"
+        refuse("predictor", rule, scenario.predictor, "Use --estimator count.")
+
+
 def _steering(scenario: Scenario, codebook: np.ndarray | None) -> Steering:
     scheme = scheme_of(scenario)
     if codebook is not None:
         return Codebook(codebook)
     if scheme.steering == "best-relay":
         return BestRelay(np.eye(scenario.relays))
-    return Signs(math.ceil(scenario.relays / scheme.block_size), scenario.selector)
+    groups = math.ceil(scenario.relays / scheme.block_size)
+    if scheme.steering == "optimal":
+        return Unlimited(groups)
+    if callable(scenario.selector) and takes_any_weight(scenario):
+        return Unlimited(groups, scenario.selector)
+    return Phases(groups, scenario.selector, scenario.phase_bits)
 
 
 def _link(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Link:

@@ -14,6 +14,7 @@ from .._version import __version__
 from ..errors import JobError
 from ..flowgraphs.closed_loop import interrupt_running_loops
 from ..model.checks import integer, refuse
+from ..optimisation.rules import INTERRUPTED
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
@@ -37,6 +38,11 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
                 yield Workers(executor, jobs if jobs == 1 else jobs + 1)
             except KeyboardInterrupt:
                 interrupt_running_loops()
+                INTERRUPTED.set()
+                try:
+                    executor.shutdown()
+                finally:
+                    INTERRUPTED.clear()
                 raise
         return
     client = _connect(scheduler)

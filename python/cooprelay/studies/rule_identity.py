@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tells one rule of the user's from another, so that the counts of two are never added.
+
+A name says nothing: two lambdas share one, and an edited function keeps its own. Code and data
+miss what a rule reads from a file, and trial draws miss a rare branch. So both count.
+"""
+
+import hashlib
+import io
+import pickle
+import sys
+import sysconfig
+from concurrent.futures import Executor
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.scenario import Rule
+from ..optimisation.importance import complex_normal
+from ..optimisation.rules import CheckedRule, name_of
+
+TRIAL_DRAWS = 256
+
+
+def rule_digest(rule: Rule, format: Any) -> str:
+    """It may differ for equal rules, such as random ones. That only costs time."""
+    contents = io.BytesIO()
+    try:
+        _Describer(contents, getattr(rule, "__module__", None)).dump(rule)
+    except Exception as error:
+        raise InputError(
+            f"checkpoint must be left out for selector '{name_of(rule)}', since what it uses "
+            f"cannot be compared with a later run's ({error})"
+        ) from None
+    contents.write(_answers(rule, format.groups, format.group_size).tobytes())
+    return hashlib.sha256(contents.getvalue()).hexdigest()
+
+
+def require_same_rule(rule: Rule, format: Any, cluster: Executor) -> None:
+    """A function from a module travels by name, and the cluster may have another, or none."""
+    import cloudpickle  # it comes with Dask
+
+    shape = (format.groups, format.group_size)
+    try:
+        remote = cluster.submit(_unpickled_answers, cloudpickle.dumps(rule), *shape).result()
+    except Exception as error:
+        raise InputError(
+            f"selector '{name_of(rule)}' cannot be sent to the cluster ({error}). Define it in "
+            "the main script, or install its module on every worker."
+        ) from None
+    own = _answers(rule, *shape)
+    repeats = np.array_equal(own, _answers(rule, *shape))
+    if repeats and not np.allclose(own, remote, atol=1e-4):
+        raise InputError(
+            f"selector '{name_of(rule)}' gives other weights on the cluster than here. Install "
+            "the same version of its module on every worker, and restart them."
+        )
+
+
+def _unpickled_answers(pickled: bytes, groups: int, group_size: int) -> np.ndarray:
+    return _answers(pickle.loads(pickled), groups, group_size)
+
+
+def _answers(rule: Rule, groups: int, group_size: int) -> np.ndarray:
+    paths = complex_normal(np.random.default_rng(0), (TRIAL_DRAWS, groups, group_size))
+    sizes = np.geomspace(0.03, 300, TRIAL_DRAWS)[:, None, None]
+    return CheckedRule(rule)(sizes * paths).astype(complex)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+class _Describer(pickle.Pickler):
+    """Writes the user's code with all that it refers to, and a library's by name. Never read."""
+
+    def __init__(self, file: io.BytesIO, own_module: str | None) -> None:
+        super().__init__(file, protocol=4)
+        self._own_module = own_module
+
+    def reducer_override(self, value: Any) -> Any:
+        parts = self._parts(value)
+        # As state, which may refer back to the value.
+        return NotImplemented if parts is None else (list, (), parts)
+
+    def _parts(self, value: Any) -> list[Any] | None:
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
+        if isinstance(value, staticmethod | classmethod):
+            return [value.__func__]
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, ModuleType):
+            return [value.__name__, self._is_users(value.__name__) and _members(value)]
+        if isinstance(value, type) and self._is_users(value.__module__):
+            return [value.__bases__, _members(value)]
+        if not isinstance(value, FunctionType):
+            return None
+        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+        if not self._is_users(value.__module__):
+            return [value.__module__, value.__qualname__, enclosed]
+        names = sorted(_names_in(value.__code__) & value.__globals__.keys())
+        used = [value.__globals__[name] for name in names]
+        defaults = [value.__defaults__, value.__kwdefaults__]
+        return [value.__code__, defaults, enclosed, used, vars(value)]
+
+    def _is_users(self, module: str | None) -> bool:
+        if module is None or module not in sys.modules or module == "__main__":
+            return True
+        if module.partition(".")[0] in sys.stdlib_module_names:
+            return False
+        path = getattr(sys.modules[module], "__file__", None) or ""
+        installed = "-packages/" in path or path.startswith(sysconfig.get_path("stdlib"))
+        return module == self._own_module or bool(path and not installed)
+
+
+def _members(owner: type | ModuleType) -> list[tuple[str, Any]]:
+    return [
+        (name, value)
+        for name, value in vars(owner).items()
+        if not name.startswith(("__", "_abc_")) or name == "__call__"
+    ]
