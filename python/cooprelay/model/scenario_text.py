@@ -9,7 +9,7 @@ from .scenario import Scenario
 
 #: Before a rule's name, which is only for people to read. No selector begins so: a scenario that
 #: is built from these keys is refused, and nothing is ever looked up by the name.
-RULE_MARK = "rule given from Python: "
+RULE_MARK = "own rule: "
 
 
 def to_keys(settings: Any) -> Any:

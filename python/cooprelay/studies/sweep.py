@@ -13,14 +13,16 @@ from typing import Any
 
 from ..errors import notify
 from ..files import require_writable
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, frame_format_of
 from ..model.scenario_file import as_scenario
 from ..model.unused import Job, notify_of_unused
 from .checkpoint import Checkpoint
 from .curve import Point, Result, curve_from
 from .engines import Sampler, sampler_for
 from .intervals import TRUSTED_BAD_UNITS, ber_interval
+from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
 from .plan import Plan
+from .rule_identity import require_same_rule
 from .tally import Tally
 from .workers import Workers, workers_for
 
@@ -78,6 +80,8 @@ def measure(
     _notify_of_settings(scenario, plan, saved)
     points: list[Point] = []
     with workers_for(jobs, scheduler) as workers:
+        if scheduler and callable(scenario.selector):
+            require_same_rule(scenario.selector, frame_format_of(scenario), workers.executor)
         try:
             for point in _points(scenario, plan, workers, saved, progress):
                 points.append(point)
@@ -99,6 +103,7 @@ def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> No
     notify_of_unused(Job(scenario, "ber", plan.engine))
     if plan.frames and plan.precision != Plan.precision:
         notify("precision is not used: frames fixes the length of the run")
+    notify_of_trace(scenario, plan)
     if saved.outdated:
         notify(
             "the checkpoint's counts for this run come from a method that has since been "
@@ -115,10 +120,11 @@ def _points(
 ) -> Iterator[Point]:
     for place, power_db in enumerate(scenario.power_db):
         sampler = sampler_for(scenario, plan, power_db)
-        tally, limit, unseen = saved.tally(power_db), _frame_limit(sampler, plan), sampler.unseen
+        tally, unseen, rows = saved.tally(power_db), sampler.unseen, pass_frames(scenario)
+        limit = whole_passes(_frame_limit(sampler, plan), plan, rows)
         width = _half_width(tally, plan, unseen)
-        with closing(_results(sampler, tally.frames, limit, workers)) as results:
-            while not (stop := _stop_reason(tally, plan, limit, width)):
+        with closing(_results(sampler, tally.frames, limit, rows, workers)) as results:
+            while not (stop := _stop_reason(tally, plan, limit, width)) or tally.frames % rows:
                 tally += next(results)
                 saved.update(power_db, tally)
                 width = _half_width(tally, plan, unseen)
@@ -133,20 +139,22 @@ def _frame_limit(sampler: Sampler, plan: Plan) -> int:
     return plan.frames or plan.max_frames or max(affordable, 1000)
 
 
-def _pieces(sampler: Sampler, first: int, limit: int) -> Iterator[tuple[int, int]]:
+def _pieces(sampler: Sampler, first: int, limit: int, rows: int) -> Iterator[tuple[int, int]]:
     """Ranges of frames. They depend on nothing but the point, so neither do the counts."""
     largest = math.ceil(PIECE_SECONDS / sampler.frame_seconds)
     while first < limit:
         frames = min(max(min(first // 4, largest), sampler.least_frames), limit - first)
-        yield first, frames
-        first += frames
+        end = piece_end(first, frames, rows)
+        yield first, end - first
+        first = end
 
 
 def _results(
-    sampler: Sampler, first: int, limit: int, workers: Workers
+    sampler: Sampler, first: int, limit: int, rows: int, workers: Workers
 ) -> Generator[Tally, None, None]:
     """The pieces' tallies in order, with work started only a little ahead of need."""
-    futures = (workers.executor.submit(sampler, *piece) for piece in _pieces(sampler, first, limit))
+    pieces = _pieces(sampler, first, limit, rows)
+    futures = (workers.executor.submit(sampler, *piece) for piece in pieces)
     pending = deque(itertools.islice(futures, workers.in_flight))
     try:
         while pending:
