@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/path_estimator.h>
 
+#include "feedback/common_phase.h"
 #include "kernel/pilots.h"
 #include "kernel/require.h"
 #include "kernel/twin_watch.h"
@@ -20,7 +21,8 @@ public:
           d_format(format),
           d_reader(format),
           d_estimator(format.sounding_symbols(), format.groups(), format.group_size()),
-          d_twins(format.relays(), format.group_size())
+          d_twins(format.relays(), format.group_size()),
+          d_common_phase(format.relays())
     {
         require(!format.differential(), "scheme", "coherent", format.scheme());
         require(format.sounding_symbols() > 0, "sounding_symbols", "above 0", 0);
@@ -41,10 +43,12 @@ private:
     {
         const auto publish = [this](std::uint64_t frame, int, const std::vector<cfloat>& heard) {
             const channel_estimate& estimate = d_estimator.estimate(heard.data());
-            const path_report message{ frame,
-                                       { estimate.paths.begin(),
-                                         estimate.paths.begin() + d_format.relays() },
-                                       estimate.noise_power };
+            path_report message{ frame,
+                                 { estimate.paths.begin(),
+                                   estimate.paths.begin() + d_format.relays() },
+                                 estimate.noise_power };
+            if (d_on_radio)
+                d_common_phase.remove(frame, message.paths);
             d_outgoing.add(to_pmt(message));
             const double noise = estimate.noise_power / d_format.sounding_symbols();
             if (const auto twin = d_twins.add(estimate.paths.data(), noise))
@@ -54,6 +58,11 @@ private:
                                       *twin,
                                       *twin + d_format.group_size()));
         };
+        if (nitems_read(0) == 0) {
+            std::vector<gr::tag_t> arrivals;
+            get_tags_in_window(arrivals, 0, 0, 1, names().arrival);
+            d_on_radio = !arrivals.empty();
+        }
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
         d_outgoing.send(*this, names().paths, d_format.lead() > 0);
         await_receivers(names().paths);
@@ -66,6 +75,8 @@ private:
     sounding_reader d_reader;
     pilot_estimator d_estimator;
     twin_watch d_twins;
+    common_phase_remover d_common_phase;
+    bool d_on_radio = false;
 };
 
 } // namespace
