@@ -21,7 +21,7 @@ if [ "${1:-}" = --debian ]; then
 fi
 
 system_packages+=(xvfb xauth git)
-extra_requirements+=(pytest pytest-timeout pytest-xdist 'dask[distributed]'
+extra_requirements+=(pytest pytest-timeout pytest-xdist pandas 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
 pytest_options=(--numprocesses "$(core_count)" --dist worksteal)

@@ -44,6 +44,9 @@ _PUBLIC = {
     "optimisation.loading": ("power_loading",),
     "optimisation.selection": ("select_phases", "select_signs"),
     "studies.analysis": ("analyse",),
+    "studies.results": ("save_results",),
+    "studies.saved": ("load_results",),
+    "studies.snr": ("sample_snr",),
     "studies.sweep": ("ber",),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}

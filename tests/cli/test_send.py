@@ -120,3 +120,9 @@ def test_bad_arguments_are_named(tmp_path, arguments, words):
     source = file_of(tmp_path, 1)
     assert words in cooprelay("send", *arguments, status=2, cwd=tmp_path).stderr
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_silent_relays_are_refused_by_name(tmp_path):
+    scenario = scenario_file(tmp_path, "relays = 2\ntheta = 0")
+    said = cooprelay("send", scenario, tmp_path / "out", "--scenario", scenario, status=2).stderr
+    assert "theta must be above 0" in said

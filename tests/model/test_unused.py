@@ -96,7 +96,9 @@ def test_ber_names_just_the_keys_that_change_no_count(keys):
 
 
 def test_loading_and_analyse_name_just_the_keys_that_change_nothing():
-    keys = set(CHANGES) - {"loading"}
+    keys = set(CHANGES) - {"loading", "csi"}
+    for study in (module.analyse, lambda s: module.power_loading(s, "aggregate")):
+        assert with_notices(study, UNEQUAL.replace(csi="perfect"))[1] == []  # as they assume
     assert_warns_just_if_nothing_changes(
         UNEQUAL, lambda s: module.power_loading(s, "aggregate").tolist(), keys
     )
@@ -108,6 +110,7 @@ def test_loading_and_analyse_name_just_the_keys_that_change_nothing():
     [
         ("ber", {"scheme": "codebook", "selector": "none"}, "selector is not used: scheme"),
         ("ber", {"geometry": {"positions": [[0, 0]] * 4, "seed": 1}}, "geometry.seed is not"),
+        ("loading", {"scheme": "differential"}, "treats scheme 'differential' as coherent"),
         ("send", {"power_db": [10, 30]}, "send uses only the highest, 30"),
         ("medium", {"correlation": 0.9}, "correlation is not used: virtual radios fade at"),
         ("testbed", {"radio": {"key_file": "k"}}, "radio.key_file is not used"),

@@ -1,23 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure error rates against power."""
+"""Measure error rates or outage, against power or any key."""
 
 import argparse
+import dataclasses
 import functools
 import math
 import sys
 from collections.abc import Iterator, Mapping
-from operator import setitem
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .. import files
 from ..errors import InputError, notify
-from .common import add_seed_argument, print_table, printing_notices, read_scenario, share_bar
+from .common import (
+    add_plot_arguments,
+    add_seed_argument,
+    print_table,
+    printing_notices,
+    read_scenario,
+    share_bar,
+)
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
-    from ..studies.curve import Curve
+    from ..studies.curve import Result
     from ..studies.plan import Plan
+    from ..studies.variants import Variant
 
 PLAN_OPTIONS = ("engine", "estimator", "frames", "precision", "max_frames")
 
@@ -49,30 +57,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help=".png, .pdf or .svg; repeat it for several",
     )
-    add("--metric", choices=("ber", "bler"), default="ber", help="what to plot; default: ber")
+    add(
+        "--metric",
+        choices=("ber", "bler", "outage"),
+        default="ber",
+        help="what to plot; outage is measured in place of errors; default: ber",
+    )
+    add("--rate", metavar="R", type=float, help="outage is the chance that log2(1 + SNR)/2 < R")
+    add(
+        "--vary",
+        metavar="KEY=A,B",
+        action="append",
+        default=[],
+        help="a run for each value of a scenario key; repeat it for all combinations",
+    )
+    add_plot_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from ..studies import results
     from ..studies.checkpoint import Checkpoint
-    from ..studies.plan import Plan
+    from ..studies.plan import Plan, rate_for
     from ..studies.sweep import measure
 
-    scenarios = _labelled(arguments.scenarios, arguments.seed)
+    variants = _variants(arguments)
+    scenarios = {label: variant.scenario for label, variant in variants.items()}
     options = {name: getattr(arguments, name) for name in PLAN_OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
-    plan = Plan(**options)
+    plan = Plan(**options, rate=rate_for(arguments.metric, arguments.rate))
+    _check_plot(arguments, variants)
     _check(arguments, scenarios, plan)
     out = arguments.out
     checkpoint = results.checkpoint_path(out) if out else None
     if any(Checkpoint(checkpoint, scenario, plan).resumes for scenario in scenarios.values()):
         print(f"cooprelay: resuming from {checkpoint}", file=sys.stderr)
-    curves: dict[str, Curve] = {}
+    curves: dict[str, Result] = {}
+
+    def keep(label: str, curve: "Result") -> None:
+        curves[label] = dataclasses.replace(curve, varied=variants[label].varied)
+
     try:
         for label, scenario in scenarios.items():
             where = (arguments.jobs, arguments.scheduler, checkpoint)
             with printing_notices(label), share_bar(label) as progress:
-                measure(scenario, plan, *where, progress, functools.partial(setitem, curves, label))
+                measure(scenario, plan, *where, progress, functools.partial(keep, label))
         if checkpoint:
             results.save_results(curves, out, arguments.plot)
             for scenario in scenarios.values():
@@ -86,7 +114,8 @@ def run(arguments: argparse.Namespace) -> None:
     for path in arguments.plot:
         from ..studies import plots
 
-        plots.save(plots.curves_figure(curves, arguments.metric), path)
+        figure = plots.curves_figure(curves, arguments.metric, arguments.title, arguments.x_axis)
+        plots.save(figure, path)
 
 
 def _check(
@@ -99,8 +128,6 @@ def _check(
         plan.check_against(scenario)
     if arguments.metric == "bler" and plan.weighted:
         raise InputError("--metric must be ber for the semi-analytic estimator, got bler")
-    if arguments.metric == "bler" and not arguments.plot:
-        notify("--metric is not used: there is no --plot")
     if (
         arguments.frames and arguments.precision == type(plan).precision
     ):  # `measure` tells of others
@@ -117,6 +144,36 @@ def _check(
         plots.require_plot_file("--plot", path)
 
 
+def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]) -> None:
+    from ..model.checks import refuse
+    from ..studies.series import POWER_AXES
+
+    axes = [*POWER_AXES, *dict(next(iter(variants.values())).varied)]
+    if arguments.x_axis not in (None, *axes):
+        refuse("--x-axis", f"one of {', '.join(axes)}", arguments.x_axis)
+    for option, given in (
+        ("--metric", arguments.metric == "bler"),
+        ("--title", arguments.title),
+        ("--x-axis", arguments.x_axis),
+    ):
+        if given and not arguments.plot:
+            notify(f"{option} is not used: there is no --plot")
+
+
+def _variants(arguments: argparse.Namespace) -> dict[str, "Variant"]:
+    from ..studies.series import label_with
+    from ..studies.variants import read_sweeps, variants_of
+
+    sweeps = read_sweeps(arguments.vary)
+    if "seed" in sweeps and arguments.seed is not None:
+        raise InputError(f"--seed must be left out when --vary sets it, got {arguments.seed}")
+    return {
+        label_with(label, variant.varied): variant
+        for label, scenario in _labelled(arguments.scenarios, arguments.seed).items()
+        for variant in variants_of(scenario, sweeps)
+    }
+
+
 def _labelled(paths: list[Path], seed: int | None) -> dict[str, "Scenario"]:
     scenarios: dict[str, Scenario] = {}
     for place, path in enumerate(paths, 1):
@@ -128,30 +185,41 @@ def _labelled(paths: list[Path], seed: int | None) -> dict[str, "Scenario"]:
     return scenarios
 
 
-def _print_tables(curves: Mapping[str, "Curve"]) -> None:
+def _print_tables(curves: Mapping[str, "Result"]) -> None:
+    from ..studies.curve import Curve
     from ..studies.intervals import TRUSTED_BAD_UNITS
 
-    heads = ("power (dB)", "frames", "BER", "95% interval", "BLER", "stopped on")
     for label, curve in curves.items():
+        of_errors = isinstance(curve, Curve)
+        name, events, other = (
+            ("BER", "errors", "BLER") if of_errors else ("outage", "outages", "rate")
+        )
         print(label)
-        print_table(heads, _rows(curve))
+        heads = ("power (dB)", "frames", name, "95% interval", other, "stopped on")
+        print_table(heads, _rows(curve, events))
         if curve.rough.any():
-            print(f"* fewer than {TRUSTED_BAD_UNITS} independent errors, so the interval is rough")
-        order, spread = curve.diversity_order()
-        if math.isfinite(order):
-            print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
+            print(
+                f"* fewer than {TRUSTED_BAD_UNITS} independent {events}, so the interval is rough"
+            )
+        if isinstance(curve, Curve):
+            order, spread = curve.diversity_order()
+            if math.isfinite(order):
+                print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
 
 
-def _rows(curve: "Curve") -> Iterator[tuple[str, ...]]:
+def _rows(curve: Any, events: str) -> Iterator[tuple[str, ...]]:
+    rate, low, high = (getattr(curve, curve.METRICS[0] + end) for end in ("", "_low", "_high"))
     for i, power_db in enumerate(curve.power_db):
-        interval = f"{curve.ber_low[i]:.2e} to {curve.ber_high[i]:.2e}"
+        interval = f"{low[i]:.2e} to {high[i]:.2e}" + "*" * int(curve.rough[i])
+        if "bler" in curve.METRICS:
+            other = f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-"
+        else:
+            other = f"{curve.rate[i]:g}"
         yield (
             f"{power_db:g}",
             str(curve.frames[i]),
-            f"{curve.ber[i]:.3e}" if curve.ber[i] else "no errors",
-            interval + "*" * int(curve.rough[i])
-            if curve.ber[i]
-            else f"below {curve.ber_high[i]:.2e}",
-            f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-",
+            f"{rate[i]:.3e}" if rate[i] else f"no {events}",
+            interval if rate[i] else f"below {high[i]:.2e}",
+            other,
             curve.stop[i],
         )

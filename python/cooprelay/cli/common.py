@@ -28,6 +28,16 @@ def add_seed_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", type=int, help="default: the scenario's, or 0")
 
 
+def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--title", metavar="T", default="", help="of the plot")
+    parser.add_argument(
+        "--x-axis",
+        metavar="X",
+        type=lambda name: name.strip().lower().replace("-", "_"),
+        help="power_db, ebn0_db or a varied key; default: power_db, or with one power the key",
+    )
+
+
 def read_scenario(path: Path | None, seed: int | None = None) -> "Scenario":
     from ..model.scenario import Scenario
     from ..model.scenario_file import load_scenario

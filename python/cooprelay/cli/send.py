@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from ..flowgraphs.transfer import Transfer
+    from ..model.checks import refuse
     from ..model.scenario import require_blocks
     from ..optimisation.loading import loaded_network
 
@@ -23,15 +24,16 @@ def run(arguments: argparse.Namespace) -> None:
     require_blocks(scenario)
     files.require_writable("OUT", arguments.output)
     power_db = max(scenario.power_db)
+    network = loaded_network(scenario, power_db)
+    if not (network.theta * network.relay_powers).any():
+        refuse("theta", "above 0 for a relay that has power, or none forwards", scenario.theta)
     with (
         files.open_input("IN", arguments.input) as source,
         files.replacing(arguments.output) as draft,
         draft.open("wb") as sink,
         progress_bar(arguments.input.stat().st_size or None, unit="B") as bar,
     ):
-        report = Transfer(scenario, loaded_network(scenario, power_db), bar.update).carry(
-            source, sink
-        )
+        report = Transfer(scenario, network, bar.update).carry(source, sink)
     print(
         f"{report.bytes} bytes arrived intact through {scenario.relays} relays "
         f"({scenario.scheme}, {power_db:g} dB): {report.packets} packets, "

@@ -197,6 +197,21 @@ class Scenario:
                 shown = vars(value) if dataclasses.is_dataclass(value) else value
                 refuse(key, "left out when channel_file gives the channels", shown)
 
+    def __repr__(self) -> str:
+        """Only the keys that differ from their defaults."""
+
+        def changed(settings: Any) -> Any:
+            if isinstance(settings, tuple):
+                return [changed(entry) for entry in settings]
+            if callable(settings) or not dataclasses.is_dataclass(settings):
+                return settings
+            values = (
+                (field, getattr(settings, field.name)) for field in dataclasses.fields(settings)
+            )
+            return {field.name: changed(value) for field, value in values if value != field.default}
+
+        return f"Scenario({', '.join(f'{k}={v!r}' for k, v in changed(self).items())})"
+
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some keys changed, checked again."""
         return dataclasses.replace(self, **changes)

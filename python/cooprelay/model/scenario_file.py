@@ -50,7 +50,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     try:
         if len(content) > LARGEST_FILE:
             raise InputError(f"a scenario must be at most {LARGEST_FILE} bytes; this is larger")
-        scenario = from_keys(Scenario, _parse(_decode(content)))
+        scenario = from_keys(Scenario, parse_keys(decode_text(content)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if scenario.channel_file is None:
@@ -63,7 +63,7 @@ def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
     return given if isinstance(given, Scenario) else load_scenario(given)
 
 
-def _decode(content: bytes) -> str:
+def decode_text(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -75,7 +75,7 @@ def _decode(content: bytes) -> str:
     return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ")
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse_keys(text: str) -> dict[str, Any]:
     try:
         keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -78,7 +78,7 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
         "on real radios the gains and the air set the powers and the links",
     ),
     (
-        f"csi feedback_loss feedback_delay {MOTION} predictor payload_symbols sounding_symbols "
+        f"feedback_loss feedback_delay {MOTION} predictor payload_symbols sounding_symbols "
         "pilot_symbols",
         lambda job: job.name in ("loading", "analyse"),
         "{name} assumes known channels and prompt feedback, and sends no frames",
@@ -205,6 +205,12 @@ def notify_of_unused(job: Job) -> None:
             left = [key for key in left if key not in unused]
             why = reason.format(**vars(scenario) | {"name": job.name, "loading": job.loading})
             notify(f"{', '.join(unused)} {'is' if len(unused) == 1 else 'are'} not used: {why}")
+    if job.name == "loading" and not job.scheme.coherent:
+        charge = ", and with half the SNR" if job.loads_by_error_rate else ""
+        notify(
+            f"loading treats scheme '{scenario.scheme}' as coherent, with signs chosen from known "
+            f"channels and not by the probe{charge}"
+        )
     if job.name in ("send", *ON_RADIOS) and "power_db" in left and len(scenario.power_db) > 1:
         notify(
             f"power_db has {len(scenario.power_db)} values, but {job.name} uses only the highest, "

@@ -136,9 +136,9 @@ def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
     positive = [number for number in numbers if number > 0]
     if not numbers:
         axes.set_xlim(-0.5, len(texts) - 0.5)
-        axes.set_xticks(range(len(texts)), map(_plain, texts))
-        if max(map(len, texts)) * len(texts) > 55:
-            axes.tick_params(axis="x", labelrotation=30)
+        crowded = max(map(len, texts)) * len(texts) > 55
+        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        axes.set_xticks(range(len(texts)), [_plain(text) for text in texts], **slant)
     elif positive and min(numbers) >= 0 and max(positive) >= 100 * min(positive):
         if min(numbers) > 0:
             axes.set_xscale("log")

@@ -15,7 +15,6 @@ from .. import files
 from .._version import __version__
 from ..model.checks import refuse
 from ..model.scenario_text import to_keys
-from ..optimisation.rules import name_of
 from .curve import Curve, OutageCurve, Result
 from .series import numbers_in
 
@@ -30,8 +29,6 @@ COLUMNS: dict[type[Result], tuple[str, ...]] = {
         *("scenario", "rough", "ebn0_db"),
     ),
 }
-#: Stands before the name of a user's rule in a record. `Scenario` refuses such a selector.
-RULE_MARK = "own rule: "
 
 # A spreadsheet would run such a cell. Apostrophes before it count, so that the rule has an inverse.
 _FORMULA = re.compile(r"'*\s*[-=+@\t\r]")
@@ -82,9 +79,7 @@ def checkpoint_path(csv_path: Path) -> Path:
 def _run_of(label: str, curve: Result) -> dict[str, Any]:
     if not (curve.scenario and curve.plan):
         return {"label": label}
-    keys, selector = to_keys(curve.scenario), curve.scenario.selector
-    if callable(selector):
-        keys["selector"] = RULE_MARK + name_of(selector)
+    keys = to_keys(curve.scenario)
     run = {"label": label, "seed": curve.scenario.seed, **dataclasses.asdict(curve.plan)}
     return run | ({"vary": dict(curve.varied)} if curve.varied else {}) | {"scenario": keys}
 

@@ -19,10 +19,11 @@ from ..model.unused import Job, notify_of_unused
 from .checkpoint import Checkpoint
 from .curve import Point, Result, curve_from
 from .engines import Sampler, sampler_for
-from .intervals import TRUSTED_BAD_UNITS, ber_interval
+from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval
 from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
-from .plan import Plan
+from .plan import Plan, rate_for
 from .rule_identity import require_same_rule
+from .snr import OutageSampler, kernel_sampler, notify_of_payload
 from .tally import Tally
 from .workers import Workers, workers_for
 
@@ -47,18 +48,21 @@ def ber(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    metric: str = "ber",
+    rate: float | None = None,
 ) -> Any:
     """Measure error rates. The arguments are the options of `cooprelay ber`.
 
     `checkpoint` names a file that keeps the progress, and from which the same call resumes.
     `progress` is called with the share of the work that is done.
+    With `metric="outage"` it measures the chance that ½·log₂(1 + SNR) is below `rate`.
 
     Returns an object with one array for each column of that command's CSV.
     """
     scenario = as_scenario(scenario)
     if seed is not None:
         scenario = scenario.replace(seed=seed)
-    plan = Plan(engine, estimator, frames, precision, max_frames)
+    plan = Plan(engine, estimator, frames, precision, max_frames, rate_for(metric, rate))
     saved = Path(checkpoint) if checkpoint else None
     return measure(scenario, plan, jobs, scheduler, saved, progress)
 
@@ -94,13 +98,15 @@ def measure(
         powers = ", ".join(f"{power_db:g}" for power_db in curve.power_db[curve.rough])
         notify(
             f"the intervals at {powers} dB are rough: they rest on fewer than {TRUSTED_BAD_UNITS} "
-            "independent errors. Run more frames."
+            f"independent {'outages' if plan.rate else 'errors'}. Run more frames."
         )
     return curve
 
 
 def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> None:
     notify_of_unused(Job(scenario, "ber", plan.engine))
+    if plan.rate:
+        notify_of_payload(scenario)
     if plan.frames and plan.precision != Plan.precision:
         notify("precision is not used: frames fixes the length of the run")
     notify_of_trace(scenario, plan)
@@ -119,7 +125,7 @@ def _points(
     progress: Progress | None,
 ) -> Iterator[Point]:
     for place, power_db in enumerate(scenario.power_db):
-        sampler = sampler_for(scenario, plan, power_db)
+        sampler = _sampler(scenario, plan, power_db)
         tally, unseen, rows = saved.tally(power_db), sampler.unseen, pass_frames(scenario)
         limit = whole_passes(_frame_limit(sampler, plan), plan, rows)
         width = _half_width(tally, plan, unseen)
@@ -132,6 +138,12 @@ def _points(
                     done = _share_done(tally, plan, limit, width)
                     progress((place + done) / len(scenario.power_db))
         yield Point(tally, stop, unseen)
+
+
+def _sampler(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
+    if plan.rate:
+        return OutageSampler(kernel_sampler(scenario, power_db), plan.rate)
+    return sampler_for(scenario, plan, power_db)
 
 
 def _frame_limit(sampler: Sampler, plan: Plan) -> int:
@@ -173,7 +185,7 @@ def _half_width(tally: Tally, plan: Plan, unseen: float) -> float:
     """Of the interval, as a share of the rate."""
     if tally.bit_errors == 0 or tally.units < LEAST_UNITS:
         return math.inf
-    low, high = ber_interval(tally, plan.weighted, unseen)
+    low, high = bler_interval(tally) if plan.rate else ber_interval(tally, plan.weighted, unseen)
     return min(max(high - tally.ber, tally.ber - low) / tally.ber, 1e9)
 
 

@@ -32,6 +32,15 @@ class Tally:
         first, second, third = (float(np.sum(rates**order)) for order in (1, 2, 3))
         return cls(len(rates), len(rates), first, 0, len(rates), second, third)
 
+    @classmethod
+    def of_events(cls, happened: np.ndarray, unit_frames: int) -> "Tally":
+        """One flag a frame. Each frame counts as one bit, which is wrong where its flag is set."""
+        frames, events = len(happened), int(np.count_nonzero(happened))
+        per_unit = np.bincount(np.flatnonzero(happened) // unit_frames).astype(float)
+        second, third = float(np.sum(per_unit**2)), float(np.sum(per_unit**3))
+        units, bad_units = -(-frames // unit_frames), int(np.count_nonzero(per_unit))
+        return cls(frames, frames, events, events, units, second, third, bad_units, second)
+
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
 

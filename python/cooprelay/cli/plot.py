@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draw saved results, from one file or several, without running again."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .common import add_plot_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", metavar="FILE", nargs="+", type=Path, help="results of `ber --out`")
+    add(
+        "--out",
+        "--plot",
+        metavar="F",
+        type=Path,
+        action="append",
+        help=".png, .pdf or .svg; repeat it for several; default: plot.png",
+    )
+    add("--metric", choices=("ber", "bler", "outage"), help="default: ber, or outage if saved")
+    add_plot_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ..studies import plots
+
+    pictures = arguments.out or [Path("plot.png")]
+    for path in pictures:
+        plots.require_plot_file("--out", path)
+    figure = _figure_of(arguments.files, arguments)
+    for path in pictures:
+        plots.save(figure, path)
+        print(path)
+
+
+def _figure_of(files: Sequence[Path], arguments: argparse.Namespace) -> Any:
+    """The one place that decides what kind of input the files are."""
+    from ..studies.plots import curves_figure
+    from ..studies.saved import load_results
+
+    curves = load_results(*files)
+    metric = arguments.metric or next(iter(curves.values())).METRICS[0]
+    return curves_figure(curves, metric, arguments.title, arguments.x_axis)

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The SNR of single frames after combining, and the outages that follow from it."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import notify
+from ..model.checks import integer, refuse
+from ..model.scenario import Scenario, scheme_of
+from ..model.scenario_file import as_scenario
+from ..model.unused import Job, notify_of_unused
+from .engines import KernelSampler, sampler_for
+from .plan import MOST_FRAMES, Plan, require_snr
+from .tally import Tally
+
+#: Frames that are held at once.
+CHUNK_FRAMES = 1 << 16
+MOST_VALUES = 10**9
+
+
+def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.ndarray:
+    """The linear SNR a symbol after combining, shaped (powers, frames).
+
+    The weights are those that the relays really hold, after any late, lost or wrong feedback.
+    """
+    scenario, frames = as_scenario(scenario), integer(1, MOST_FRAMES)("frames", frames)
+    require_snr(scenario)
+    Plan().check_against(scenario)
+    powers = len(scenario.power_db)
+    if frames * powers > MOST_VALUES:
+        hint = "For rare events use ber(metric='outage'), which stores no frames."
+        refuse("frames", f"at most {MOST_VALUES // powers} for {powers} power(s)", frames, hint)
+    notify_of_unused(Job(scenario, "ber", "kernel"))
+    notify_of_payload(scenario)
+    snr = np.empty((powers, frames))
+    for row, power_db in zip(snr, scenario.power_db, strict=True):
+        filled = 0
+        for chunk in _chunks(kernel_sampler(scenario, power_db), 0, frames):
+            row[filled : filled + len(chunk)] = chunk
+            filled += len(chunk)
+    return snr
+
+
+def notify_of_payload(scenario: Scenario) -> None:
+    by_error_rate = scenario.loading in ("min-ber", "chernoff")
+    tuned = by_error_rate or scheme_of(scenario).steering == "codebook"
+    for key in ("pilot_symbols",) if tuned else ("modulation", "pilot_symbols"):
+        if getattr(scenario, key) != getattr(Scenario, key):
+            notify(f"{key} is not used: the SNR comes before detection")
+
+
+def kernel_sampler(scenario: Scenario, power_db: float) -> KernelSampler:
+    sampler = sampler_for(scenario, Plan(), power_db)
+    assert isinstance(sampler, KernelSampler)
+    return sampler
+
+
+def _chunks(links: KernelSampler, first_frame: int, frames: int) -> Iterator[np.ndarray]:
+    """The SNRs in order, cut only between units."""
+    step, end = max(CHUNK_FRAMES // links.unit_frames, 1) * links.unit_frames, first_frame + frames
+    for first in range(first_frame, end, step):
+        yield links.snr(first, min(step, end - first))
+
+
+@dataclass(frozen=True)
+class OutageSampler:
+    """Tallies a frame in outage as a bad frame of one wrong bit."""
+
+    links: KernelSampler
+    rate: float
+    unseen: float = 0
+
+    @property
+    def frame_seconds(self) -> float:
+        return self.links.frame_seconds
+
+    @property
+    def least_frames(self) -> int:
+        return self.links.least_frames
+
+    def __call__(self, first_frame: int, frames: int) -> Tally:
+        needed, chunks = 4**self.rate - 1, _chunks(self.links, first_frame, frames)
+        unit = self.links.unit_frames
+        return sum((Tally.of_events(snr < needed, unit) for snr in chunks), Tally())
