@@ -53,6 +53,7 @@ def test_every_example_has_a_test():
         "power_loading",
         "dashboard",
         "waveform",
+        "coded",
         *USRP_EXAMPLES,
     }
 
@@ -91,6 +92,17 @@ def test_bursts_cross_the_stock_channel_models_and_the_relays_add_up(tmp_path):
     best = 100 * (2 + 2 * abs(np.cos(apart))) / 3
     assert float(snr_db) == pytest.approx(10 * np.log10(best), abs=0.5)
     assert int(good) >= 500 - BURSTS_IN_BUFFERS and len(printed.splitlines()) == 1
+
+
+def test_the_coded_example_gains_from_its_interleaver_and_from_soft_bits(tmp_path):
+    script = compiled("coded", tmp_path)
+    (frames, soft), (_, hard), (_, shallow) = (
+        printed_ber(script, "--frames", "1280", *options)
+        for options in ((), ("--scale", "1e9"), ("--depth", "1"))
+    )
+    # The code halves the data rate, so the same energy a bit is twice the power without it.
+    uncoded = module.ber(module.Scenario(4, power_db=9 + 3.01), frames=2000).ber_low[0]
+    assert frames == 1280 and soft < min(hard, shallow, uncoded) / 20 and max(hard, shallow) < 0.1
 
 
 def test_ctrl_c_stops_an_example(tmp_path):

@@ -60,7 +60,8 @@ def test_a_link_applies_its_rows_in_turn():
     assert faded == pytest.approx(expected.ravel(), abs=1e-5)
 
 
-@pytest.mark.parametrize("engine", ["flowgraph"])
+@pytest.mark.parametrize("engine", ["flowgraph", "kernel"])
+@pytest.mark.filterwarnings("ignore:the intervals hold")
 def test_a_study_gives_the_mean_over_the_rows(file, engine):
     keys = {"csi": "perfect", "power_db": POWER_DB, "payload_symbols": 64, "channel_file": file}
     curve = cooprelay.ber(cooprelay.Scenario(RELAYS, **keys), engine=engine, frames=100 * ROWS)
@@ -84,3 +85,16 @@ def test_settings_that_a_trace_would_override_are_refused(file):
     ):
         with pytest.raises(ValueError, match="left out when"):
             attempt()
+
+
+@pytest.mark.filterwarnings("ignore:the intervals hold")
+@pytest.mark.parametrize(
+    "keys", [{"scheme": "alamouti", "phase_bits": 2}, {"feedback_delay": 2}], ids=str
+)
+def test_the_engines_agree_with_estimated_channels(file, keys):
+    scenario = cooprelay.Scenario(RELAYS, power_db=POWER_DB, channel_file=file, **keys)
+    curves = [
+        cooprelay.ber(scenario, engine=name, frames=100 * ROWS) for name in ("kernel", "flowgraph")
+    ]
+    deviation = np.hypot(*((curve.ber_high[0] - curve.ber_low[0]) / 3.92 for curve in curves))
+    assert curves[0].ber[0] == pytest.approx(curves[1].ber[0], abs=4 * deviation)
