@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import importlib
 import os
 import signal
 from unittest import mock
@@ -46,6 +47,17 @@ def test_the_counts_are_the_same_with_a_worker_killed_midway(cluster):
     assert np.array_equal(spread.bit_errors, local.bit_errors) and np.array_equal(
         spread.ber_high, local.ber_high
     )
+
+
+def test_a_rule_travels_to_the_cluster_or_is_refused(cluster, tmp_path, monkeypatch):
+    scenario = module.Scenario(4, selector=lambda paths: np.sign(paths.real), power_db=10)
+    options = {"frames": 20_000, "scheduler": cluster.scheduler_address}
+    assert module.ber(scenario, **options) == module.ber(scenario, frames=20_000)
+
+    (tmp_path / "only_here.py").write_text("def rule(paths): return 0 * paths\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ValueError, match="selector 'rule' cannot be sent to the cluster"):
+        module.ber(scenario.replace(selector=importlib.import_module("only_here").rule), **options)
 
 
 def test_a_bad_address_is_refused(tmp_path):
