@@ -116,6 +116,7 @@ class power_loader(_native.power_loader):
             modulation=format.modulation,
             loading=loading,
             theta_min=floor,
+            phase_bits=format.phase_bits,
         )
         received = per_relay("received_power", received_power, 1.000001, 1e15)
         first_theta = per_relay("theta", theta, 0.01, 1)
