@@ -11,7 +11,8 @@ endif()
 add_library(cooprelay-soapy MODULE driver.cc)
 target_link_libraries(cooprelay-soapy PRIVATE SoapySDR)
 
-add_executable(cooprelay-medium medium.cc link.cc radio.cc ${PROJECT_SOURCE_DIR}/lib/kernel/random.cc)
+add_executable(cooprelay-medium medium.cc link.cc oscillator.cc radio.cc receiver.cc transmitter.cc
+               ${PROJECT_SOURCE_DIR}/lib/kernel/random.cc)
 target_include_directories(cooprelay-medium PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_options(cooprelay-medium PRIVATE -fno-math-errno -fno-trapping-math)
 

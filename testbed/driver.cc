@@ -98,7 +98,11 @@ public:
     }
     std::vector<std::string> listTimeSources() const override { return listClockSources(); }
     std::string getTimeSource() const override { return d_time_source; }
-    void setTimeSource(const std::string& source) override { d_time_source = source; }
+    void setTimeSource(const std::string& source) override
+    {
+        d_time_source = source;
+        ask(command::set_shared_pps, source != "internal");
+    }
 
     std::vector<std::string> listSensors() const override { return { "ref_locked" }; }
     std::string readSensor(const std::string&) const override { return "true"; }
@@ -130,8 +134,10 @@ public:
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string& format,
                                   const std::vector<size_t>&,
-                                  const SoapySDR::Kwargs&) override
+                                  const SoapySDR::Kwargs& arguments) override
     {
+        if (const auto policy = arguments.find("underflow_policy"); policy != arguments.end())
+            ask(command::set_drops_whole_burst, policy->second == "next_burst");
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("the stream format must be CF32, got " + format);
         return reinterpret_cast<SoapySDR::Stream*>(direction == SOAPY_SDR_RX ? &d_receive
@@ -212,7 +218,9 @@ public:
         channels = 1;
         time_ns = status.time_ns;
         flags = SOAPY_SDR_HAS_TIME | SOAPY_SDR_END_BURST;
-        return status.what == command::burst_late ? SOAPY_SDR_TIME_ERROR : 0;
+        return status.what == command::burst_late  ? SOAPY_SDR_TIME_ERROR
+               : status.what == command::underflow ? SOAPY_SDR_UNDERFLOW
+                                                   : 0;
     }
 
 private:

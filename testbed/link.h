@@ -3,9 +3,12 @@
 
 #include "radio.h"
 
+#include <vector>
+
 namespace testbed {
 
-//! The air from one radio to another: Rician fading with Clarke's spectrum, and a delay.
+//! The air from one radio to another: Rician fading with Clarke's spectrum, a delay, and
+//! echoes that fade apart.
 class link
 {
 public:
@@ -22,10 +25,19 @@ private:
         double doppler_hz;
     };
 
-    std::complex<double> fade_at(double true_time) const;
+    struct echo {
+        double delay_seconds;
+        std::complex<double> mean;
+        std::vector<scatterer> scatterers;
+
+        std::complex<double> fade_at(double true_time) const;
+    };
+
+    void
+    carry(const echo& path, const radio& from, const radio& to, std::vector<cfloat>& heard) const;
 
     const link_settings& d_own;
-    std::vector<scatterer> d_scatterers;
+    std::vector<echo> d_echoes;
 };
 
 } // namespace testbed

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The shared medium: every virtual radio and the air between them, moved on tick by tick.
 // It reads its settings from stdin. Of the nodes' code it uses only the random numbers.
+#include "interferer.h"
 #include "link.h"
 
 #include <chrono>
@@ -18,7 +19,9 @@ class medium
 {
 public:
     explicit medium(const settings& all)
-        : d_all(all), d_listener(local_socket(all.socket_path, SOCK_NONBLOCK, bind))
+        : d_all(all),
+          d_listener(local_socket(all.socket_path, SOCK_NONBLOCK, bind)),
+          d_interferer(all)
     {
         listen(d_listener.descriptor(), 64);
         for (std::size_t i = 0; i < all.radios.size(); ++i)
@@ -73,22 +76,25 @@ private:
     {
         for (radio& each : d_radios)
             each.advance(from, to);
+        d_interferer.advance(from, to);
         for (std::size_t i = 0; i < d_radios.size(); ++i) {
-            radio& receiver = d_radios[i];
-            if (!receiver.receiving() || receiver.samples_due(to) <= 0)
+            radio& listener = d_radios[i];
+            if (listener.samples_due(to) <= 0)
                 continue;
-            d_heard.assign(receiver.samples_due(to), 0);
-            const bool listening = !receiver.deaf_throughout(d_heard.size());
+            d_heard.assign(listener.samples_due(to), 0);
+            // Others' bursts drown in a radio's own, and there are many such links.
+            const bool drowned = listener.sends_throughout(from, to);
             for (const link& air : d_links)
-                if (listening && air.own().to == int(i))
-                    air.carry(d_radios[air.own().from], receiver, d_heard);
-            receiver.deafen(d_heard);
-            receiver.deliver(d_heard);
+                if (air.own().to == int(i) && (!drowned || air.own().from == int(i)))
+                    air.carry(d_radios[air.own().from], listener, d_heard);
+            d_interferer.add(listener.own().interference, d_heard);
+            listener.deliver(d_heard);
         }
     }
 
     const settings& d_all;
     connection d_listener;
+    interferer d_interferer;
     std::list<connection> d_newcomers;
     std::deque<radio> d_radios;
     std::vector<link> d_links;

@@ -25,8 +25,17 @@ enum class command : std::int32_t {
     open_receive,
     open_transmit,
     // On the control connection. Each is answered with a value or a time.
+    //! The answer's text names the radio's model.
     get_rate,
+    //! Of the synthesiser; then of the digital mixer, which adds to it.
     set_frequency,
+    set_dsp_frequency,
+    //! Whether the converters' ratio is odd, which leaves their CIC filters uncompensated.
+    set_droop,
+    //! Whether the rest of a late burst is dropped too, as with underflow_policy=next_burst.
+    set_drops_whole_burst,
+    //! Whether the PPS is the one that all radios share, and not the radio's own.
+    set_shared_pps,
     set_gain,
     set_external_clock,
     get_time,
@@ -39,6 +48,7 @@ enum class command : std::int32_t {
     samples,
     burst_sent,
     burst_late,
+    underflow,
     refused,
 };
 

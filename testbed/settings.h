@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/random.h"
+
+#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <istream>
@@ -9,18 +12,39 @@
 
 namespace testbed {
 
+using gr::cooprelay::cfloat;
+using gr::cooprelay::pi;
+using gr::cooprelay::purpose;
+using gr::cooprelay::random_stream;
+
+//! What a CIC filter of four stages does within our band.
+constexpr float droop_tap = 1.f / 6;
+
+inline float amplitude_of(double db) { return std::pow(10, db / 20); }
+
 struct radio_settings {
-    std::string name;
-    //! Of its own oscillator, which drives both the carrier and the sample clock.
-    double ppm;
+    std::string name, model;
+    //! Of its own oscillator, which drives both the carrier and the sample clock: at the start,
+    //! and the change that warming up adds.
+    double ppm, warm_up_ppm;
     //! What its clock shows when the medium starts, in seconds.
     double clock_origin;
     double rx_phase, tx_phase;
     std::complex<double> rx_dc, tx_dc;
+    //! The share of a signal's conjugate that is added to it.
+    std::complex<double> rx_image, tx_image;
     //! From a burst's timestamp to its antenna, in samples.
     double delay;
-    //! It hears its own bursts, as through a cable, instead of being deaf during them.
-    bool looped_back;
+    //! Seconds by which a packet must come before its time.
+    double notice;
+    double mistuning_hz;
+    //! The gains at which links are as their settings say, and the TX gain from which the
+    //! amplifier saturates at half of full scale.
+    double rx_reference_db, tx_reference_db, compression_db;
+    //! Samples in one of the device's transmit packets, each of which can be late.
+    int packet_samples;
+    //! The interferer's amplitude at this radio.
+    double interference;
 };
 
 struct link_settings {
@@ -35,11 +59,18 @@ struct settings {
     std::string socket_path;
     std::uint64_t seed;
     double sample_rate, slowdown;
-    double noise_deviation, reference_gain_db;
+    double noise_deviation;
     int adc_bits;
-    double doppler_hz, phase_jitter, linewidth_hz;
-    //! Faults on purpose: a receiver's overflows a second, and the share of bursts held up.
-    double overflow_rate, late_rate;
+    double doppler_hz, multipath_seconds;
+    double phase_jitter, linewidth_hz;
+    //! q1^2 and q2^2 of the two-state oscillator, and the time constant of warming up.
+    double white_frequency_noise, frequency_walk, warm_up_seconds;
+    double receive_packet_seconds, settling_seconds;
+    int cut_tail;
+    double interferer_share;
+    //! Faults on purpose: a receiver's overflows a second, and the shares of bursts that are held
+    //! up, and that run dry.
+    double overflow_rate, late_rate, underflow_rate;
     std::vector<radio_settings> radios;
     std::vector<link_settings> links;
 };
@@ -49,13 +80,19 @@ inline std::istream& operator>>(std::istream& in, settings& all)
 {
     std::size_t radios = 0, links = 0;
     std::getline(in, all.socket_path);
-    in >> all.seed >> all.sample_rate >> all.slowdown >> all.noise_deviation >>
-        all.reference_gain_db >> all.adc_bits >> all.doppler_hz >> all.phase_jitter >>
-        all.linewidth_hz >> all.overflow_rate >> all.late_rate >> radios >> links;
+    in >> all.seed >> all.sample_rate >> all.slowdown >> all.noise_deviation >> all.adc_bits >>
+        all.doppler_hz >> all.multipath_seconds >> all.phase_jitter >> all.linewidth_hz >>
+        all.white_frequency_noise >> all.frequency_walk >> all.warm_up_seconds >>
+        all.receive_packet_seconds >> all.settling_seconds >> all.cut_tail >>
+        all.interferer_share >> all.overflow_rate >> all.late_rate >> all.underflow_rate >>
+        radios >> links;
     all.radios.resize(radios);
     for (radio_settings& radio : all.radios)
-        in >> radio.name >> radio.ppm >> radio.clock_origin >> radio.rx_phase >> radio.tx_phase >>
-            radio.rx_dc >> radio.tx_dc >> radio.delay >> radio.looped_back;
+        in >> radio.name >> radio.model >> radio.ppm >> radio.warm_up_ppm >> radio.clock_origin >>
+            radio.rx_phase >> radio.tx_phase >> radio.rx_dc >> radio.tx_dc >> radio.rx_image >>
+            radio.tx_image >> radio.delay >> radio.notice >> radio.mistuning_hz >>
+            radio.rx_reference_db >> radio.tx_reference_db >> radio.compression_db >>
+            radio.packet_samples >> radio.interference;
     all.links.resize(links);
     for (link_settings& link : all.links)
         in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds;

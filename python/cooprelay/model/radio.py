@@ -7,6 +7,7 @@ from typing import Any
 
 from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table, text
 
+MODELS = ("generic", "b200", "n210-sbx", "x310-ubx", "n310")
 _gain = number(0, 100)
 _clock_source = choice("internal", "external", "gpsdo", "mimo")
 _delay = number(-1000, 1000)
@@ -81,6 +82,21 @@ class Testbed:
     adc_bits: int = setting(integer(4, 16), 12)
     overflow_rate: float = setting(number(0, 1000), 0.0)
     late_rate: float = setting(probability, 0.0)
+    model: str | tuple[str, ...] = setting(one_or_many(choice(*MODELS), 64), "generic")
+    oscillator: str = setting(choice("n200", "poor-tcxo", "ideal"), "n200")
+    warm_up_ppm: float = setting(number(0, 100), 0.2)
+    own_burst_db: float = setting(number(-100, 80), 30.0)
+    carrier_leakage_db: float | None = setting(number(-200, 0), None)
+    image_db: float = setting(number(-200, 0), -35.0)
+    cut_tail: int = setting(integer(0, 1000), 21)
+    settling: float = setting(number(0, 1e-3), 5e-6)
+    receive_packet: float = setting(number(1e-5, 0.02), 2e-3)
+    transmit_notice: float | tuple[float, ...] = setting(one_or_many(number(0, 1), 64), 1e-3)
+    underflow_rate: float = setting(probability, 0.0)
+    mistuning: float | tuple[float, ...] = setting(one_or_many(number(-1e9, 1e9), 64), 0.0)
+    multipath: float = setting(number(0, 1e-4), 0.0)
+    interferer_share: float = setting(probability, 0.0)
+    interferer_db: float = setting(number(-100, 80), 10.0)
 
 
 def node_names(relays: int) -> list[str]:

@@ -114,7 +114,8 @@ class Scenario:
                 checks.require_length(f"{hop}.{name}", value, self.relays)
             if self.geometry and getattr(self, hop) != Links():
                 refuse(hop, "left out when [geometry] sets the links", vars(getattr(self, hop)))
-        checks.require_length("testbed.delay", self.testbed.delay, self.relays)
+        for name, value in vars(self.testbed).items():
+            checks.require_length(f"testbed.{name}", value, self.relays)
         if len(self.radio.relays) not in (0, self.relays):
             refuse(
                 "the number of [[radio.relays]] tables",

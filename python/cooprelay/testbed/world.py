@@ -4,17 +4,18 @@
 import random
 from dataclasses import astuple, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..model.radio import Radio, node_names
+from ..model.network import linear
+from ..model.radio import node_names
 from ..model.scenario import Scenario, network_of
 from ..model.seeds import derive_seed
+from .hardware import MODELS, OSCILLATORS, WARM_UP_SECONDS
 
 #: Of full scale at the reference gain: 12 dB above a 12-bit step, and 54 dB below clipping.
 NOISE_DEVIATION = 0.002
-#: Links have the scenario's SNR when the radios have the default gains.
-REFERENCE_GAIN_DB = Radio.tx_gain
 
 
 @dataclass(frozen=True)
@@ -22,14 +23,24 @@ class VirtualRadio:
     """The fields of radio_settings in testbed/settings.h, in order."""
 
     name: str
+    model: str
     ppm: float
+    warm_up_ppm: float
     clock_origin: float
     rx_phase: float
     tx_phase: float
     rx_dc: complex
     tx_dc: complex
+    rx_image: complex
+    tx_image: complex
     delay: float
-    looped_back: bool
+    notice: float
+    mistuning_hz: float
+    rx_reference_db: float
+    tx_reference_db: float
+    compression_db: float
+    packet_samples: int
+    interference: float
 
 
 @dataclass(frozen=True)
@@ -43,29 +54,58 @@ class Link:
     delay_seconds: float
 
 
-def radios_of(scenario: Scenario, looped_back: bool = False) -> list[VirtualRadio]:
-    testbed, draw = scenario.testbed, random.Random(derive_seed(scenario.seed, "radios"))
+def _wanted_powers(scenario: Scenario) -> np.ndarray:
+    """What each radio hears of the nodes before it, on average and in units of full scale.
+
+    The source listens to nobody, and takes the relays' mean.
+    """
+    network = network_of(scenario, max(scenario.power_db))
+    at_relays = network.received_powers - 1
+    onward = network.destination_hop
+    at_destination = network.relay_powers @ (np.abs(onward.mean) ** 2 + onward.variance)
+    noise = NOISE_DEVIATION**2 / scenario.radio.samples_per_symbol
+    return noise * np.array([at_relays.mean(), *at_relays, at_destination])
+
+
+def radios_of(scenario: Scenario) -> list[VirtualRadio]:
+    testbed, wanted = scenario.testbed, _wanted_powers(scenario)
+    draw, more = (random.Random(derive_seed(scenario.seed, each)) for each in ("radios", "parts"))
     # The source is as far as can be from the destination, and from a relay that conjugates.
     extremes = {"source": 1, "relay1": -1, "destination": -1}
-    delays = [0, *np.full(scenario.relays, testbed.delay), 0]
+    leakage = testbed.carrier_leakage_db
+    tx_dc = scenario.radio.level * (testbed.dc_offset if leakage is None else 10 ** (leakage / 20))
 
-    def angle() -> float:
-        return draw.uniform(-np.pi, np.pi)
+    def turned(size: float, draws: random.Random) -> complex:
+        return size * np.exp(1j * draws.uniform(-np.pi, np.pi))
 
-    return [
-        VirtualRadio(
+    def radio(place: int, name: str) -> VirtualRadio:
+        def own(value: Any, at_the_ends: Any) -> Any:
+            values = np.full(scenario.relays, value).tolist()
+            return [at_the_ends, *values, at_the_ends][place]
+
+        model = own(testbed.model, np.ravel(testbed.model)[0])
+        ppm = testbed.ppm * extremes.get(name, draw.uniform(-1, 1))
+        return VirtualRadio(
             name,
-            testbed.ppm * extremes.get(name, draw.uniform(-1, 1)),
+            model,
+            ppm,
+            # Towards zero, so that `ppm` stays the largest error.
+            -np.copysign(testbed.warm_up_ppm, ppm) * more.uniform(0.5, 1),
             draw.uniform(0, 1000),
-            angle(),
-            angle(),
-            testbed.dc_offset * np.exp(1j * angle()),
-            testbed.dc_offset * scenario.radio.level * np.exp(1j * angle()),
-            delay,
-            looped_back,
+            draw.uniform(-np.pi, np.pi),
+            draw.uniform(-np.pi, np.pi),
+            turned(testbed.dc_offset, draw),
+            turned(tx_dc, draw),
+            turned(10 ** (testbed.image_db / 20), more),
+            turned(10 ** (testbed.image_db / 20), more),
+            own(testbed.delay, 0),
+            own(testbed.transmit_notice, np.min(testbed.transmit_notice)),
+            own(testbed.mistuning, 0),
+            **vars(MODELS[model]),
+            interference=np.sqrt(wanted[place] * linear(testbed.interferer_db)),
         )
-        for name, delay in zip(node_names(scenario.relays), delays, strict=True)
-    ]
+
+    return [radio(*each) for each in enumerate(node_names(scenario.relays))]
 
 
 def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
@@ -95,18 +135,23 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
         ]
     if scenario.testbed.direct_gain:
         links.append(link(0, destination, network.source_power, 0j, scenario.testbed.direct_gain))
+    own_gains = np.sqrt(_wanted_powers(scenario) * linear(scenario.testbed.own_burst_db))
+    links += [Link(at, at, gain / radio.level + 0j, 0, 0) for at, gain in enumerate(own_gains)]
     return links
 
 
 def medium_settings(scenario: Scenario, socket: Path, looped_back: bool) -> str:
     """As testbed/settings.h reads them."""
     testbed = scenario.testbed
-    radios, links = radios_of(scenario, looped_back), links_of(scenario, looped_back)
+    radios, links = radios_of(scenario), links_of(scenario, looped_back)
     rows = [
         (scenario.seed, scenario.radio.sample_rate, testbed.slowdown),
-        (NOISE_DEVIATION, REFERENCE_GAIN_DB, testbed.adc_bits),
-        (testbed.doppler, np.radians(testbed.phase_jitter), testbed.linewidth),
-        (testbed.overflow_rate, testbed.late_rate, len(radios), len(links)),
+        (NOISE_DEVIATION, testbed.adc_bits, testbed.doppler, testbed.multipath),
+        (np.radians(testbed.phase_jitter), testbed.linewidth),
+        (*OSCILLATORS[testbed.oscillator], WARM_UP_SECONDS),
+        (testbed.receive_packet, testbed.settling, testbed.cut_tail, testbed.interferer_share),
+        (testbed.overflow_rate, testbed.late_rate, testbed.underflow_rate),
+        (len(radios), len(links)),
         *map(astuple, radios),
         *map(astuple, links),
     ]

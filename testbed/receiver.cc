@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace testbed {
+
+receiver::receiver(const settings& all, int index, const oscillator& clock)
+    : d_all(all),
+      d_own(all.radios[index]),
+      d_clock(clock),
+      d_noise(all.seed, purpose::noise, index),
+      d_faults(all.seed, purpose::faults, index),
+      d_packet_samples(std::max(1.0, all.receive_packet_seconds * all.sample_rate))
+{
+}
+
+void receiver::restart(double now, bool gap)
+{
+    d_next_sample = std::ceil(d_clock.samples_at(now));
+    d_waiting.clear();
+    d_gap = gap;
+}
+
+std::int64_t receiver::samples_due(double to) const
+{
+    return std::ceil(d_clock.samples_at(to)) - d_next_sample;
+}
+
+void receiver::deliver(std::vector<cfloat>& heard, const connection& host)
+{
+    using gr::cooprelay::times;
+    d_noise.add_noise(++d_deliveries, 0, d_all.noise_deviation, heard.data(), heard.size());
+    const float gain = amplitude_of(gain_db - d_own.rx_reference_db);
+    const auto dc = cfloat(d_own.rx_dc), image = cfloat(d_own.rx_image);
+    for (cfloat& value : heard)
+        value = (value + times(image, std::conj(value))) * gain + dc;
+    if (dsp_frequency != 0) {
+        const auto step = std::polar(1.0, -2 * pi * dsp_frequency / d_all.sample_rate);
+        for (cfloat& value : heard)
+            value = times(value, cfloat(std::exchange(d_mixer, d_mixer * step)));
+    }
+    if (droops)
+        for (cfloat& value : heard) {
+            const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
+            value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
+        }
+    const float step = 1 << (16 - d_all.adc_bits);
+    d_waiting.resize(d_waiting.size() + heard.size());
+    std::transform(heard.begin(), heard.end(), d_waiting.end() - heard.size(), [=](cfloat value) {
+        return sample{ to_integer(value.real(), step), to_integer(value.imag(), step) };
+    });
+    d_next_sample += heard.size();
+
+    std::size_t sent = 0;
+    for (; d_waiting.size() - sent >= d_packet_samples; sent += d_packet_samples)
+        send_packet(&d_waiting[sent], d_next_sample - (d_waiting.size() - sent), host);
+    d_waiting.erase(d_waiting.begin(), d_waiting.begin() + sent);
+}
+
+void receiver::send_packet(const sample* first, std::int64_t index, const connection& host)
+{
+    constexpr double overflow_seconds = 5e-3;
+    const double seconds = d_packet_samples / d_all.sample_rate;
+    if (d_faults.uniform(++d_packets, 1) < d_all.overflow_rate * seconds)
+        d_packets_to_drop = std::ceil(overflow_seconds / seconds);
+    for (std::size_t done = 0; done < d_packet_samples; done += max_samples) {
+        message part;
+        part.what = command::samples;
+        part.count = std::min<std::size_t>(max_samples, d_packet_samples - done);
+        part.flags = d_gap ? after_gap : 0;
+        part.time_ns = d_clock.time_ns_of(index + done);
+        std::copy_n(first + done, part.count, part.samples);
+        // A host that reads too slowly fills the socket, and overflows as it would on hardware.
+        d_gap = d_packets_to_drop > 0 || host.send(part) != connection::done;
+    }
+    d_packets_to_drop = std::max(d_packets_to_drop - 1, 0);
+}
+
+} // namespace testbed

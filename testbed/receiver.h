@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "oscillator.h"
+#include "protocol.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace testbed {
+
+//! From the antenna to the host's packets.
+class receiver
+{
+public:
+    receiver(const settings& all, int index, const oscillator& clock);
+
+    double gain_db = 0, dsp_frequency = 0;
+    bool droops = false;
+
+    //! Goes on from the clock's present time, and tells the host of a \p gap.
+    void restart(double now, bool gap);
+    //! The samples from next_sample() up to the true time \p to.
+    std::int64_t samples_due(double to) const;
+    std::int64_t next_sample() const { return d_next_sample; }
+
+    //! Adds noise to \p heard, converts it, and sends the \p host every packet that is full.
+    void deliver(std::vector<cfloat>& heard, const connection& host);
+
+private:
+    void send_packet(const sample* first, std::int64_t index, const connection& host);
+
+    const settings& d_all;
+    const radio_settings& d_own;
+    const oscillator& d_clock;
+    const random_stream d_noise, d_faults;
+    const std::size_t d_packet_samples;
+    std::vector<sample> d_waiting;
+    std::int64_t d_next_sample = 0;
+    std::uint64_t d_deliveries = 0, d_packets = 0;
+    bool d_gap = false;
+    int d_packets_to_drop = 0;
+    cfloat d_earlier[2];
+    std::complex<double> d_mixer = 1;
+};
+
+} // namespace testbed

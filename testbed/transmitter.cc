@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "transmitter.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace testbed {
+
+transmitter::transmitter(const settings& all, int index, const oscillator& clock)
+    : d_all(all),
+      d_own(all.radios[index]),
+      d_clock(clock),
+      d_faults(all.seed, purpose::faults, index)
+{
+}
+
+void transmitter::forget_before(double true_time)
+{
+    while (d_bursts.size() > d_open && d_bursts.front().true_end() < true_time)
+        d_bursts.pop_front();
+}
+
+void transmitter::open(const message& packet, double now)
+{
+    // The links' interpolator looks 16 samples ahead of a burst's first.
+    const double start = packet.flags & has_time
+                             ? d_clock.true_time_of(d_clock.sample_of(packet.time_ns))
+                             : now + d_own.notice + 32 / d_all.sample_rate;
+    // The droop's filters, here and in the receiver, each make the signal a sample late.
+    const double delay = d_own.delay - 2 * droops;
+    d_bursts.push_back({ start + delay / d_all.sample_rate, d_clock.true_rate(), {} });
+    d_open = true;
+    d_began = d_dropped = false;
+    d_starved_from = d_faults.uniform(d_bursts_taken, 0) < d_all.late_rate ? 0
+                     : d_faults.uniform(d_bursts_taken, 4) < d_all.underflow_rate
+                         ? d_own.packet_samples
+                         : std::numeric_limits<std::size_t>::max();
+    ++d_bursts_taken;
+    d_amplitude = amplitude_of(gain_db - d_own.tx_reference_db);
+    d_saturation = std::min(1.5f, amplitude_of(d_own.compression_db - gain_db) / 2);
+    d_earlier[0] = d_earlier[1] = 0;
+    d_mixer = 1; // its phase starts again with every burst
+    d_mixer_step = std::polar(1.0, 2 * pi * dsp_frequency / d_all.sample_rate);
+}
+
+bool transmitter::admit_packet(double now, const connection& host)
+{
+    const burst& sent = d_bursts.back();
+    if (d_dropped)
+        return false;
+    const bool endless = sent.samples.size() > d_all.sample_rate; // we carry only bursts
+    const bool in_time = sent.true_end() >= now + d_own.notice + 16 / d_all.sample_rate;
+    if (in_time && !endless && sent.samples.size() < d_starved_from)
+        return d_began = true;
+    report(d_began ? command::underflow : command::burst_late, now, host);
+    d_dropped = drops_whole_burst || d_began;
+    return false;
+}
+
+cfloat transmitter::shape(cfloat value)
+{
+    if (droops) {
+        const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
+        value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
+    }
+    value = gr::cooprelay::times(value, cfloat(d_mixer));
+    d_mixer *= d_mixer_step;
+    value += gr::cooprelay::times(cfloat(d_own.tx_image), std::conj(value)) + cfloat(d_own.tx_dc);
+    // Rapp's amplifier, with a smoothness of 2.
+    const float drive = gr::cooprelay::power_of(value) / (d_saturation * d_saturation);
+    const double age = d_bursts.back().samples.size() / d_all.sample_rate;
+    const float settled = age < d_all.settling_seconds ? age / d_all.settling_seconds : 1;
+    return value * (d_amplitude * settled / std::sqrt(std::sqrt(1 + drive * drive)));
+}
+
+void transmitter::take(const message& packet, double now, const connection& host)
+{
+    if (!d_open)
+        open(packet, now);
+    std::vector<cfloat>& samples = d_bursts.back().samples;
+    for (int i = 0; i < packet.count && !d_dropped; ++i) {
+        if (samples.size() % d_own.packet_samples == 0)
+            d_sending = admit_packet(now, host);
+        const cfloat value(packet.samples[i].real, packet.samples[i].imag);
+        samples.push_back(d_sending ? shape(value / full_scale) : 0);
+    }
+    if (!(packet.flags & end_of_burst))
+        return;
+    d_open = false;
+    // The output stops as the last sample enters the converter's filters.
+    samples.resize(samples.size() - std::min<std::size_t>(samples.size(), d_all.cut_tail));
+    if (d_sending)
+        report(command::burst_sent, now, host);
+}
+
+void transmitter::report(command what, double now, const connection& host) const
+{
+    message status;
+    status.what = what;
+    status.time_ns = d_clock.time_ns_at(now);
+    host.send(status);
+}
+
+} // namespace testbed

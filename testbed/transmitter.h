@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "oscillator.h"
+#include "protocol.h"
+
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+namespace testbed {
+
+struct burst {
+    double true_start, true_rate;
+    //! Around the synthesiser's frequency.
+    std::vector<cfloat> samples;
+
+    double true_end() const { return true_start + samples.size() / true_rate; }
+};
+
+//! From the host's packets to the antenna.
+class transmitter
+{
+public:
+    transmitter(const settings& all, int index, const oscillator& clock);
+
+    double gain_db = 0, dsp_frequency = 0;
+    bool droops = false, drops_whole_burst = false;
+
+    //! Takes one message of samples, and tells the \p host how they fared.
+    void take(const message& packet, double now, const connection& host);
+    void abandon_burst() { d_open = false; }
+    void forget_before(double true_time);
+    const std::deque<burst>& bursts() const { return d_bursts; }
+
+private:
+    void open(const message& packet, double now);
+    //! Whether the device's packet that starts at the next sample goes out.
+    bool admit_packet(double now, const connection& host);
+    cfloat shape(cfloat value);
+    void report(command what, double now, const connection& host) const;
+
+    const settings& d_all;
+    const radio_settings& d_own;
+    const oscillator& d_clock;
+    const random_stream d_faults;
+    std::deque<burst> d_bursts;
+    std::uint64_t d_bursts_taken = 0;
+
+    // Of the burst that is being received from the host.
+    bool d_open = false, d_sending = false, d_began = false, d_dropped = false;
+    //! Samples from this one on are held up on purpose.
+    std::size_t d_starved_from = 0;
+    float d_amplitude = 1, d_saturation = 1;
+    cfloat d_earlier[2];
+    std::complex<double> d_mixer, d_mixer_step;
+};
+
+} // namespace testbed
