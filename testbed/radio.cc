@@ -61,7 +61,8 @@ void radio::serve(double now)
         d_receiver.restart(now, false);
     }
     while (d_transmit.receive(in) == connection::done)
-        d_transmitter.take(in, now, d_transmit);
+        d_transmitter.take(in, now);
+    d_transmitter.send_reports(now, d_transmit);
 }
 
 void radio::answer(message& request, double now)

@@ -44,7 +44,7 @@ void transmitter::open(const message& packet, double now)
     d_mixer_step = std::polar(1.0, 2 * pi * dsp_frequency / d_all.sample_rate);
 }
 
-bool transmitter::admit_packet(double now, const connection& host)
+bool transmitter::admit_packet(double now)
 {
     const burst& sent = d_bursts.back();
     if (d_dropped)
@@ -53,7 +53,7 @@ bool transmitter::admit_packet(double now, const connection& host)
     const bool in_time = sent.true_end() >= now + d_own.notice + 16 / d_all.sample_rate;
     if (in_time && !endless && sent.samples.size() < d_starved_from)
         return d_began = true;
-    report(d_began ? command::underflow : command::burst_late, now, host);
+    report(d_began ? command::underflow : command::burst_late, now);
     d_dropped = drops_whole_burst || d_began;
     return false;
 }
@@ -74,14 +74,14 @@ cfloat transmitter::shape(cfloat value)
     return value * (d_amplitude * settled / std::sqrt(std::sqrt(1 + drive * drive)));
 }
 
-void transmitter::take(const message& packet, double now, const connection& host)
+void transmitter::take(const message& packet, double now)
 {
     if (!d_open)
         open(packet, now);
     std::vector<cfloat>& samples = d_bursts.back().samples;
     for (int i = 0; i < packet.count && !d_dropped; ++i) {
         if (samples.size() % d_own.packet_samples == 0)
-            d_sending = admit_packet(now, host);
+            d_sending = admit_packet(now);
         const cfloat value(packet.samples[i].real, packet.samples[i].imag);
         samples.push_back(d_sending ? shape(value / full_scale) : 0);
     }
@@ -91,15 +91,22 @@ void transmitter::take(const message& packet, double now, const connection& host
     // The output stops as the last sample enters the converter's filters.
     samples.resize(samples.size() - std::min<std::size_t>(samples.size(), d_all.cut_tail));
     if (d_sending)
-        report(command::burst_sent, now, host);
+        report(command::burst_sent, now);
 }
 
-void transmitter::report(command what, double now, const connection& host) const
+void transmitter::report(command what, double now)
 {
-    message status;
-    status.what = what;
-    status.time_ns = d_clock.time_ns_at(now);
-    host.send(status);
+    d_reports.emplace_back(what, std::max(now, d_bursts.back().true_end()));
+}
+
+void transmitter::send_reports(double now, const connection& host)
+{
+    for (; !d_reports.empty() && d_reports.front().second <= now; d_reports.pop_front()) {
+        message status;
+        status.what = d_reports.front().first;
+        status.time_ns = d_clock.time_ns_at(d_reports.front().second);
+        host.send(status);
+    }
 }
 
 } // namespace testbed

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <utility>
 #include <vector>
 
 namespace testbed {
@@ -27,24 +28,30 @@ public:
     double gain_db = 0, dsp_frequency = 0;
     bool droops = false, drops_whole_burst = false;
 
-    //! Takes one message of samples, and tells the \p host how they fared.
-    void take(const message& packet, double now, const connection& host);
-    void abandon_burst() { d_open = false; }
+    void take(const message& packet, double now);
+    //! Tells the \p host how its packets fared, once their time has come.
+    void send_reports(double now, const connection& host);
+    void abandon_burst()
+    {
+        d_open = false;
+        d_reports.clear();
+    }
     void forget_before(double true_time);
     const std::deque<burst>& bursts() const { return d_bursts; }
 
 private:
     void open(const message& packet, double now);
     //! Whether the device's packet that starts at the next sample goes out.
-    bool admit_packet(double now, const connection& host);
+    bool admit_packet(double now);
     cfloat shape(cfloat value);
-    void report(command what, double now, const connection& host) const;
+    void report(command what, double now);
 
     const settings& d_all;
     const radio_settings& d_own;
     const oscillator& d_clock;
     const random_stream d_faults;
     std::deque<burst> d_bursts;
+    std::deque<std::pair<command, double>> d_reports;
     std::uint64_t d_bursts_taken = 0;
 
     // Of the burst that is being received from the host.

@@ -28,6 +28,7 @@ public:
     std::uint64_t overflows() const override { return d_overflows; }
     double snr_db() const override { return d_meter.snr_db(); }
     double offset_hz() const override { return d_offset * d_format.symbol_rate() / (2 * pi); }
+    double headroom_db() const override { return -20 * std::log10(d_peak); }
     double seconds() const override { return d_samples / d_format.sample_rate(); }
 
     void forecast(int, gr_vector_int& required) override
@@ -100,6 +101,8 @@ private:
         add_item_tag(0, offset, names().arrival, arrived.to_pmt());
         d_meter.add(d_burst->signal_power, d_burst->noise_power);
         d_offset = d_burst->found_on.offset;
+        constexpr double peak_memory = 0.999; // it falls by 1 dB in 115 bursts
+        d_peak = std::fmax(d_burst->peak, peak_memory * d_peak);
         ++d_bursts;
     }
 
@@ -112,7 +115,7 @@ private:
     int d_sent = 0;
     bool d_flushed = false;
     snr_meter d_meter;
-    std::atomic<double> d_offset{ NAN };
+    std::atomic<double> d_offset{ NAN }, d_peak{ NAN };
     std::atomic<std::uint64_t> d_bursts{ 0 }, d_overflows{ 0 }, d_samples{ 0 };
 };
 

@@ -29,6 +29,29 @@ inline std::optional<radio_time> parse_time(const pmt::pmt_t& value)
     return radio_time{ std::int64_t(*seconds), pmt::to_double(fraction) };
 }
 
+//! A message from a USRP sink's `async_msgs`.
+struct transmit_report {
+    bool acknowledges = false;
+    //! Whether a burst, or a part of one, came too late to be sent.
+    bool refuses = false;
+    std::optional<radio_time> time;
+
+    static transmit_report parse(const pmt::pmt_t& message)
+    {
+        if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message)))
+            return {};
+        const auto events = pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
+        const auto time = pmt::dict_ref(pmt::cdr(message), pmt::mp("time_spec"), pmt::PMT_NIL);
+        const auto has = [&](const char* event) {
+            return pmt::is_pair(events) && pmt::list_has(events, pmt::mp(event));
+        };
+        return { has("burst_ack"),
+                 has("time_error") || has("underflow") || has("underflow_in_packet"),
+                 pmt::is_pair(time) ? parse_time(pmt::make_tuple(pmt::car(time), pmt::cdr(time)))
+                                    : std::nullopt };
+    }
+};
+
 //! How long before a slot the clock announces it.
 inline double slot_notice(const burst_format& format)
 {

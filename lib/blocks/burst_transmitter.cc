@@ -5,16 +5,32 @@
 #include "kernel/require.h"
 #include "streams.h"
 #include "waveform/burst_modulator.h"
+#include "waveform/late_counter.h"
 #include "wiring/part.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
 #include <deque>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <utility>
 
 namespace gr::cooprelay {
 namespace {
+
+//! Keeps \p listener for at least as long as \p sender exists.
+void outlive(const gr::block_sptr& sender, gr::basic_block_sptr listener)
+{
+    static std::mutex mutex;
+    static auto& kept = *new std::list<std::pair<std::weak_ptr<gr::block>, gr::basic_block_sptr>>;
+    const std::lock_guard lock(mutex);
+    kept.remove_if([](const auto& each) { return each.first.expired(); });
+    kept.emplace_back(sender, std::move(listener));
+}
 
 class burst_transmitter_impl : public burst_transmitter
 {
@@ -27,7 +43,10 @@ public:
           d_is_source(index == source),
           d_continuous(continuous),
           d_delay(require_between("delay", delay, -1000.0, 1000.0)),
-          d_modulator(format, d_is_source ? sender::source : sender::relay, std::max(index, 0)),
+          d_modulator(format,
+                      d_is_source ? sender::source : sender::relay,
+                      std::max(index, 0),
+                      !continuous),
           d_frame(format.frame().frame_symbols())
     {
         set_level(level);
@@ -41,9 +60,26 @@ public:
     }
 
     void set_level(double level) override { d_level = require_between("level", level, 0.0, 1.0); }
+
+    void set_mixer_frequency(double frequency) override
+    {
+        d_mixer_frequency = require_between("frequency", frequency, -1e9, 1e9);
+    }
+
     std::uint64_t bursts() const override { return d_bursts; }
     std::uint64_t clipped() const override { return d_clipped; }
     std::uint64_t late() const override { return d_late; }
+
+    // A USRP sink reports for as long as it lives, and aborts the process if we are gone by then.
+    bool stop() override
+    {
+        const gr::buffer_sptr output = detail()->output(0);
+        for (std::size_t i = 0; i < output->nreaders() && !d_continuous; ++i)
+            if (const gr::block_sptr sink = output->reader(i)->link();
+                sink->has_msg_port(pmt::mp("async_msgs")))
+                outlive(sink, to_basic_block());
+        return burst_transmitter::stop();
+    }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -77,10 +113,11 @@ private:
 
     void count_late(const pmt::pmt_t& message)
     {
-        if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message)))
-            return;
-        const auto events = pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
-        d_late += pmt::is_pair(events) && pmt::list_has(events, pmt::mp("time_error"));
+        const auto report = transmit_report::parse(message);
+        if (report.refuses)
+            d_late += d_reports.refused(report.time);
+        else if (report.acknowledges)
+            d_reports.acknowledged(report.time);
     }
 
     int process(int space,
@@ -163,8 +200,13 @@ private:
         const radio_time exact = due_time() + -(d_modulator.centre() + d_delay) / rate;
         const double sample = std::floor(exact.fraction * rate);
         const radio_time start{ exact.seconds, sample / rate };
-        d_clipped += d_modulator.modulate(
-            d_frame.data(), d_level, exact.fraction * rate - sample, d_arrival.found_on);
+        // The radio's mixer starts each burst at phase 0, so we add what it would have run up.
+        d_first_start = d_first_start.value_or(start);
+        const double cycles = d_mixer_frequency * (start - *d_first_start);
+        carrier on = d_arrival.found_on;
+        on.phase += 2 * pi * (cycles - std::floor(cycles));
+        d_clipped +=
+            d_modulator.modulate(d_frame.data(), d_level, exact.fraction * rate - sample, on);
         d_gathered = 0;
         ++d_bursts;
 
@@ -182,6 +224,7 @@ private:
             }
             return;
         }
+        d_reports.handed_over(start);
         add_item_tag(0, offset, names().tx_time, time_to_pmt(start));
         add_item_tag(0, offset, names().burst_length, pmt::from_long(length));
     }
@@ -209,6 +252,9 @@ private:
     std::vector<gr::tag_t> d_tags;
     arrival d_arrival;
     std::deque<radio_time> d_slots;
+    late_counter d_reports;
+    std::atomic<double> d_mixer_frequency{ 0 };
+    std::optional<radio_time> d_first_start;
     //! In samples from the start of the burst; negative in the silence before it.
     std::int64_t d_position = 0, d_end = 0;
     std::atomic<float> d_level{ 0 };

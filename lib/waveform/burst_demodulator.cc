@@ -9,28 +9,7 @@
 namespace gr::cooprelay {
 namespace {
 
-constexpr int dc_block = 64;
-constexpr int dc_memory_blocks = 2048;
 constexpr int search_places = 1024, least_search_places = 64;
-
-//! Subtracts \p dc and returns the mean that is left. Samples that no radio gives become 0.
-COOPRELAY_VECTORISED cfloat remove_dc(cfloat dc, cfloat* samples)
-{
-    constexpr int width = 16;
-    auto* parts = reinterpret_cast<float*>(samples);
-    float sums[width] = {};
-    for (int first = 0; first < 2 * dc_block; first += width)
-#pragma omp simd
-        for (int i = 0; i < width; ++i) {
-            const float part = parts[first + i];
-            parts[first + i] = std::abs(part) < 1e6f ? part - (i & 1 ? dc.imag() : dc.real()) : 0;
-            sums[i] += parts[first + i];
-        }
-    cfloat sum;
-    for (int i = 0; i < width; i += 2)
-        sum += cfloat(sums[i], sums[i + 1]);
-    return scaled(sum, 1.f / dc_block);
-}
 
 } // namespace
 
@@ -67,15 +46,13 @@ void burst_demodulator::add(const cfloat* samples, int count)
         d_cleaned -= std::exchange(d_start, 0);
     }
     d_samples.insert(d_samples.end(), samples, samples + count);
-    for (; d_cleaned + dc_block <= int(d_samples.size()); d_cleaned += dc_block) {
-        d_dc_blocks = std::min(d_dc_blocks + 1, dc_memory_blocks);
-        d_dc += scaled(remove_dc(d_dc, &d_samples[d_cleaned]), 1.f / d_dc_blocks);
-    }
+    for (; d_cleaned + dc_remover::block <= int(d_samples.size()); d_cleaned += dc_remover::block)
+        d_dc.clean(&d_samples[d_cleaned]);
 }
 
 void burst_demodulator::flush()
 {
-    const std::vector<cfloat> silence(least_search_places + 2 * dc_block, d_dc);
+    const std::vector<cfloat> silence(least_search_places + 2 * dc_remover::block, d_dc.offset());
     add(silence.data(), silence.size());
 }
 
@@ -133,6 +110,7 @@ void burst_demodulator::demodulate(const detection& found)
     const int sync = d_field.size();
     const double phase = measure_sync();
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
+    d_burst.peak = peak_of(&d_samples[d_start + whole - d_pulse.centre()], d_turned.size());
     d_burst.found_on = { phase + offset * sync, offset };
     d_burst.frame.resize(d_symbols.size() - sync);
     rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "burst_detector.h"
+#include "dc_remover.h"
 #include "offset_tracker.h"
 
 #include <cstdint>
@@ -19,6 +20,8 @@ struct received_burst {
     double centre;
     carrier found_on;
     double signal_power, noise_power;
+    //! The largest real or imaginary part of its samples.
+    float peak;
     //! One sample a symbol, with the carrier taken out.
     std::vector<cfloat> frame;
 };
@@ -53,8 +56,7 @@ private:
     //! Indices into d_samples: where the search stands, and how far DC has been removed.
     int d_start = 0, d_cleaned = 0;
     std::uint64_t d_dropped = 0;
-    cfloat d_dc;
-    int d_dc_blocks = 0;
+    dc_remover d_dc;
 
     std::optional<detection> d_pending;
     std::vector<cfloat> d_turned, d_phase, d_part, d_symbols;

@@ -5,38 +5,26 @@
 #include "sync_field.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace gr::cooprelay {
 namespace {
 
 constexpr int padding = 2 * pulse_reach;
-
-//! The largest real or imaginary part; NaN if there is one.
-COOPRELAY_VECTORISED float peak_of(const cfloat* samples, int count)
-{
-    // Without their sign, floats are ordered as their bits are, with NaN above all.
-    std::int32_t peak = 0;
-    for (int i = 0; i < 2 * count; ++i) {
-        std::int32_t bits;
-        std::memcpy(&bits, reinterpret_cast<const float*>(samples) + i, sizeof bits);
-        peak = std::max(peak, bits & 0x7FFFFFFF);
-    }
-    float size;
-    std::memcpy(&size, &peak, sizeof size);
-    return size;
-}
+constexpr double settling_seconds = 1e-5;
+constexpr int tail_samples = 64;
 
 } // namespace
 
-burst_modulator::burst_modulator(const burst_format& format, sender from, int segment)
+burst_modulator::burst_modulator(const burst_format& format, sender from, int segment, bool padded)
     : d_step(format.samples_per_symbol()),
       d_sync(format.sync_symbols(from)),
       d_frame(format.frame().frame_symbols()),
+      d_lead(padded ? std::ceil(settling_seconds * format.sample_rate()) : 0),
+      d_length(format.burst_samples(from)),
       d_pulse(d_step),
       d_symbols(d_sync + d_frame + 2 * padding),
       d_branch(d_sync + d_frame + padding),
-      d_samples(format.burst_samples(from))
+      d_samples(d_lead + d_length + (padded ? tail_samples : 0))
 {
     const std::vector<float> field = sync_field(format, from);
     const int length = format.segment_symbols(from);
@@ -53,7 +41,7 @@ bool burst_modulator::modulate(const cfloat* frame, float level, double fraction
             reversed[j] = level * taps[(padding - j) * d_step + branch];
         correlate(reversed, padding + 1, 1, d_symbols.data(), d_branch.data(), d_branch.size());
         for (std::size_t k = 0; k < d_branch.size(); ++k)
-            d_samples[k * d_step + branch] = d_branch[k];
+            d_samples[d_lead + k * d_step + branch] = d_branch[k];
     }
     const double symbols_before_frame = d_sync + (centre() + fraction) / d_step;
     rotate(d_samples.data(),

@@ -10,10 +10,12 @@ class burst_modulator
 {
 public:
     //! \param segment the part of the sync field that this transmitter sends
-    burst_modulator(const burst_format& format, sender from, int segment);
+    //! \param padded adds zeros for a radio's switch to settle in, and to push the burst through
+    //!        its filters
+    burst_modulator(const burst_format& format, sender from, int segment, bool padded);
 
     //! The first sync symbol is centred \p fraction of a sample after this sample.
-    int centre() const { return d_pulse.centre(); }
+    int centre() const { return d_lead + d_pulse.centre(); }
 
     //! Fills samples(); returns whether it had to back off to stay within full scale.
     bool modulate(const cfloat* frame, float level, double fraction, const carrier& on);
@@ -21,7 +23,7 @@ public:
     const std::vector<cfloat>& samples() const { return d_samples; }
 
 private:
-    const int d_step, d_sync, d_frame;
+    const int d_step, d_sync, d_frame, d_lead, d_length;
     const pulse_table d_pulse;
     std::vector<cfloat> d_symbols, d_branch, d_samples;
 };

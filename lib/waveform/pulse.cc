@@ -2,6 +2,8 @@
 #include "pulse.h"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 
 namespace gr::cooprelay {
 namespace {
@@ -75,6 +77,20 @@ rotate(const cfloat* in, double phase, double step, cfloat* out, int count)
         for (int i = 0; i < size; ++i)
             store(out[first + i], times(load(in[first + i]), times(base, load(within[i]))));
     }
+}
+
+COOPRELAY_VECTORISED float peak_of(const cfloat* samples, int count)
+{
+    // Without their sign, floats are ordered as their bits are, with NaN above all.
+    std::int32_t peak = 0;
+    for (int i = 0; i < 2 * count; ++i) {
+        std::int32_t bits;
+        std::memcpy(&bits, reinterpret_cast<const float*>(samples) + i, sizeof bits);
+        peak = std::max(peak, bits & 0x7FFFFFFF);
+    }
+    float size;
+    std::memcpy(&size, &peak, sizeof size);
+    return size;
 }
 
 } // namespace gr::cooprelay

@@ -44,4 +44,7 @@ correlate(const float* taps, int tap_count, int stride, const cfloat* in, cfloat
 //! out[i] = in[i] * exp(j (phase + i * step))
 void rotate(const cfloat* in, double phase, double step, cfloat* out, int count);
 
+//! The largest real or imaginary part; NaN if there is one.
+float peak_of(const cfloat* samples, int count);
+
 } // namespace gr::cooprelay

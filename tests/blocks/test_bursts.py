@@ -229,10 +229,70 @@ def test_a_finite_source_sends_every_frame_in_its_own_slot_and_ends():
     top.connect(blocks.null_source(8), blocks.throttle(8, RATE), source, sink)
     top.connect(flow.source_of(bytes(5 * frame.payload_symbols)), (source, 1))
     flow.run(top)
-    slots = [(sum(time) + 24 / RATE) / bursts.period for time in tag_values(sink, "tx_time")]
+    slots = [(sum(time) + 34 / RATE) / bursts.period for time in tag_values(sink, "tx_time")]
     assert len(set(np.round(slots))) == 5
     np.testing.assert_allclose(slots, np.round(slots), atol=1.01 / RATE / bursts.period)
 
     receiver = cooprelay.burst_receiver(bursts, "source")
     flow.through(np.array(sink.data()), receiver)  # the samples end with the last burst
     assert receiver.bursts() == 5
+
+
+@pytest.mark.parametrize("own_db", [30, 40])
+def test_a_relays_own_bursts_cost_it_nothing(own_db):
+    frame, bursts = formats(payload=256)
+    heard = air(source_bursts(frame, bursts, 100)[1], 25) / 100
+    own = relay_output(bursts, 0, heard)[: len(heard)]
+    leakage = (np.convolve(own != 0, np.ones(64))[: len(own)] > 0) * LEVEL * 10 ** (-30 / 20)
+    own = np.pad(own + leakage, (0, len(heard) - len(own))) * 10 ** (own_db / 20) / 100
+    receivers = [cooprelay.burst_receiver(bursts, "source") for _ in range(2)]
+    for receiver, samples in zip(receivers, (heard, heard + own), strict=True):
+        flow.through(samples + 0.005, receiver)
+    assert receivers[1].bursts() == 100
+    assert receivers[1].snr_db() == pytest.approx(receivers[0].snr_db(), abs=0.1)
+    assert receivers[1].headroom_db() == pytest.approx(-20 * np.log10(peak_of(heard)), abs=0.9)
+
+
+def peak_of(samples):
+    return np.abs(samples.view(float)).max()
+
+
+def timed_bursts(bursts, heard, prepare=lambda relay: None):
+    relay = cooprelay.radio_relay(bursts, 0)
+    prepare(relay)
+    sink = flow.into_sink(heard, relay, tags=[time_tag(0, 1_800_000_000, 0.0)])
+    starts = np.array([time[1] for time in tag_values(sink, "tx_time")])
+    return starts, np.reshape(sink.data(), (len(starts), -1))
+
+
+def test_bursts_have_zeros_around_them_and_make_up_for_the_radios_mixer():
+    frame, bursts = formats()
+    heard = air(source_bursts(frame, bursts, 8)[1])
+    starts, plain = timed_bursts(bursts, heard)
+    _, turned = timed_bursts(bursts, heard, lambda relay: relay.set_mixer_frequency(6103.5))
+    assert not plain[:, :10].any() and not plain[:, -64:].any() and plain[:, [10, -65]].all()
+    mixer = np.exp(2j * np.pi * 6103.5 * (starts - starts[0]))
+    np.testing.assert_allclose(turned, plain * mixer[:, None], atol=1e-5)
+
+
+def test_late_bursts_are_counted_once_however_many_packets_the_radio_reports():
+    frame, bursts = formats()
+    heard = air(source_bursts(frame, bursts, 6)[1])
+    starts, _ = timed_bursts(bursts, heard)
+    top, relay = gr.top_block(), cooprelay.burst_transmitter(bursts, 0)
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    endless = blocks.stream_mux(8, [len(heard), 2**31 - 1])
+    top.connect(flow.source_of(heard, [time_tag(0, 7, 0.0)]), endless, receiver, relay)
+    top.connect(blocks.null_source(8), blocks.throttle(8, RATE), (endless, 1))
+    top.connect(relay, blocks.null_sink(8))
+    events = [(0, "burst_ack"), *[(1, "time_error")] * 5, (1, "burst_ack"), (2, "burst_ack")]
+    events += [(3, "underflow"), (5, "time_error"), (5, "time_error")]  # two at once
+    with flow.running(top):
+        flow.wait_until(lambda: relay.bursts() == 6)
+        for burst, event in events:
+            time = pmt.cons(pmt.from_long(7), pmt.from_double(starts[burst] + 1e-3))
+            report = pmt.dict_add(pmt.make_dict(), pmt.intern("time_spec"), time)
+            report = pmt.dict_add(report, pmt.intern("event_code"), pmt.list1(pmt.intern(event)))
+            flow.post(relay, "async_msgs", pmt.cons(pmt.intern("uhd_async_msg"), report))
+        flow.wait_until(lambda: relay.to_basic_block().nmsgs(pmt.intern("async_msgs")) == 0)
+    assert relay.late() == 4

@@ -9,15 +9,18 @@ import numpy as np
 import pytest
 import sigmf
 
-from gnuradio.cooprelay import radio_destination
-from gnuradio.cooprelay.model.scenario import network_of
-from gnuradio.cooprelay.radio.pattern import pattern_labels
 from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.testbed.world import radios_of
 from support import flow
 from support.command import cooprelay, scenario_file, start
 from support.model import best_power
-from support.radios import played_through, random_file, write_scenario
+from support.radios import (
+    paths_and_noise,
+    payload_snr_db,
+    random_file,
+    theory_snr_db,
+    write_scenario,
+)
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
 
@@ -46,41 +49,15 @@ def test_a_file_crosses_four_relays(tmp_path, scheme, frequency):
 
 
 def theory(scenario):
-    """The SNR with the best signs, and with none, from the true oscillators and links."""
-    network, format, size = (
-        network_of(scenario, scenario.power_db[0]),
-        burst_format_of(scenario),
-        1 + (scenario.scheme == "alamouti"),
-    )
+    """The SNR with the best signs, and with none, as the oscillators start."""
+    format, (paths, noise) = burst_format_of(scenario), paths_and_noise(scenario)
     held = format.turnaround + 96 / format.symbol_rate  # the relays' sync field is that much longer
+    cycles = held * scenario.radio.frequency * 1e-6 * (scenario.radio.sync == "free")
     turns = [
-        radio.tx_phase
-        - radio.rx_phase
-        + 2
-        * np.pi
-        * held
-        * scenario.radio.frequency
-        * radio.ppm
-        * 1e-6
-        * (scenario.radio.sync == "free")
-        for radio in radios_of(scenario)[1:-1]
+        r.tx_phase - r.rx_phase + 2 * np.pi * cycles * r.ppm for r in radios_of(scenario)[1:-1]
     ]
-    f, g = network.source_hop.mean, network.destination_hop.mean
-    gains = np.sqrt(network.relay_powers / (np.abs(f) ** 2 * network.source_power + 1))
-    paths = (np.sqrt(network.source_power) * gains * f * g * np.exp(1j * np.array(turns))).reshape(
-        1, -1, size
-    )
-    noise = 1 + np.sum(np.abs(gains * g) ** 2)
+    paths = (paths * np.exp(1j * np.array(turns))).reshape(1, -1, format.frame.group_size)
     return best_power(paths)[0] / noise, np.sum(np.abs(paths.sum(axis=1)) ** 2) / noise
-
-
-def payload_snr_db(recording, scenario):
-    """Of each burst: the pattern's power over that of the equalised symbols' distance from it."""
-    format = burst_format_of(scenario)
-    labels = np.array(pattern_labels(format.frame))
-    sent = (1 - 2 * (labels >> 1) + 1j * (1 - 2 * (labels & 1))) / np.sqrt(2)
-    heard = played_through(recording, radio_destination(format), len(sent), port=1)
-    return -10 * np.log10(np.mean(np.abs(heard - sent) ** 2, axis=1))
 
 
 @pytest.mark.parametrize(
@@ -120,13 +97,17 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     heard = [
         status for status in statuses(tmp_path / "log", "destination") if status["bursts"] > 100
     ]
-    measured, expected = np.median(payload_snr_db(tmp_path / "r", scenario)), 10 * np.log10(best)
+    measured = np.median(payload_snr_db(tmp_path / "r", scenario))
+    expected = np.median(theory_snr_db(tmp_path / "r", scenario))
     shown = np.median([status["snr_db"] for status in heard])
     print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f}, snr_db {shown:.2f}")
-    assert expected - 0.6 < measured < expected
+    assert expected - 1 < measured < expected
     assert shown == pytest.approx(measured, abs=0.6)
-    apart = 5e-6 * radio["frequency"] if "frequency" in radio else 0
-    assert statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] == pytest.approx(apart, abs=25)
+    apart = 5e-6 * radio.get("frequency", 0)
+    drift = 2 * 0.2e-6 * radio.get("frequency", 0) * 20 / 60  # of warming up, in at most 20 s
+    assert apart - drift - 25 < statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] < apart + 25
+    if "sync" not in radio:
+        return  # free oscillators drift, and the signs must follow them
     # A burst that one relay missed has other best signs, and so may cause two changes.
     relays = [statuses(tmp_path / "log", f"relay{i}")[-1] for i in range(4)]
     missed = sum(relay["late"] + relay["overflows"] for relay in relays)

@@ -9,12 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from gnuradio import blocks, gr
-from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay import Scenario, burst_receiver, framer, radio_destination
+from gnuradio.cooprelay.model.scenario import network_of
 from gnuradio.cooprelay.model.scenario_text import to_toml
 from gnuradio.cooprelay.radio.dataset import Dataset
+from gnuradio.cooprelay.radio.pattern import pattern_labels
+from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.radio.playback import Playback
 from support import flow
 from support.command import start
+from support.model import best_power
 
 STATIC = {"mean": 1, "variance": 0}
 
@@ -41,6 +45,44 @@ def played_through(recording, block, width, port=0):
         top.connect((block, port), sink)
         flow.run(top)
     return np.reshape(sink.data(), (-1, width))
+
+
+def paths_and_noise(scenario):
+    """Of static links. The radios turn each path by a phase of their own."""
+    network = network_of(scenario, scenario.power_db[0])
+    f, g = network.source_hop.mean, network.destination_hop.mean
+    gains = np.sqrt(network.relay_powers / (np.abs(f) ** 2 * network.source_power + 1))
+    return np.sqrt(network.source_power) * gains * f * g, 1 + np.sum(np.abs(gains * g) ** 2)
+
+
+def payload_snr_db(recording, scenario):
+    """Of each burst: the pattern's power over that of the equalised symbols' distance from it."""
+    format = burst_format_of(scenario)
+    labels = np.array(pattern_labels(format.frame))
+    sent = (1 - 2 * (labels >> 1) + 1j * (1 - 2 * (labels & 1))) / np.sqrt(2)
+    heard = played_through(recording, radio_destination(format), len(sent), port=1)
+    return -10 * np.log10(np.mean(np.abs(heard - sent) ** 2, axis=1))
+
+
+def theory_snr_db(recording, scenario):
+    """Of each burst, with the best signs and a known channel.
+
+    The paths have the scenario's sizes. Their phases drift with the oscillators, and are read
+    from the sounding.
+    """
+    format, (paths, noise) = burst_format_of(scenario), paths_and_noise(scenario)
+    frame, size = format.frame, format.frame.group_size
+    sent = flow.through([0] * frame.payload_symbols, framer(frame, 1, "labels"))
+    heard = played_through(recording, burst_receiver(format, "relays"), len(sent))
+    pilots = sent[: frame.sounding_symbols]
+    partner = (pilots.reshape(-1, 2)[:, ::-1].conj() * [-1, 1]).ravel()
+    codes = [
+        np.array([(-1) ** (i // size & n // size).bit_count() for n in range(len(pilots))])
+        * (partner if i % size else pilots)
+        for i in range(scenario.relays)
+    ]
+    turned = abs(paths) * np.exp(1j * np.angle(heard[:, : len(pilots)] @ np.conj(codes).T))
+    return 10 * np.log10(best_power(turned.reshape(len(heard), -1, size)) / noise)
 
 
 class Bench(ExitStack):

@@ -29,6 +29,8 @@ public:
     //! Of the sync field, over about 32 bursts; NaN until there is one.
     virtual double snr_db() const = 0;
     virtual double offset_hz() const = 0;
+    //! From the largest sample of the recent bursts to full scale; NaN until there is one.
+    virtual double headroom_db() const = 0;
     //! The time of the samples read so far, in seconds from the first.
     virtual double seconds() const = 0;
 

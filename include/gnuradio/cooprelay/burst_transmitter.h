@@ -37,9 +37,13 @@ public:
                      bool continuous = false);
 
     virtual void set_level(double level) = 0;
+    //! The part of the radio's tuning, in Hz, that its digital mixer does: the `actual_dsp_freq`
+    //! that the sink's `set_center_freq` returns.
+    virtual void set_mixer_frequency(double frequency) = 0;
     virtual std::uint64_t bursts() const = 0;
     //! Bursts that would have exceeded full scale, and were scaled down.
     virtual std::uint64_t clipped() const = 0;
+    //! Bursts that reached the radio too late, wholly or in part.
     virtual std::uint64_t late() const = 0;
 
 protected:

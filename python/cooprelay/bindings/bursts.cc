@@ -54,6 +54,7 @@ void bind_bursts(py::module& module)
         .def("overflows", &burst_receiver::overflows)
         .def("snr_db", &burst_receiver::snr_db)
         .def("offset_hz", &burst_receiver::offset_hz)
+        .def("headroom_db", &burst_receiver::headroom_db)
         .def("seconds", &burst_receiver::seconds);
 
     block_class<burst_transmitter>(module, "burst_transmitter", "Frames to timed bursts.")
@@ -64,6 +65,7 @@ void bind_bursts(py::module& module)
              "delay"_a = 0.0,
              "continuous"_a = false)
         .def("set_level", &burst_transmitter::set_level, "level"_a)
+        .def("set_mixer_frequency", &burst_transmitter::set_mixer_frequency, "frequency"_a)
         .def("bursts", &burst_transmitter::bursts)
         .def("clipped", &burst_transmitter::clipped)
         .def("late", &burst_transmitter::late);

@@ -25,6 +25,10 @@ class _Transmitting(Composite):
     def set_level(self, level: float) -> None:
         self._transmitter.set_level(level)
 
+    def set_mixer_frequency(self, frequency: float) -> None:
+        """In Hz: the `actual_dsp_freq` that the USRP sink's `set_center_freq` returns."""
+        self._transmitter.set_mixer_frequency(frequency)
+
     def _sent(self) -> dict[str, Any]:
         sent = self._transmitter
         return {"sent": sent.bursts(), "late": sent.late(), "clipped": sent.clipped()}
@@ -35,6 +39,7 @@ def _heard(receiver: Any) -> dict[str, Any]:
         "bursts": receiver.bursts(),
         "snr_db": receiver.snr_db(),
         "offset_hz": receiver.offset_hz(),
+        "headroom_db": receiver.headroom_db(),
         "overflows": receiver.overflows(),
     }
 

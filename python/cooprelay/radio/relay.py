@@ -16,7 +16,7 @@ from .usrp import Usrp
 
 def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
-    theta = loaded_network(scenario, max(scenario.power_db)).theta[index]
+    theta = loaded_network(scenario.replace(channel_file=None), max(scenario.power_db)).theta[index]
     name, endpoint = f"relay{index}", Endpoint.checked(radio.feedback_address, radio.key_file)
     feedback = WordReceiver(Listener(endpoint, introduction(name, scenario)), format.frame.groups)
     usrp = Usrp(radio, node, transmits=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.network import linear
+from ..model.network import Network, linear
 from ..model.radio import node_names
 from ..model.scenario import Scenario, network_of
 from ..model.seeds import derive_seed
@@ -54,12 +54,16 @@ class Link:
     delay_seconds: float
 
 
+def _network_of(scenario: Scenario) -> Network:
+    return network_of(scenario.replace(channel_file=None), max(scenario.power_db))
+
+
 def _wanted_powers(scenario: Scenario) -> np.ndarray:
     """What each radio hears of the nodes before it, on average and in units of full scale.
 
     The source listens to nobody, and takes the relays' mean.
     """
-    network = network_of(scenario, max(scenario.power_db))
+    network = _network_of(scenario)
     at_relays = network.received_powers - 1
     onward = network.destination_hop
     at_destination = network.relay_powers @ (np.abs(onward.mean) ** 2 + onward.variance)
@@ -109,7 +113,7 @@ def radios_of(scenario: Scenario) -> list[VirtualRadio]:
 
 
 def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
-    network, radio = network_of(scenario, max(scenario.power_db)), scenario.radio
+    network, radio = _network_of(scenario), scenario.radio
     draw, destination = random.Random(derive_seed(scenario.seed, "links")), scenario.relays + 1
     # The gain under which a sender at the nominal level gives an SNR of 1 a symbol.
     unit = NOISE_DEVIATION**2 / (radio.samples_per_symbol * radio.level**2)
