@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
-import json
 import os
 import signal
 from pathlib import Path
@@ -18,17 +17,12 @@ from support.radios import (
     paths_and_noise,
     payload_snr_db,
     random_file,
+    statuses,
     theory_snr_db,
     write_scenario,
 )
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
-
-
-def statuses(log, node):
-    return [
-        status for status in map(json.loads, log.read_text().splitlines()) if status["node"] == node
-    ]
 
 
 @pytest.mark.parametrize(

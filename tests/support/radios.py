@@ -34,6 +34,12 @@ def random_file(path, size):
     return path
 
 
+def statuses(log, node):
+    return [
+        status for status in map(json.loads, log.read_text().splitlines()) if status["node"] == node
+    ]
+
+
 def played_through(recording, block, width, port=0):
     """What `block` makes of a recording, in rows of `width` symbols."""
     top, sink = gr.top_block(), blocks.vector_sink_c()

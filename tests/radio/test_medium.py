@@ -1,0 +1,106 @@
+"""The medium is as hard as its page says, seen through stock blocks; and the nodes cope with it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay.installation.environment import companion_environment
+from gnuradio.cooprelay.testbed.hardware import OSCILLATORS
+from support.command import ROOT, cooprelay
+from support.radios import STATIC, Bench, random_file, statuses, write_scenario
+
+CLEAN = {"ppm": 0, "warm_up_ppm": 0, "oscillator": "ideal", "linewidth": 0, "phase_jitter": 0}
+TONE = 0.15 * np.exp(2j * np.pi * np.arange(20_000) / 20)
+
+
+def heard_of(burst, gain=30, power_db=45, links=STATIC, **testbed):
+    """By the source itself, and by a relay."""
+    keys = {"relays": 1, "power_db": power_db, "source_links": links}
+    with Bench(**keys, testbed={**CLEAN, "dc_offset": 0, "slowdown": 2, **testbed}) as bench:
+        sent, heard = bench.folder / "sent.npy", bench.folder / "heard.npz"
+        np.save(sent, burst)
+        script = ROOT / "tests/support/raw_burst.py"
+        devices = map(bench.device, ("source", "relay0"))
+        command = [sys.executable, script, *devices, sent, str(gain), heard]
+        subprocess.run(command, check=True, timeout=60, env=companion_environment())
+        with np.load(heard) as saved:
+            return saved["own"], saved["other"]
+
+
+def burst_in(samples):
+    loud = np.flatnonzero(abs(samples) > np.percentile(abs(samples), 99) / 2)
+    return samples[loud[0] : loud[-1] + 1]
+
+
+def test_a_burst_loses_its_ends_and_gains_an_image_and_a_carrier():
+    own, other = map(
+        burst_in, heard_of(TONE, own_burst_db=6, carrier_leakage_db=-30, settling=4e-5)
+    )
+    assert len(other) == pytest.approx(len(TONE) - 21 - 20, abs=2)
+    assert 20 * np.log10(abs(own).mean() / abs(other).mean()) == pytest.approx(6, abs=0.2)
+    lines = 20 * np.log10(abs(np.fft.fft(other[100:16_100])))
+    assert lines[0] - lines[800] == pytest.approx(-30, abs=0.5)
+    assert -50 < lines[-800] - lines[800] < -35 + 6.1  # two images, which add at some angle
+
+
+def test_the_amplifier_compresses_as_rapps_model():
+    steps = np.repeat([0.4, 0.1, 0.25, 0.5], 5000)
+    _, heard = heard_of(steps * TONE / 0.15, gain=72, power_db=3)
+    start = np.argmax(abs(heard) > 0.1)
+    sizes = abs(heard[start : start + 20_000]).reshape(4, -1)[:, 100:-100].mean(axis=1)
+    wanted = steps[::5000] / (1 + (steps[::5000] / 0.25) ** 4) ** 0.25
+    np.testing.assert_allclose(sizes / sizes[0], wanted / wanted[0], rtol=0.01)
+
+
+def test_a_poor_oscillators_phase_walks_as_two_states_say():
+    _, heard = heard_of(np.full(400_000, 0.15 + 0j), oscillator="poor-tcxo", image_db=-200)
+    phases = np.unwrap(np.angle(burst_in(heard)[100:399_100].reshape(-1, 20).mean(axis=1)))
+    steps = np.diff(phases[::50])  # over 1 ms, of two oscillators
+    wanted = 2 * (2 * np.pi * 915e6) ** 2 * OSCILLATORS["poor-tcxo"][0] * 1e-3
+    assert np.var(steps) == pytest.approx(wanted, rel=4 * np.sqrt(2 / len(steps)))
+
+
+def test_echoes_have_the_delay_spread_that_is_asked_for():
+    pulses = np.kron(np.ones(3000), np.eye(100)[0] * 0.9)
+    _, heard = heard_of(pulses, links={"variance": 1}, multipath=5e-6, doppler=1000, power_db=40)
+    start = np.argmax(abs(heard) > 0.05)
+    profile = np.mean(abs(heard[start + 1000 : start + 291_000].reshape(-1, 100)) ** 2, axis=0)
+    profile = np.roll(profile - np.median(profile), 5 - np.argmax(profile))[:35]
+    spread = np.sqrt(np.cov(np.arange(35), aweights=profile.clip(0), ddof=0))
+    assert spread == pytest.approx(5, rel=0.15)  # each echo fades some 600 times
+
+
+def carry(tmp_path, size, **keys):
+    source = random_file(tmp_path / "in", size)
+    write_scenario(tmp_path / "s.toml", **{"relays": 4, **keys})
+    cooprelay("testbed", "in", "out", "--scenario", "s.toml", "--log", "log", cwd=tmp_path)
+    assert (tmp_path / "out").read_bytes() == source.read_bytes()
+
+
+def test_a_file_arrives_with_the_interferer_on_a_tenth_of_the_time(tmp_path):
+    links = {"source_links": STATIC, "destination_links": STATIC}
+    testbed = {"interferer_share": 0.1, "underflow_rate": 0.02}
+    carry(tmp_path, 20_000, relays=2, **links, radio={"samples_per_symbol": 3}, testbed=testbed)
+    sent, heard = (statuses(tmp_path / "log", node)[-1] for node in ("source", "destination"))
+    assert heard["good_packets"] < 0.85 * sent["sent"]  # it does harm, on both hops
+
+
+def test_a_relay_loses_under_1_db_to_its_own_bursts_at_two_samples_a_symbol(tmp_path):
+    keys = {"relays": 1, "source_links": STATIC, "destination_links": STATIC}
+    snrs = []
+    for own_db in (-100, 40):
+        testbed = {"own_burst_db": own_db, "carrier_leakage_db": -30}
+        carry(tmp_path, 30_000, **keys, radio={"samples_per_symbol": 2}, testbed=testbed)
+        snrs.append(statuses(tmp_path / "log", "relay0")[-1]["snr_db"])
+    assert abs(snrs[0] - snrs[1]) < 1 and snrs[0] > 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("frequency", [915e6, 2.4e9])
+@pytest.mark.parametrize("scheme", ["single", "alamouti", "differential", "differential-alamouti"])
+def test_every_scheme_carries_200_kb_in_both_bands(tmp_path, scheme, frequency):
+    assert Scenario(4).testbed.oscillator == "n200"
+    carry(tmp_path, 200_000, scheme=scheme, radio={"frequency": frequency})
