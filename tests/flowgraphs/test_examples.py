@@ -105,6 +105,17 @@ def test_the_coded_example_gains_from_its_interleaver_and_from_soft_bits(tmp_pat
     assert frames == 1280 and soft < min(hard, shallow, uncoded) / 20 and max(hard, shallow) < 0.1
 
 
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [("--depth 8 --frames 20", 0, "16 frames"), ("-- --depth 391", 2, "from 1 to 390, got 391")],
+)
+def test_run_passes_parameters_to_the_flowgraph(options, status, words, tmp_path):
+    said = cooprelay(
+        "grc", "coded", "--compile", tmp_path, "--run", *options.split(), status=status
+    )
+    assert words in said.stdout + said.stderr
+
+
 def test_ctrl_c_stops_an_example(tmp_path):
     script = compiled("four_relays", tmp_path)
     process = subprocess.Popen([sys.executable, script, "--frames", "1000000000"])

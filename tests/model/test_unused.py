@@ -65,7 +65,9 @@ def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
             after, notices = with_notices(function, changed)
         except ValueError:  # a refusal is no silence
             continue
-        named = any(key in notice.partition(" not used")[0] for notice in notices)
+        named = any(
+            key in notice.partition(" not used")[0] for notice in notices if " not used" in notice
+        )
         assert changed == base or named == (after == before), (key, notices)
 
 
@@ -121,6 +123,22 @@ def test_loading_and_analyse_name_just_the_keys_that_change_nothing():
 def test_one_line_names_the_key_and_the_reason(job, keys, words):
     (notice,) = with_notices(notify_of_unused, Job(Scenario(4, **keys), job))[1]
     assert words in notice
+
+
+@pytest.mark.parametrize(
+    ("keys", "told"),
+    [
+        ({}, True),
+        ({"predictor": "linear"}, True),
+        ({"correlation": 0.5}, False),
+        ({"doppler_per_frame": 0}, False),
+        ({"selector": "none"}, False),
+        ({hop: {"mean": 1, "variance": 0} for hop in ("source_links", "destination_links")}, False),
+    ],
+)
+def test_late_feedback_on_independent_fades_draws_a_notice(keys, told):
+    job = Job(Scenario(4, feedback_delay=1, **keys), "ber", "kernel")
+    assert any("new ones" in each for each in with_notices(notify_of_unused, job)[1]) == told
 
 
 def test_shipped_scenarios_and_their_records_draw_no_notice():

@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 import threading
+import zlib
 
 import numpy as np
 import pytest
@@ -82,11 +83,48 @@ def test_weights_that_bits_cannot_carry_are_refused_where_bits_are_needed(keys, 
         (lambda paths: soft(paths).T, "shaped"),
         (lambda paths: soft(paths) * np.nan, "finite weights"),
         (lambda paths: paths.no_such_thing, "raised AttributeError in line"),
+        (lambda paths, bits: paths, "raised TypeError, on .* must take one argument"),
+        (lambda paths: paths.real > 0, r"^[^\n]*np.where\(…, 1, -1\).$"),
+        (lambda paths: cooprelay.select_phases(paths, 2), "For indices m"),
+        (lambda paths: paths[..., 0].conj() / abs(paths).max(), "axis=1"),
+        (lambda paths: np.sign(paths.real - paths.real.mean(axis=0)), "axis=1"),
     ],
 )
 def test_a_faulty_rule_is_named(rule, words, estimator):
     with pytest.raises(ValueError, match=words):
         cooprelay.ber(BASE.replace(selector=rule), estimator=estimator)
+
+
+def test_indices_and_random_weights_draw_notices():
+    for rule, words in (
+        (lambda paths: cooprelay.select_phases(paths, 1), "seems to return indices"),
+        (lambda paths: np.random.default_rng().random(paths.shape), "seed cannot"),
+    ):
+        with pytest.warns(UserWarning, match=words):
+            cooprelay.ber(BASE.replace(selector=rule), frames=1000)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_manuals_random_rule_repeats():
+    def rule(paths):
+        return [np.random.default_rng(zlib.crc32(draw.tobytes())).random(4) for draw in paths]
+
+    runs = [cooprelay.ber(BASE.replace(selector=rule), frames=1000, jobs=jobs) for jobs in (1, 2)]
+    assert runs[0].bit_errors == runs[1].bit_errors
+
+
+def test_a_function_as_a_method_keeps_its_shape_and_its_exception():
+    paths = np.ones((3, 4, 1))
+    assert cooprelay.select_signs(paths, lambda _: -np.ones(12)).tolist() == [[-1] * 4] * 3
+    with pytest.raises(ZeroDivisionError):
+        cooprelay.select_signs(paths, lambda _: 1 / 0)
+    turned = cooprelay.select_phases(paths[:1], 2, lambda _: [1j, 1, -1, 1j])
+    assert turned.tolist() == [[0, 3, 1, 0]] and turned.dtype == np.int8
+
+
+def test_a_search_that_is_too_long_names_the_selector():
+    with pytest.raises(ValueError, match="selector must be other than 'exhaustive' above 24 rel"):
+        Scenario(25, selector="exhaustive")
 
 
 def test_a_record_does_not_rebuild_as_another_scenario():
@@ -129,8 +167,31 @@ def edited(limit):
     return names["rule"]
 
 
+def cached(limit):
+    names = {"capped": capped, "functools": functools}
+    exec(f"@functools.cache\ndef limit(): return {limit}", names)
+    exec("def rule(paths): return capped(paths, limit())", names)
+    return names["rule"]
+
+
+def test_a_checkpoint_notices_a_module_that_the_rule_imports(tmp_path, monkeypatch):
+    def rule(paths):
+        from own_limits import LIMIT
+
+        return capped(paths, LIMIT)
+
+    def write(limit):
+        (tmp_path / "own_limits.py").write_text(f"LIMIT = {limit}")
+        sys.modules.pop("own_limits", None)
+
+    write(10**7)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert resumes(tmp_path / "a", rule, rule, lambda: write(10**7))
+    assert not resumes(tmp_path / "b", rule, rule, lambda: write(10**8))
+
+
 @pytest.mark.parametrize(
-    "make", [closure, Capped, edited, lambda limit: functools.partial(capped, limit=limit)]
+    "make", [closure, Capped, edited, cached, lambda limit: functools.partial(capped, limit=limit)]
 )
 def test_a_checkpoint_resumes_only_the_same_rule(make, tmp_path):
     assert resumes(tmp_path / "same", make(1e6), make(1e6))
@@ -148,7 +209,7 @@ def test_a_checkpoint_notices_a_changed_global_or_file(tmp_path):
         return capped(paths, float(file.read_text()))
 
     assert resumes(tmp_path / "b", reads, reads)
-    assert not resumes(tmp_path / "c", reads, reads, lambda: file.write_text("2"))
+    assert not resumes(tmp_path / "c", reads, reads, lambda: file.write_text("1.001"))
 
 
 def test_a_rule_that_cannot_be_compared_runs_only_without_a_checkpoint(tmp_path):

@@ -144,7 +144,15 @@ def test_outage_is_saved_and_drawn_but_never_mixed_with_errors(run):
     run("plot o.csv")
     direct = cooprelay.ber("s.toml", frames=300, metric="outage", rate=0.5)
     assert lines_of(run.axes) == {"s, rate 0.5": [[8], direct.outage.tolist()]}
-    assert "metric must be outage" in run(f"plot {RELEASE / 'r.csv'} o.csv", 2).err
+    assert "cannot be mixed" in run(f"plot {RELEASE / 'r.csv'} o.csv", 2).err
+    assert "once for each --rate" in run("ber --metric outage --vary rate=1,2", 2).err
+
+
+def test_only_labels_that_would_merge_get_their_files_name(run):
+    for name, options in {"a": "--vary relays=2", "b": "", "c": "--vary relays=3"}.items():
+        run(f"ber --out {name}.csv {options}")
+    assert list(cooprelay.load_results("a.csv", "b.csv")) == ["s, relays=2", "s"]
+    assert list(cooprelay.load_results("a.csv", "c.csv")) == ["a: s, relays=2", "c: s, relays=3"]
 
 
 def test_the_first_releases_results_gain_what_follows_from_them(tmp_path):

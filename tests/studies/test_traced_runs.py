@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay.studies import engines
 from gnuradio.cooprelay.studies.checkpoint import Checkpoint
 from gnuradio.cooprelay.studies.plan import Plan
 
@@ -66,6 +67,27 @@ def test_what_needs_statistics_refuses_a_trace(tmp_path):
     ):
         with pytest.raises(ValueError, match="channel_file must be left out for"):
             job()
+
+
+def test_a_run_outlives_a_change_to_its_trace(tmp_path):
+    scenario = traced(tmp_path / "t.npz")[0].replace(power_db=[10, 11])
+    expected = cooprelay.ber(scenario, frames=1)
+    changed = cooprelay.ber(scenario, frames=1, progress=lambda _: traced(tmp_path / "t.npz", 1))
+    assert changed == expected != cooprelay.ber(scenario, frames=1)
+
+
+@pytest.mark.parametrize("engine", ["kernel", "flowgraph"])
+def test_a_history_needs_only_its_own_rows_of_a_trace(engine, tmp_path, monkeypatch):
+    late = {"feedback_delay": 3, "feedback_loss": 0.3, "predictor": "linear"}
+    sampler = engines.sampler_for(traced(tmp_path / "t.npz")[0].replace(**late), Plan(engine), 10)
+    from_window, cut = sampler(8500, 1000), engines._starting_at
+    monkeypatch.setattr(engines, "_starting_at", lambda network, at, *_: cut(network, at, ROWS))
+    assert from_window == sampler(8500, 1000) and from_window.bit_errors
+
+
+def test_drawn_motion_is_said_to_be_no_time_series():
+    with pytest.warns(UserWarning, match="not a time series: the frames are independent"):
+        cooprelay.sample_snr(Scenario(2, feedback_delay=1, doppler_per_frame=0.01), 10)
 
 
 def test_a_checkpoint_knows_a_trace_by_its_contents(tmp_path):

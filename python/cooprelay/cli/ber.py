@@ -75,6 +75,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from ..model.traces import holding_traces
+
+    with holding_traces():
+        _run(arguments)
+
+
+def _run(arguments: argparse.Namespace) -> None:
     from ..studies import results
     from ..studies.checkpoint import Checkpoint
     from ..studies.plan import Plan, rate_for

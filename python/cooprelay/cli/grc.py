@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, JobError
 from ..files import EXAMPLES
@@ -17,8 +18,12 @@ from ..installation.environment import companion_environment
 RUNNER = """import os, runpy, sys
 del sys.argv[0]
 sys.path[0] = os.path.dirname(sys.argv[0])
-runpy.run_path(sys.argv[0], run_name="__main__")
 from gnuradio import cooprelay
+try:
+    runpy.run_path(sys.argv[0], run_name="__main__")
+except cooprelay.errors.InputError as error:
+    print(f"cooprelay: {error}", file=sys.stderr)
+    sys.exit(2)
 cooprelay.exit_if_failed()
 """
 
@@ -29,6 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--compile", metavar="DIR", type=Path, help="only run grcc, into DIR")
     parser.add_argument("--run", action="store_true", help="compile and run, without Companion")
+    parser.epilog = "With --run, other options go to the flowgraph. `-- --help` lists them."
+    parse_own = parser.parse_known_args
+
+    # argparse has no setting by which one subcommand keeps the options that it does not know.
+    def parse_all(*given: Any) -> tuple[argparse.Namespace, list[str]]:
+        arguments, others = parse_own(*given)
+        arguments.parameters = [word for word in others if word != "--"]
+        return arguments, [] if arguments.run else others
+
+    parser.parse_known_args = parse_all  # type: ignore[method-assign, assignment]
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -45,7 +60,7 @@ def run(arguments: argparse.Namespace) -> None:
     folder = arguments.compile or cache / "cooprelay" / "flowgraphs"
     script = _compile(flowgraphs[0], folder)
     if arguments.run:
-        _become("-c", RUNNER, str(script))
+        _become("-c", RUNNER, str(script), *arguments.parameters)
     print(script)
 
 

@@ -3,6 +3,7 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -147,6 +148,12 @@ class Scenario:
                 no_draws = np.zeros((0, format.groups, format.group_size))
                 _native.select_phases(no_draws, self.phase_bits, self.selector)
         except ValueError as error:
+            if limit := re.match(
+                r"groups must be at most (\d+) for '\w+'(.*) \((.*)\)", str(error)
+            ):
+                most, bits, hint = limit.groups()
+                rule = f"other than '{self.selector}' above {most} relays or pairs{bits}"
+                refuse("selector", rule, self.selector, f"{hint}.")
             raise InputError(
                 str(error).replace("groups", "the number of relays or pairs")
             ) from None

@@ -5,6 +5,8 @@ import hashlib
 import os
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,9 +34,30 @@ class Trace:
 
 _kept: dict[tuple[Path, bytes, int], Trace] = {}
 _lock = threading.Lock()
+_held: ContextVar[dict[tuple[str, int], Trace] | None] = ContextVar("held traces", default=None)
+
+
+@contextmanager
+def holding_traces() -> Iterator[None]:
+    """Within it each file is read once, so that a run outlives a change to the file."""
+    outer = _held.get()
+    token = _held.set({} if outer is None else outer)
+    try:
+        yield
+    finally:
+        _held.reset(token)
 
 
 def load_trace(path: str | os.PathLike[str], relays: int) -> Trace:
+    held, key = _held.get(), (os.fspath(path), relays)
+    if held is None:
+        return _read_trace(path, relays)
+    if key not in held:
+        held[key] = _read_trace(path, relays)
+    return held[key]
+
+
+def _read_trace(path: str | os.PathLike[str], relays: int) -> Trace:
     """The file is parsed, and its notices are given, again only when its content has changed."""
     file = Path(os.path.expanduser(path))
     require_regular("channel_file", file)

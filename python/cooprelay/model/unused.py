@@ -57,6 +57,15 @@ class Job:
         off = self.scheme.has_signs and self.scenario.selector == "none"
         return self.has_feedback and not off and self.scenario.feedback_loss < 1
 
+    @property
+    def forgets_fades(self) -> bool:
+        """Whether links fade, and anew in every frame."""
+        scenario = self.scenario
+        if scenario.correlation or scenario.doppler_per_frame is not None or scenario.channel_file:
+            return False
+        network = network_of(scenario, 0)
+        return any(hop.variance.any() for hop in (network.source_hop, network.destination_hop))
+
 
 #: Keys or tables, when they are unused, and why. The first row that applies to a key is given.
 RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
@@ -205,6 +214,11 @@ def notify_of_unused(job: Job) -> None:
             left = [key for key in left if key not in unused]
             why = reason.format(**vars(scenario) | {"name": job.name, "loading": job.loading})
             notify(f"{', '.join(unused)} {'is' if len(unused) == 1 else 'are'} not used: {why}")
+    if job.name in ("ber", "send") and "feedback_delay" in left and job.forgets_fades:
+        notify(
+            "with feedback_delay, feedback tells nothing of the fades that it meets, since every "
+            "frame has new ones. Set doppler_per_frame or correlation to make them last."
+        )
     if job.name == "loading" and not job.scheme.coherent:
         charge = ", and with half the SNR" if job.loads_by_error_rate else ""
         notify(

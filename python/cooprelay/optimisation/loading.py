@@ -13,6 +13,7 @@ from ..model.scenario import LOADING_METHODS, Scenario, network_of, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
+from .rule_trial import try_rule
 from .selection import quick_equivalent
 
 
@@ -29,6 +30,8 @@ def power_loading(
         refuse("scheme", "one with feedback of signs, for power loading", scenario.scheme)
     require_statistics(scenario, "power loading")
     notify_of_unused(Job(scenario, "loading", method=method))
+    if method in ("min-ber", "chernoff"):
+        try_rule(scenario)
     networks = (network_of(scenario, power_db) for power_db in scenario.power_db)
     return np.array([best_theta(scenario, network, method) for network in networks])
 

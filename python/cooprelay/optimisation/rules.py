@@ -16,6 +16,11 @@ from ..model.scenario import Rule
 SLACK = 1e-5
 #: Ctrl-C reaches only the main thread, and a slow rule would keep the others busy for long.
 INTERRUPTED = threading.Event()
+INDEX_HINT = "For indices m, return np.exp(2j * np.pi * m / 2**bits)."
+
+
+class RuleRaisedError(InputError):
+    """Its cause is the rule's own exception."""
 
 
 def name_of(rule: Rule) -> str:
@@ -32,8 +37,7 @@ class CheckedRule:
         if INTERRUPTED.is_set():
             raise JobError("the run was interrupted")
         shape, weights = paths.shape[:2], self._answer(paths)
-        # For one draw, as blocks ask, a plain list of weights is as clear.
-        if weights.shape not in (shape, (*shape, 1), shape[1:] if shape[0] == 1 else shape):
+        if weights.shape not in (shape, (*shape, 1), (shape[0] * shape[1],)):
             raise self.refusal(f"weights shaped (draws, groups) = {shape}, got {weights.shape}")
         weights = weights.reshape(shape)
         wrong = ~(np.abs(weights) <= 1 + SLACK)
@@ -42,6 +46,7 @@ class CheckedRule:
             raise self.refusal(
                 f"finite weights of size at most 1, got {weights[draw, group]:.4g} for group "
                 f"{group}, whose path is {np.round(paths[draw, group], 4).tolist()}"
+                + (f". {INDEX_HINT}" if weights.dtype.kind in "iu" else "")
             )
         return weights
 
@@ -49,18 +54,25 @@ class CheckedRule:
         try:
             answer = self.rule(paths)
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[:2][-1]
-            raise InputError(
-                f"selector '{name_of(self.rule)}' raised {type(error).__name__} in line "
-                f"{place.lineno} of {os.path.basename(place.filename)}, on paths shaped "
-                f"{paths.shape}: {error}"
+            # The first entry is the call above. Without another, the rule was never entered.
+            inside = traceback.extract_tb(error.__traceback__)[1:2]
+            place = "".join(
+                f" in line {at.lineno} of {os.path.basename(at.filename)}" for at in inside
+            )
+            misfit = not inside and isinstance(error, TypeError)
+            raise RuleRaisedError(
+                f"selector '{name_of(self.rule)}' raised {type(error).__name__}{place}, on paths "
+                f"shaped {paths.shape}: {error}"
+                + (". A rule must take one argument, the paths." if misfit else "")
             ) from error
         try:
             weights = np.asarray(answer)
         except ValueError:
             weights = np.asarray(None)
+        if weights.dtype.kind == "b":
+            raise self.refusal("numbers, got booleans. For signs, return np.where(…, 1, -1).")
         if weights.dtype.kind not in "iufc":
-            raise self.refusal(f"an array of numbers, got {answer!r:.60}")
+            raise self.refusal(f"an array of numbers, got {' '.join(repr(answer).split()):.60}")
         return weights
 
     def refusal(self, rule: str) -> InputError:

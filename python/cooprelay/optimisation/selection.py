@@ -9,7 +9,7 @@ from .. import _native
 from ..errors import InputError
 from ..model.checks import choice, integer, refuse
 from ..model.scenario import SELECTORS, Rule
-from .rules import CarriedRule
+from .rules import CarriedRule, RuleRaisedError
 
 
 def resolve_selector(method: str | Rule, groups: int, bits: int = 1) -> str | Rule:
@@ -42,9 +42,10 @@ def select_signs(paths: Any, method: str | Rule = "exact") -> np.ndarray:
             "greedy" (Algorithms 2 and 4) or "none".
 
     Returns:
-        ±1 as int8, (draws, groups). The first column is +1.
+        ±1 as int8, (draws, groups). The first column is +1, unless `method` is a function, whose
+        signs come back as they are.
     """
-    return 1 - 2 * select_phases(paths, 1, method)
+    return 1 - 2 * _indices(paths, 1, method)
 
 
 def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.ndarray:
@@ -61,6 +62,12 @@ def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.nda
         m from 0 to 2^bits - 1 as int8, (draws, groups). The first column is 0.
     """
     bits = integer(1, _native.MAX_PHASE_BITS)("bits", bits)
+    indices = _indices(paths, bits, method)
+    # A phase that all groups share changes nothing.
+    return (indices - indices[:, :1]) % 2**bits if callable(method) else indices
+
+
+def _indices(paths: Any, bits: int, method: str | Rule) -> np.ndarray:
     try:
         paths = np.asarray(paths, dtype=complex)
     except (TypeError, ValueError):
@@ -71,4 +78,8 @@ def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.nda
     if not np.isfinite(paths).all():
         where = tuple(int(index) for index in np.argwhere(~np.isfinite(paths))[0])
         raise InputError(f"paths must be finite, got {paths[where]} at {where}")
-    return _native.select_phases(paths, bits, selector).view(np.int8)
+    try:
+        return _native.select_phases(paths, bits, selector).view(np.int8)
+    except RuleRaisedError as error:
+        own = error.__cause__ or error
+    raise own  # the caller is right here, and may be waiting for its own type

@@ -15,6 +15,7 @@ from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.error_objective import PathSample
 from ..optimisation.loading import loaded_network, require_statistics
+from ..optimisation.rule_trial import try_rule
 from ..optimisation.rules import CheckedRule, weights_of
 from ..optimisation.selection import quick_equivalent, select_phases
 from .curve import Columns
@@ -44,6 +45,7 @@ def analyse(scenario: Scenario | str | os.PathLike[str]) -> Analysis:
         refuse("scheme", "single or alamouti for the analysis", scenario.scheme)
     require_statistics(scenario, "the analysis")
     notify_of_unused(Job(scenario, "analyse"))
+    try_rule(scenario)
     size = scheme_of(scenario).block_size
     unchosen = (
         scenario.selector == "none" or callable(scenario.selector)

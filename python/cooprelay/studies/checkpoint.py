@@ -12,7 +12,7 @@ from .. import files
 from ..errors import InputError
 from ..model.scenario import Scenario, frame_format_of, trace_of
 from .plan import Plan
-from .rule_identity import rule_digest
+from .rule_identity import point_digest, rule_digest
 from .tally import Tally
 
 FORMAT_VERSION = 1
@@ -67,17 +67,21 @@ class Checkpoint:
         identity = _identity(scenario) if path else {}
         *older, current = (_fingerprint(identity, plan, each + 1) for each in range(method))
         self._points = self._runs.setdefault(current, {})
-        self._own = [(run, repr(power)) for run in (*older, current) for power in scenario.power_db]
+        self._keys = {power: repr(power) for power in scenario.power_db}
+        if path and callable(scenario.selector):
+            for power in self._keys:
+                self._keys[power] += f" {point_digest(scenario.selector, scenario, power)}"
+        self._own = [(run, key) for run in (*older, current) for key in self._keys.values()]
         found = {run for run, power in self._own if power in self._runs.get(run, ())}
         self.resumes = current in found
         self.outdated = bool(found) and not self.resumes
         self._saved_at = time.monotonic()
 
     def tally(self, power_db: float) -> Tally:
-        return self._points.get(repr(power_db), Tally())
+        return self._points.get(self._keys[power_db], Tally())
 
     def update(self, power_db: float, tally: Tally) -> None:
-        self._points[repr(power_db)] = tally
+        self._points[self._keys[power_db]] = tally
         if time.monotonic() - self._saved_at > SAVE_SECONDS:
             self.save()
 

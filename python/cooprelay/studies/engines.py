@@ -4,6 +4,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..model.schemes import SER_CONSTANTS
 from ..model.seeds import derive_seed
 from ..optimisation.loading import loaded_network
 from .histories import Histories, predicts
-from .link_model import link_model, selection_seconds
+from .link_model import joined_trace, link_model, selection_seconds
 from .plan import Plan
 from .semi_analytic import SemiAnalyticSampler
 from .tally import Tally
@@ -57,10 +58,19 @@ def _spoilt_frame(scenario: Scenario, network: Network) -> float:
     return scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
 
 
-def _starting_at(network: Network, frame: int) -> Network:
-    """Each history counts its frames from 0, so a trace must be turned to meet it."""
+def _starting_at(network: Network, frame: int, ahead: int, behind: int = 0) -> Network:
+    """Each history counts its frames from 0, so a trace must be turned to meet it.
+
+    Of a long trace only the rows that it reads are copied. Those behind it wrap round to the end.
+    """
+
+    def turned(trace: np.ndarray) -> np.ndarray:
+        if ahead + behind >= len(trace):
+            return np.roll(trace, -frame, axis=0)
+        return trace[(frame + np.r_[0:ahead, -behind:0]) % len(trace)]
+
     first, second = (
-        hop if hop.trace is None else replace(hop, trace=np.roll(hop.trace, -frame, axis=0))
+        hop if hop.trace is None else replace(hop, trace=turned(hop.trace))
         for hop in (network.source_hop, network.destination_hop)
     )
     return replace(network, source_hop=first, destination_hop=second)
@@ -99,7 +109,7 @@ class FlowgraphSampler:
     def __call__(self, first_frame: int, frames: int) -> Tally:
         unit, warm_up, total = self.histories.unit_frames, self.histories.warm_up, Tally()
         for seed, start, length in self.histories.runs(self.seed, first_frame, frames):
-            network = _starting_at(self.network, start - warm_up)
+            network = _starting_at(self.network, start - warm_up, warm_up + length)
             total += Tally.of(count_errors(self.scenario, network, seed, length, unit, warm_up))
         return total
 
@@ -151,14 +161,21 @@ class KernelSampler:
         calls = self._calls(first_frame, frames)
         return np.concatenate([_native.sample_snr(*call) for call in calls])
 
+    @cached_property
+    def _trace(self) -> np.ndarray | None:
+        return joined_trace(self.network)
+
     def _calls(self, first_frame: int, frames: int) -> Iterator[tuple[Any, int, int, int]]:
         """The engine's arguments for a range of frames: model, seed, first frame and frames."""
         scenario = self.scenario
         if not predicts(scenario):
-            yield link_model(scenario, self.network, self.codebook), self.seed, first_frame, frames
+            model = link_model(scenario, self.network, self.codebook, self._trace)
+            yield model, self.seed, first_frame, frames
             return
-        for seed, start, length in Histories.of(scenario).runs(self.seed, first_frame, frames):
-            yield link_model(scenario, _starting_at(self.network, start), None), seed, 0, length
+        histories = Histories.of(scenario)
+        for seed, start, length in histories.runs(self.seed, first_frame, frames):
+            network = _starting_at(self.network, start, length, histories.warm_up)
+            yield link_model(scenario, network, None), seed, 0, length
 
 
 def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:

@@ -63,7 +63,7 @@ class Histories:
             warm_up = steps * (scenario.feedback_delay + losses)
             held = steps * (scenario.feedback_delay + loss / (1 - loss))
         if warm_up > LONGEST_WARM_UP:
-            rule = f"low enough for a flowgraph to warm up in {LONGEST_WARM_UP} frames"
+            rule = f"low enough for the relays to warm up in {LONGEST_WARM_UP} frames"
             refuse("feedback_loss", rule, loss, "Write 1 for no feedback at all.")
         if predicts(scenario):
             warm_up += scenario.feedback_delay + LEARNING_FRAMES

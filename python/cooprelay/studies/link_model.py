@@ -16,7 +16,21 @@ from .histories import Histories, predicts
 RULE_SECONDS = 1e-6
 
 
-def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Any:
+def joined_trace(network: Network) -> np.ndarray | None:
+    """Both hops side by side, as the engine reads them."""
+    first, second = network.source_hop.trace, network.destination_hop.trace
+    if first is None or second is None:
+        return None
+    return np.ascontiguousarray(np.hstack([first, second]), np.complex64)
+
+
+def link_model(
+    scenario: Scenario,
+    network: Network,
+    codebook: np.ndarray | None,
+    trace: np.ndarray | None = None,
+) -> Any:
+    """`trace` is the network's `joined_trace`, if the caller has kept it."""
     scheme, format = scheme_of(scenario), frame_format_of(scenario)
     model = _native.link_model()
     model.steering, model.modem, model.block_size = scheme.steering, scheme.modem, scheme.block_size
@@ -37,8 +51,7 @@ def link_model(scenario: Scenario, network: Network, codebook: np.ndarray | None
     model.destination_variances = network.destination_hop.variance
 
     if network.source_hop.trace is not None:
-        fades = np.hstack([network.source_hop.trace, network.destination_hop.trace])
-        model.set_trace(np.ascontiguousarray(fades, np.complex64))
+        model.set_trace(joined_trace(network) if trace is None else trace)
 
     if codebook is not None:
         model.codebook = codebook.tolist()

@@ -5,23 +5,28 @@ A name says nothing: two lambdas share one, and an edited function keeps its own
 miss what a rule reads from a file, and trial draws miss a rare branch. So both count.
 """
 
+import dis
 import hashlib
 import io
 import pickle
 import sys
 import sysconfig
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.scenario import Rule
+from ..model.scenario import Rule, Scenario
 from ..optimisation.importance import complex_normal
+from ..optimisation.rule_trial import trial_paths
 from ..optimisation.rules import CheckedRule, name_of
 
-TRIAL_DRAWS = 256
+#: Draws of every size, and draws like those of one point of a run.
+TRIAL_DRAWS, POINT_DRAWS = 1024, 8192
 
 
 def rule_digest(rule: Rule, format: Any) -> str:
@@ -36,6 +41,12 @@ def rule_digest(rule: Rule, format: Any) -> str:
         ) from None
     contents.write(_answers(rule, format.groups, format.group_size).tobytes())
     return hashlib.sha256(contents.getvalue()).hexdigest()
+
+
+def point_digest(rule: Rule, scenario: Scenario, power_db: float) -> str:
+    """Of the weights for paths of the size that the rule meets at this power."""
+    weights = CheckedRule(rule)(trial_paths(scenario, power_db, POINT_DRAWS))
+    return hashlib.sha256(weights.astype(complex).tobytes()).hexdigest()[:16]
 
 
 def require_same_rule(rule: Rule, format: Any, cluster: Executor) -> None:
@@ -65,13 +76,25 @@ def _unpickled_answers(pickled: bytes, groups: int, group_size: int) -> np.ndarr
 
 def _answers(rule: Rule, groups: int, group_size: int) -> np.ndarray:
     paths = complex_normal(np.random.default_rng(0), (TRIAL_DRAWS, groups, group_size))
-    sizes = np.geomspace(0.03, 300, TRIAL_DRAWS)[:, None, None]
+    sizes = np.geomspace(1e-3, 1e5, TRIAL_DRAWS)[:, None, None]
     return CheckedRule(rule)(sizes * paths).astype(complex)
 
 
 def _names_in(code: CodeType) -> set[str]:
     inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
     return set(code.co_names).union(*inner)
+
+
+def _imports_in(code: CodeType, names: dict[str, Any]) -> Iterator[ModuleType]:
+    """The modules that a function imports only when it runs."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(ImportError):  # the rule may do without it
+                yield __import__(step.argval, names, None, members.argval, level.argval)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _imports_in(inner, names)
 
 
 class _Describer(pickle.Pickler):
@@ -98,12 +121,17 @@ class _Describer(pickle.Pickler):
         if isinstance(value, type) and self._is_users(value.__module__):
             return [value.__bases__, _members(value)]
         if not isinstance(value, FunctionType):
-            return None
+            # Such as functools.lru_cache, which pickles as a mere name.
+            wraps = not isinstance(value, type) and "__wrapped__" in getattr(value, "__dict__", ())
+            return (
+                [value.__wrapped__] if wraps and isinstance(value.__reduce_ex__(4), str) else None
+            )
         enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
         if not self._is_users(value.__module__):
             return [value.__module__, value.__qualname__, enclosed]
         names = sorted(_names_in(value.__code__) & value.__globals__.keys())
         used = [value.__globals__[name] for name in names]
+        used += _imports_in(value.__code__, value.__globals__)
         defaults = [value.__defaults__, value.__kwdefaults__]
         return [value.__code__, defaults, enclosed, used, vars(value)]
 

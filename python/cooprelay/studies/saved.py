@@ -54,7 +54,8 @@ class AbsentRule:
 def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> dict[str, Any]:
     """The curves in files of `cooprelay ber --out`, by label.
 
-    A label that several files share gets its file's name in front.
+    A label that several files share gets its file's name in front. So do the labels of a
+    scenario that several files vary over the same keys, which would otherwise plot as one line.
     """
     for given in (path, *more):
         if not isinstance(given, str | os.PathLike):
@@ -62,7 +63,10 @@ def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) ->
     paths = {Path(given).resolve(): Path(given) for given in (path, *more)}.values()
     found = {file: _read(file) for file in paths}
     families = {
-        file: {label: label_without(label, curve.varied) for label, curve in curves.items()}
+        file: {
+            label: (label_without(label, curve.varied), frozenset(dict(curve.varied)))
+            for label, curve in curves.items()
+        }
         for file, curves in found.items()
     }
     holders = Counter(family for each in families.values() for family in set(each.values()))

@@ -54,6 +54,12 @@ def default_axis(curves: Mapping[str, Result]) -> str:
 
 def series_of(curves: Mapping[str, Result], metric: str, x_axis: str) -> list[Series]:
     """A line a curve; or against a varied key, a line for each power and other setting."""
+    kinds = {isinstance(curve, OutageCurve): label for label, curve in curves.items()}
+    if len(kinds) > 1:
+        raise InputError(
+            f"outage and error rates cannot be mixed in one plot, got outage in '{kinds[True]}' "
+            f"and error rates in '{kinds[False]}'. Plot each kind by itself."
+        )
     lines: dict[str, Series] = {}
     for label, curve in curves.items():
         _require_plottable(label, curve, metric, x_axis)

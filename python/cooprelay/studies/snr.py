@@ -11,8 +11,11 @@ from ..errors import notify
 from ..model.checks import integer, refuse
 from ..model.scenario import Scenario, scheme_of
 from ..model.scenario_file import as_scenario
+from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
+from ..optimisation.rule_trial import try_rule
 from .engines import KernelSampler, sampler_for
+from .histories import predicts
 from .plan import MOST_FRAMES, Plan, require_snr
 from .tally import Tally
 
@@ -25,8 +28,17 @@ def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.n
     """The linear SNR a symbol after combining, shaped (powers, frames).
 
     The weights are those that the relays really hold, after any late, lost or wrong feedback.
+
+    A row is a sample of the distribution, not a time series, even under motion: its frames are
+    independent, or with a predictor, separate histories joined end to end. Only on a
+    `channel_file` does frame n follow frame n - 1.
     """
     scenario, frames = as_scenario(scenario), integer(1, MOST_FRAMES)("frames", frames)
+    with holding_traces():
+        return _sample(scenario, frames)
+
+
+def _sample(scenario: Scenario, frames: int) -> np.ndarray:
     require_snr(scenario)
     Plan().check_against(scenario)
     powers = len(scenario.power_db)
@@ -35,6 +47,13 @@ def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.n
         refuse("frames", f"at most {MOST_VALUES // powers} for {powers} power(s)", frames, hint)
     notify_of_unused(Job(scenario, "ber", "kernel"))
     notify_of_payload(scenario)
+    try_rule(scenario)
+    if scenario.correlation or scenario.doppler_per_frame is not None:
+        made = "separate histories joined end to end" if predicts(scenario) else "independent"
+        notify(
+            f"these SNRs are not a time series: the frames are {made}. For fade durations, give "
+            "the moving channel as a channel_file."
+        )
     snr = np.empty((powers, frames))
     for row, power_db in zip(snr, scenario.power_db, strict=True):
         filled = 0

@@ -15,7 +15,9 @@ from ..errors import notify
 from ..files import require_writable
 from ..model.scenario import Scenario, frame_format_of
 from ..model.scenario_file import as_scenario
+from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
+from ..optimisation.rule_trial import try_rule
 from .checkpoint import Checkpoint
 from .curve import Point, Result, curve_from
 from .engines import Sampler, sampler_for
@@ -64,7 +66,8 @@ def ber(
         scenario = scenario.replace(seed=seed)
     plan = Plan(engine, estimator, frames, precision, max_frames, rate_for(metric, rate))
     saved = Path(checkpoint) if checkpoint else None
-    return measure(scenario, plan, jobs, scheduler, saved, progress)
+    with holding_traces():
+        return measure(scenario, plan, jobs, scheduler, saved, progress)
 
 
 def measure(
@@ -80,6 +83,7 @@ def measure(
     plan.check_against(scenario)
     if checkpoint:
         require_writable("checkpoint", checkpoint)
+    try_rule(scenario)
     saved = Checkpoint(checkpoint, scenario, plan)
     _notify_of_settings(scenario, plan, saved)
     points: list[Point] = []

@@ -14,6 +14,7 @@ from ..model.checks import from_keys, refuse
 from ..model.ranges import range_hint
 from ..model.scenario import Scenario
 from ..model.scenario_file import parse_keys
+from .plan import Plan
 
 MOST_VARIANTS = 1000
 # Lists, tables and quoted text keep their commas.
@@ -37,6 +38,10 @@ def read_sweeps(options: Sequence[str]) -> dict[str, list[str]]:
             refuse("--vary", "KEY=A,B,…, as in relays=2,4,8", option)
         if key in sweeps or key == "label":
             refuse("--vary", "given once a key, and not for label", option)
+        if key in (field.name for field in dataclasses.fields(Plan)):
+            flag = "--" + key.replace("_", "-")
+            advice = f"Run once for each {flag}, with its own --out. `cooprelay plot` merges them."
+            refuse("--vary", f"a key of the scenario, not the option {flag}", option, advice)
         if hint := range_hint(values):
             refuse("--vary", "a list of values", option, re.sub(r"(?<=\d),\s", ",", _bare(hint)))
         if any(re.fullmatch(r"0\d+", text) for text in texts):
