@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR driver whose radio lives in the medium process:
 // type=soapy,driver=cooprelay,medium=SOCKET,node=NAME
+#include "model.h"
 #include "protocol.h"
 
 #include <SoapySDR/Device.hpp>
@@ -13,10 +14,23 @@
 #include <chrono>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace testbed {
 namespace {
+
+template <typename Value>
+bool has(const std::vector<Value>& values, const Value& wanted)
+{
+    return std::find(values.begin(), values.end(), wanted) != values.end();
+}
+
+void require(const std::string& what, const names& choices, const std::string& given)
+{
+    if (!has(choices, given))
+        throw std::invalid_argument("this radio has no " + what + " named " + given);
+}
 
 class virtual_usrp : public SoapySDR::Device
 {
@@ -25,29 +39,47 @@ public:
         : d_control(open(arguments, command::open_control)),
           d_receive(open(arguments, command::open_receive)),
           d_transmit(open(arguments, command::open_transmit)),
-          d_rate(ask(command::get_rate).second)
+          d_arguments(arguments),
+          d_rate(exchange(command::get_rate).value),
+          d_model(model_named(exchange(command::get_rate).name)),
+          d_master_clock(d_model.master_clocks.empty() ? 0 : d_model.master_clocks[0])
     {
+        if (arguments.count("master_clock_rate") && d_model.name != "generic") {
+            d_master_clock = std::stod(arguments.at("master_clock_rate"));
+            if (d_model.master_clocks.empty()
+                    ? !(d_master_clock >= 220e3 && d_master_clock <= 61.44e6)
+                    : !has(d_model.master_clocks, d_master_clock))
+                throw std::invalid_argument("this radio has no master_clock_rate of " +
+                                            arguments.at("master_clock_rate"));
+        }
+        if (!d_master_clock) { // a B2xx takes the highest power of two that it can
+            d_master_clock = d_rate;
+            while (d_model.name == "b200" && 2 * d_master_clock <= std::min(61.44e6, 256 * d_rate))
+                d_master_clock *= 2;
+        }
+        d_ratio = d_model.ratio_for(d_master_clock, d_rate);
+        ask(command::set_droop, d_ratio > 1 && d_ratio % 2);
     }
 
     std::string getDriverKey() const override { return "cooprelay"; }
-    std::string getHardwareKey() const override { return "virtual radio"; }
+    std::string getHardwareKey() const override { return d_model.product; }
     size_t getNumChannels(int) const override { return 1; }
 
     std::vector<std::string> listAntennas(int direction, size_t) const override
     {
-        return direction == SOAPY_SDR_TX ? std::vector<std::string>{ "TX/RX" }
-                                         : std::vector<std::string>{ "TX/RX", "RX2" };
+        return d_model.antennas[direction];
     }
     void setAntenna(int direction, size_t, const std::string& name) override
     {
+        require("antenna", d_model.antennas[direction], name);
         d_antenna[direction] = name;
     }
     std::string getAntenna(int direction, size_t) const override { return d_antenna[direction]; }
 
     std::vector<std::string> listGains(int, size_t) const override { return { "PGA" }; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    SoapySDR::Range getGainRange(int direction, size_t, const std::string&) const override
     {
-        return { 0, 76, 0.25 };
+        return { 0, d_model.highest_gain[direction], 0.25 };
     }
     double getGain(int direction, size_t, const std::string&) const override
     {
@@ -58,14 +90,15 @@ public:
         ask(command::set_gain, d_gain[direction] = gain, 0, direction);
     }
 
-    std::vector<std::string> listFrequencies(int, size_t) const override { return { "RF" }; }
+    std::vector<std::string> listFrequencies(int, size_t) const override { return { "RF", "BB" }; }
     SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string& name) const override
     {
-        return { name == "RF" ? SoapySDR::Range(50e6, 6e9) : SoapySDR::Range(0, 0) };
+        return { name == "RF" ? SoapySDR::Range(50e6, 6e9)
+                              : SoapySDR::Range(-d_master_clock / 2, d_master_clock / 2) };
     }
     double getFrequency(int direction, size_t, const std::string& name) const override
     {
-        return name == "RF" ? d_frequency[direction] : 0;
+        return name == "RF" ? d_frequency[direction] : d_mixer[direction];
     }
     void setFrequency(int direction,
                       size_t,
@@ -73,39 +106,70 @@ public:
                       double frequency,
                       const SoapySDR::Kwargs&) override
     {
-        if (name == "RF")
-            ask(command::set_frequency, d_frequency[direction] = frequency, 0, direction);
+        if (name == "RF") {
+            d_frequency[direction] = d_model.synthesised(frequency);
+            ask(command::set_frequency, d_frequency[direction], 0, direction);
+        } else { // UHD counts a receiver's mixer downwards
+            d_mixer[direction] = frequency;
+            ask(command::set_dsp_frequency,
+                direction == SOAPY_SDR_TX ? frequency : -frequency,
+                0,
+                direction);
+        }
     }
 
-    // The medium has one rate, and a request for another is coerced, as on hardware.
-    double getSampleRate(int, size_t) const override { return d_rate; }
-    std::vector<double> listSampleRates(int, size_t) const override { return { d_rate }; }
-    double getMasterClockRate() const override { return d_rate; }
+    // The medium has one rate. Every request is coerced to the nearest to it that the model has.
+    double getSampleRate(int, size_t) const override { return d_master_clock / d_ratio; }
+    std::vector<double> listSampleRates(int, size_t) const override
+    {
+        return { d_master_clock / d_ratio };
+    }
+    double getMasterClockRate() const override { return d_master_clock; }
     SoapySDR::RangeList getBandwidthRange(int, size_t) const override
     {
         return { { d_rate, d_rate } };
     }
 
-    std::vector<std::string> listClockSources() const override
-    {
-        return { "internal", "external", "gpsdo" };
-    }
+    std::vector<std::string> listClockSources() const override { return d_model.references; }
     std::string getClockSource() const override { return d_clock_source; }
     void setClockSource(const std::string& source) override
     {
-        d_clock_source = source;
-        ask(command::set_external_clock, source != "internal");
+        if (choose(d_clock_source, source, d_time_source))
+            d_clock_chosen_at = std::chrono::steady_clock::now();
+        ask(command::set_external_clock, is_shared(source, "reference"));
     }
     std::vector<std::string> listTimeSources() const override { return listClockSources(); }
     std::string getTimeSource() const override { return d_time_source; }
     void setTimeSource(const std::string& source) override
     {
-        d_time_source = source;
-        ask(command::set_shared_pps, source != "internal");
+        choose(d_time_source, source, d_clock_source);
+        ask(command::set_shared_pps, is_shared(source, "pps"));
+        d_pps_when_chosen = ask(command::get_pps_time).first;
+        if (source == "mimo") // the cable brings its master's time, which is on the shared PPS
+            ask(command::set_time_at_pps, 0, mimo_master_time_ns);
     }
 
-    std::vector<std::string> listSensors() const override { return { "ref_locked" }; }
-    std::string readSensor(const std::string&) const override { return "true"; }
+    std::vector<std::string> listSensors() const override
+    {
+        names sensors{ "ref_locked", "gps_locked" };
+        if (has<std::string>(d_model.references, "mimo"))
+            sensors.push_back("mimo_locked");
+        return sensors;
+    }
+    std::string readSensor(const std::string& name) const override
+    {
+        const std::chrono::duration<double> waited =
+            std::chrono::steady_clock::now() - d_clock_chosen_at;
+        const bool settled = waited.count() >= d_model.lock_seconds && !lacks("reference");
+        // A GPSDO without a fix still gives a reference to lock to.
+        const bool locked =
+            name == "gps_locked" ? !lacks("gps")
+            : name == "mimo_locked"
+                ? settled && d_time_source == "mimo" &&
+                      ask(command::get_pps_time).first != d_pps_when_chosen
+                : d_clock_source == "internal" || (settled && d_clock_source != "mimo");
+        return locked ? "true" : "false";
+    }
     SoapySDR::ArgInfo getSensorInfo(const std::string& key) const override
     {
         SoapySDR::ArgInfo info;
@@ -117,11 +181,13 @@ public:
     bool hasHardwareTime(const std::string&) const override { return true; }
     long long getHardwareTime(const std::string& what) const override
     {
+        if (what == "PPS" && !sees_pps())
+            return d_pps_when_chosen;
         return ask(what == "PPS" ? command::get_pps_time : command::get_time).first;
     }
     void setHardwareTime(long long time_ns, const std::string& what) override
     {
-        if (what != "CMD")
+        if (what != "CMD" && (what != "PPS" || sees_pps()))
             ask(what == "PPS" ? command::set_time_at_pps : command::set_time, 0, time_ns);
     }
 
@@ -137,7 +203,8 @@ public:
                                   const SoapySDR::Kwargs& arguments) override
     {
         if (const auto policy = arguments.find("underflow_policy"); policy != arguments.end())
-            ask(command::set_drops_whole_burst, policy->second == "next_burst");
+            ask(command::set_drops_whole_burst,
+                d_model.obeys_underflow_policy && policy->second == "next_burst");
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("the stream format must be CF32, got " + format);
         return reinterpret_cast<SoapySDR::Stream*>(direction == SOAPY_SDR_RX ? &d_receive
@@ -225,6 +292,39 @@ public:
 
 private:
     static constexpr long answer_timeout_us = 10000000;
+    static constexpr long long mimo_master_time_ns = 7000000000;
+    static constexpr double frequency_after_restart = 2.5e9;
+
+    bool given(const std::string& key, const std::string& value) const
+    {
+        return d_arguments.count(key) && d_arguments.at(key) == value;
+    }
+    bool lacks(const std::string& input) const { return given(input, "absent"); }
+    bool is_shared(const std::string& source, const std::string& input) const
+    {
+        return source != "internal" && !lacks(source == "gpsdo" ? "gps" : input);
+    }
+    bool sees_pps() const
+    {
+        return d_time_source != "mimo" && !(d_time_source == "external" && lacks("pps"));
+    }
+
+    //! Sets the clock's source or the time's, and says whether that changed it.
+    bool choose(std::string& current, const std::string& source, const std::string& other)
+    {
+        require("reference", d_model.references, source);
+        if (given("product", "B200mini") && source == "external" && other == "external")
+            throw std::invalid_argument(
+                "its one input cannot be both a clock source and a time source");
+        if (std::exchange(current, source) == source)
+            return false;
+        if (d_model.restarts_with_new_reference) // and the host goes on reading the old values
+            for (const int direction : { SOAPY_SDR_TX, SOAPY_SDR_RX }) {
+                ask(command::set_frequency, frequency_after_restart, 0, direction);
+                ask(command::set_gain, 0, 0, direction);
+            }
+        return true;
+    }
 
     static bool await(const connection& from, message& into, long timeout_us)
     {
@@ -249,10 +349,10 @@ private:
         return made;
     }
 
-    std::pair<std::int64_t, double> ask(command what,
-                                        double value = 0,
-                                        std::int64_t time_ns = 0,
-                                        int direction = SOAPY_SDR_RX) const
+    message exchange(command what,
+                     double value = 0,
+                     std::int64_t time_ns = 0,
+                     int direction = SOAPY_SDR_RX) const
     {
         const std::lock_guard lock(d_control_mutex);
         message request;
@@ -263,7 +363,16 @@ private:
         if (d_control.send(request) != connection::done ||
             !await(d_control, request, answer_timeout_us))
             throw std::runtime_error("the medium does not answer");
-        return { request.time_ns, request.value };
+        return request;
+    }
+
+    std::pair<std::int64_t, double> ask(command what,
+                                        double value = 0,
+                                        std::int64_t time_ns = 0,
+                                        int direction = SOAPY_SDR_RX) const
+    {
+        const message answer = exchange(what, value, time_ns, direction);
+        return { answer.time_ns, answer.value };
     }
 
     int set_receiving(SoapySDR::Stream* stream, bool on)
@@ -279,10 +388,16 @@ private:
 
     mutable std::mutex d_control_mutex;
     connection d_control, d_receive, d_transmit;
+    const SoapySDR::Kwargs d_arguments;
     const double d_rate;
+    const model& d_model;
+    double d_master_clock;
+    int d_ratio = 1;
+    std::chrono::steady_clock::time_point d_clock_chosen_at;
+    long long d_pps_when_chosen = 0;
     std::string d_antenna[2] = { "TX/RX", "RX2" }, d_clock_source = "internal",
                 d_time_source = "internal";
-    double d_gain[2] = {}, d_frequency[2] = {};
+    double d_gain[2] = {}, d_frequency[2] = {}, d_mixer[2] = {};
     std::atomic<bool> d_receiving{ false };
     message d_packet;
     int d_read = 0;

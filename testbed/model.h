@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace testbed {
+
+using names = std::vector<std::string>;
+
+//! What a kind of radio shows its host. Pairs are indexed by SoapySDR's direction: TX, then RX.
+struct model {
+    std::string name, product;
+    double highest_gain[2];
+    names antennas[2];
+    //! The first is the default. With none, the clock follows the sample rate.
+    std::vector<double> master_clocks;
+    //! Beyond this ratio, half-band filters must take a factor of 2 or 4.
+    int largest_cic_ratio;
+    //! The synthesiser reaches multiples of this, and the digital mixer does the rest.
+    double tuning_step_hz;
+    names references;
+    double lock_seconds;
+    bool obeys_underflow_policy;
+    bool restarts_with_new_reference;
+
+    //! Of the master clock to the sample rate: the nearest that the converters have.
+    int ratio_for(double master_clock, double rate) const
+    {
+        const double wanted = master_clock / rate;
+        const int step = wanted > 2 * largest_cic_ratio ? 4 : wanted > largest_cic_ratio ? 2 : 1;
+        return step * std::clamp<int>(std::lround(wanted / step), 1, largest_cic_ratio);
+    }
+
+    double synthesised(double frequency) const
+    {
+        if (name == "b200") { // the AD9361 divides a VCO of 6 to 12 GHz, and rounds down
+            const double step = tuning_step_hz / std::exp2(std::ceil(std::log2(6e9 / frequency)));
+            return step * std::floor(frequency / step + 1e-6);
+        }
+        return tuning_step_hz ? tuning_step_hz * std::round(frequency / tuning_step_hz) : frequency;
+    }
+};
+
+inline const model& model_named(const std::string& name)
+{
+    static const names usual{ "internal", "external", "gpsdo" };
+    // clang-format off
+    static const model models[] = {
+        { "generic", "virtual radio", { 76, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } },
+          {}, 128, 0, usual, 0, true, false },
+        { "b200", "B200", { 89.75, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } },
+          {}, 128, 80e6 / 8388593, usual, 0.3, true, false },
+        { "n210-sbx", "N210r4", { 31.5, 38 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } },
+          { 100e6 }, 128, 25e6 / 4095, { "internal", "external", "gpsdo", "mimo" }, 0.3, true, false },
+        { "x310-ubx", "X310", { 31.5, 37.5 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } },
+          { 200e6, 184.32e6 }, 255, 50e6 / 4095, usual, 0.3, false, false },
+        { "n310", "n310", { 65, 75 }, { { "TX/RX" }, { "TX/RX", "RX2", "CAL", "LOCAL" } },
+          { 125e6, 122.88e6, 153.6e6 }, 255, 0, usual, 0.3, false, true },
+    };
+    // clang-format on
+    for (const model& each : models)
+        if (each.name == name)
+            return each;
+    throw std::runtime_error("the driver knows no model named " + name);
+}
+
+} // namespace testbed
