@@ -6,8 +6,8 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 venv=$root/.venv
 build=$root/build
 system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++)
-# For Companion, and for virtual radios.
-optional_packages=(gir1.2-gtk-3.0 uhd-soapysdr libsoapysdr-dev)
+# For Companion, for real radios, and for virtual ones.
+optional_packages=(gir1.2-gtk-3.0 uhd-host uhd-soapysdr libsoapysdr-dev)
 extra_requirements=()
 cmake_options=()
 
@@ -37,7 +37,7 @@ install_system_packages() {
         if ! sudo -v; then
             say "as root, run: apt-get install --no-install-recommends ${missing[*]}"
             [ -z "$(missing_of "${system_packages[@]}")" ] || exit 1
-            say "going on without them; they are only for Companion and virtual radios"
+            say "going on without them; they are only for Companion and radios"
             return 0
         fi
     fi

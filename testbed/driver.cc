@@ -63,6 +63,10 @@ public:
 
     std::string getDriverKey() const override { return "cooprelay"; }
     std::string getHardwareKey() const override { return d_model.product; }
+    SoapySDR::Kwargs getHardwareInfo() const override
+    {
+        return { { "serial", d_arguments.at("node") } };
+    }
     size_t getNumChannels(int) const override { return 1; }
 
     std::vector<std::string> listAntennas(int direction, size_t) const override

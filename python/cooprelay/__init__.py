@@ -43,6 +43,7 @@ _PUBLIC = {
     "model.scenario_file": ("load_scenario",),
     "optimisation.loading": ("power_loading",),
     "optimisation.selection": ("select_phases", "select_signs"),
+    "radio.usrp": ("set_up_usrp",),
     "studies.analysis": ("analyse",),
     "studies.results": ("save_results",),
     "studies.saved": ("load_results",),

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..files import BLOCK_DEFINITIONS, MEDIUM_PROGRAM, SOAPY_DRIVER
 from .environment import PACKAGE, SITE, companion_environment
+from .usrp_host import needs_of_usrps
 
 REBUILD = "build and install again from a fresh build folder"
 NUMPY_SYMPTOMS = ("numpy.core.multiarray", "_ARRAY_API", "compiled using NumPy", "numpy.dtype size")
@@ -55,6 +56,10 @@ def _built_with() -> dict[str, str]:
     return json.loads((PACKAGE / "build_info.json").read_text())
 
 
+def _prefix() -> Path:
+    return Path(_run("gnuradio-config-info", "--prefix").last_line)
+
+
 def examine() -> Iterator[Finding]:
     # Each of these two hides every later cause.
     for check in (_gnuradio, _bindings):
@@ -66,6 +71,8 @@ def examine() -> Iterator[Finding]:
     yield _block_path()
     yield _companion()
     yield _virtual_radios()
+    for subject, detail, cure in needs_of_usrps(_prefix()):
+        yield Finding("note" if cure else "ok", subject, detail, cure)
     yield from _packages()
 
 
@@ -156,7 +163,7 @@ def _virtual_radios() -> Finding:
     if not MEDIUM_PROGRAM.exists():
         cure = f"apt-get install libsoapysdr-dev uhd-soapysdr, and {REBUILD}"
         return Finding("note", "virtual radios", "they were not built", cure)
-    prefix = Path(_run("gnuradio-config-info", "--prefix").last_line)
+    prefix = _prefix()
     modules = ("lib*/uhd/modules/*[Ss]oapy*", "lib/*/uhd/modules/*[Ss]oapy*")
     if not any(any(prefix.glob(pattern)) for pattern in modules):
         detail = f"UHD has no SoapySDR module under {prefix}"

@@ -24,6 +24,7 @@ class Node:
     rx_antenna: str | None = setting(text, None)
     clock_source: str | None = setting(_clock_source, None)
     delay: float | None = setting(_delay, None)
+    subdev: str | None = setting(text, None)
 
 
 def _nodes(name: str, value: Any) -> tuple[Node, ...]:
@@ -44,8 +45,8 @@ class Radio:
     feedback_address: str = setting(text, "tcp://127.0.0.1:5757")
     key_file: str = setting(text, "")
     patience: float = setting(number(0.1, 1e6), 30.0)
-    tx_gain: float = setting(_gain, 30.0)
-    rx_gain: float = setting(_gain, 30.0)
+    tx_gain: float | None = setting(_gain, None)
+    rx_gain: float | None = setting(_gain, None)
     tx_antenna: str = setting(text, "TX/RX")
     rx_antenna: str = setting(text, "RX2")
     clock_source: str | None = setting(_clock_source, None)
@@ -53,9 +54,10 @@ class Radio:
     source: Node = setting(table(Node), Node())
     relays: tuple[Node, ...] = setting(_nodes, ())
     destination: Node = setting(table(Node), Node())
+    subdev: str | None = setting(text, None)
 
     def node(self, name: str) -> Node:
-        """Of "source", "relayN" or "destination", with every default filled in."""
+        """Of "source", "relayN" or "destination", with the defaults that need no radio."""
         if name.startswith("relay"):
             own = self.relays[int(name.removeprefix("relay"))] if self.relays else Node()
         else:

@@ -19,6 +19,7 @@ from .source import wire_source
 
 BURSTS = 100
 LEAST_BURSTS = 5
+LEAST_HEADROOM_DB = 0.5
 SECONDS = 3
 
 
@@ -37,8 +38,13 @@ def measure_delay(scenario: Scenario, node: Node) -> str:
             "the radio did not hear its own bursts. Connect its TX port to its RX port through "
             "an attenuator of at least 30 dB, and check the gains."
         )
+    if (headroom := receiver.headroom_db()) < LEAST_HEADROOM_DB:
+        raise JobError(
+            f"the receiver clips at a tx_gain of {usrp.gains['tx_gain'].value:g} and an rx_gain of "
+            f"{usrp.gains['rx_gain'].value:g}. Lower them, or add attenuation."
+        )
     delays = (arrivals - np.round(arrivals / format.period) * format.period) * format.sample_rate
     return (
         f"delay = {np.median(delays):.2f}  # samples; spread {delays.std():.2f} over "
-        f"{len(delays)} bursts at {receiver.snr_db():.0f} dB"
+        f"{len(delays)} bursts at {receiver.snr_db():.0f} dB, {headroom:.0f} dB below clipping"
     )

@@ -22,9 +22,8 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     usrp = Usrp(radio, node, transmits=True)
     run = NodeRun(name, usrp, options)
     relay = radio_relay(format, index, radio.level, node.delay or 0, theta)
-    run.top.connect(usrp.source, relay, usrp.sink)
-    run.top.msg_connect(usrp.sink, "async_msgs", relay, "async_msgs")
+    usrp.attach(run.top, relay)
     run.top.msg_connect(feedback, "feedback", relay, "feedback")
-    with run.running(relay, lambda: {**relay.status(), **feedback.counts()}):
+    with run.running(relay, lambda: {**relay.status(), **feedback.counts(), **usrp.status()}):
         run.idle()
     return f"relayed {relay.status()['sent']} bursts"

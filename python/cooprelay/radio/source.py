@@ -36,8 +36,7 @@ def wire_source(
     usrp = Usrp(scenario.radio, node, transmits=True)
     run = NodeRun("source", usrp, options)
     source = radio_source(format, input, scenario.radio.level, node.delay or 0)
-    run.top.connect(usrp.source, source, usrp.sink)
-    run.top.msg_connect(usrp.sink, "async_msgs", source, "async_msgs")
+    usrp.attach(run.top, source)
     if input == "labels":
         run.top.connect(pattern_source(format.frame), (source, 1))
     return run, source, usrp
@@ -50,8 +49,8 @@ def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
         listener = Listener(endpoint, introduction("source", scenario))
     except InputError as error:  # the pattern itself needs no side channel
         warn(f"the destination cannot check this node's scenario: {error}")
-    run, source, _ = wire_source(scenario, node, "labels", options)
-    with run.running(source, source.status):
+    run, source, usrp = wire_source(scenario, node, "labels", options)
+    with run.running(source, lambda: source.status() | usrp.status()):
         while listener and run.goes_on():
             listener.receive(0)  # only to greet; waiting here would wake us for every message
             time.sleep(0.05)
@@ -67,14 +66,14 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
     round_trip = math.ceil((2 * format.turnaround + ACKNOWLEDGEMENT_SECONDS) / format.period)
     with open_input("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
-        run, source, _ = wire_source(scenario, node, "pdus", options)
+        run, source, usrp = wire_source(scenario, node, "pdus", options)
         (framer,) = receivers_of(source, "pdus")
         listener = Listener(endpoint, introduction("source", scenario, carries_file=True))
         progress = _Progress(radio.patience, endpoint.address)
 
         def status() -> dict[str, Any]:
             packets = {"acknowledged": sender.acknowledged, "packets": sender.packets}
-            return {**source.status(), **packets, **listener.counts}
+            return {**source.status(), **packets, **listener.counts, **usrp.status()}
 
         with run.running(source, status):
             while not sender.complete:

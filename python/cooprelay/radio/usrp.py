@@ -1,27 +1,50 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens one named radio through gr-uhd."""
+"""Opens one named radio through gr-uhd, and sets it up."""
 
 import math
 import os
 import re
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from ..errors import JobError
 from ..installation.environment import driver_environment
-from ..model.checks import refuse
+from ..model.checks import refuse, table
 from ..model.radio import Node, Radio
+from ..side_channel.notices import warn
+from .gains import Gain, set_gain
+from .references import lock_to_reference, take_shared_time, wait_for
 
 LENGTH_TAG = "burst_length"
-LOCK_SECONDS = 30
+#: Of the sample rate: beyond the bursts' band even at 2 samples a symbol.
+LO_OFFSET = 0.4
+NEGLIGIBLE_HZ = 0.01
+NETWORK_TYPES = ("usrp2", "x300", "n3xx", "e3xx", "x4xx")
+SET_UP_KEYS = (
+    *("frequency", "sample_rate", "sync", "clock_source", "subdev"),
+    *("tx_gain", "rx_gain", "tx_antenna", "rx_antenna"),
+)
 
 
 def require_device(name: str, node: Node) -> None:
-    if not re.search(r"(^|,)\s*type\s*=\s*\w", node.device or ""):
+    device = node.device or ""
+    kind = re.search(r"(?:^|,)\s*type\s*=\s*(\w+)", device)
+    if not kind:
         hint = "Set it in the scenario's [radio] tables, or give --device."
-        rule = "a UHD address with a type, as 'type=b200,serial=…', so that UHD does not search"
-        refuse(f"the device of {name}", rule, node.device or "", hint)
+        rule = "a UHD address with a type, as 'type=b200,serial=…' or 'type=x300,addr=…'"
+        refuse(f"the device of {name}", rule, device, hint)
+    if kind[1] in NETWORK_TYPES and not re.search(r"(addr\d*|resource)\s*=", device):
+        warn(f"the device of {name} has no addr, so UHD will broadcast on every network for it")
+
+
+@dataclass(frozen=True)
+class Tuning:
+    #: By "rx_gain" and, if the radio transmits, "tx_gain".
+    gains: dict[str, Gain]
+    #: The part of the transmitter's frequency that its digital mixer makes, in Hz.
+    mixer_frequency: float
 
 
 class Usrp:
@@ -33,53 +56,134 @@ class Usrp:
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # we count late bursts ourselves
         from gnuradio import uhd  # it reads those settings as it loads
 
-        try:
+        with _blaming(f"the radio '{node.device}'"):
             self.source = uhd.usrp_source(node.device, uhd.stream_args("fc32", channels=[0]))
-            self.source.set_clock_source(node.clock_source)
-            _tune(self.source, radio, node.rx_gain, node.rx_antenna)
+            self.sink: Any = None
             if transmits:
                 # Otherwise the tail of a late burst may still go out.
                 stream = uhd.stream_args("fc32", args="underflow_policy=next_burst", channels=[0])
                 self.sink = uhd.usrp_sink(node.device, stream, LENGTH_TAG)
-                _tune(self.sink, radio, node.tx_gain, node.tx_antenna)
-            if node.clock_source != "internal":
-                _await(
-                    "lock to its reference",
-                    lambda: self.source.get_mboard_sensor("ref_locked").to_bool(),
-                )
-            if radio.sync == "shared":
-                self.source.set_time_source(node.clock_source)
-                self._await_pps()
-                self.source.set_time_next_pps(uhd.time_spec(0.0))
-                self._await_pps()
-        except (RuntimeError, LookupError, ValueError) as error:
-            reason = " ".join(str(error).split())
-            raise JobError(f"the radio '{node.device}' cannot be used: {reason}") from None
+            tuning = _set_up(self.source, self.sink, radio, node)
+        self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
 
-    def _await_pps(self) -> None:
-        before = self.source.get_time_last_pps().get_real_secs()
-        _await("see a PPS edge", lambda: self.source.get_time_last_pps().get_real_secs() != before)
+    def attach(self, top: Any, node: Any) -> None:
+        """Put a source or relay node between the radio's two streams."""
+        node.set_mixer_frequency(self._mixer_frequency)
+        top.connect(self.source, node, self.sink)
+        top.msg_connect(self.sink, "async_msgs", node, "async_msgs")
+
+    def status(self) -> dict[str, float]:
+        status = {}
+        for key, gain in self.gains.items():
+            status |= {key: gain.value, f"{key}_max": gain.highest}
+        return status
 
 
-def _tune(block: Any, radio: Radio, gain: Any, antenna: str | None) -> None:
-    if antenna not in block.get_antennas():
-        raise ValueError(f"antenna must be one of {', '.join(block.get_antennas())}, got {antenna}")
-    block.set_samp_rate(radio.sample_rate)
-    block.set_center_freq(radio.frequency)
-    block.set_gain(gain)
-    block.set_antenna(antenna)
-    for key, asked, got, slack in (
-        ("sample_rate", radio.sample_rate, block.get_samp_rate(), 1e-7 * radio.sample_rate),
-        ("frequency", radio.frequency, block.get_center_freq(), 100),
-        ("gain", gain, block.get_gain(), 1),
-    ):
-        if not math.isclose(asked, got, rel_tol=0, abs_tol=slack):
-            raise ValueError(f"it gives a {key} of {got:.9g} for {asked:.9g}")
+def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) -> dict[str, float]:
+    """Set up a flowgraph's USRP blocks as `cooprelay node` does, before it starts.
+
+    `node` is the `radio_source` or `radio_relay` that feeds `sink`. `keys` are those of a
+    scenario's [radio] that concern the radio itself. A gain that is left out or negative is
+    the radio's default. Returns the gains in use.
+    """
+    for key in keys:
+        if key not in SET_UP_KEYS:
+            refuse("a key of set_up_usrp", f"one of {', '.join(SET_UP_KEYS)}", key)
+    if (sink is None) != (node is None):
+        refuse("node", "given together with the sink that it feeds", node)
+    for key in ("tx_gain", "rx_gain"):
+        if isinstance(keys.get(key), int | float) and keys[key] < 0:
+            del keys[key]
+    radio = table(Radio)("radio", keys)
+    own = radio.node("source")
+    if radio.sync == "shared" and own.clock_source == "internal":
+        refuse("clock_source", "a shared one when sync is 'shared'", "internal")
+    with _blaming("the radio"):
+        tuning = _set_up(source, sink, radio, own)
+    if node is not None:
+        node.set_mixer_frequency(tuning.mixer_frequency)
+    return {key: gain.value for key, gain in tuning.gains.items()}
 
 
-def _await(what: str, happened: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + LOCK_SECONDS
-    while not happened():
-        if time.monotonic() > deadline:
-            raise RuntimeError(f"it did not {what} in {LOCK_SECONDS} s")
-        time.sleep(0.02)
+@contextmanager
+def _blaming(radio: str) -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, LookupError, ValueError) as error:
+        raise JobError(f"{radio} cannot be used: {' '.join(str(error).split())}") from None
+
+
+def _set_up(source: Any, sink: Any, radio: Radio, node: Node) -> Tuning:
+    from gnuradio import uhd
+
+    blocks, shared = [source] if sink is None else [source, sink], radio.sync == "shared"
+    clock_source = node.clock_source or "internal"
+    if node.subdev:
+        for block in blocks:
+            block.set_subdev_spec(node.subdev, 0)
+    lock_to_reference(source, clock_source, shared)
+    for block in blocks:
+        block.set_samp_rate(radio.sample_rate)
+    _check_rate(blocks, radio.sample_rate)
+    _set_antenna(source, "rx_antenna", node.rx_antenna)
+    if abs(_tune(source, radio.frequency)) > NEGLIGIBLE_HZ:
+        # The mixer would turn the receiver's DC into a tone among our symbols.
+        _tune(source, radio.frequency, LO_OFFSET * radio.sample_rate)
+    gains, mixer_frequency = {"rx_gain": set_gain(source, "rx_gain", node.rx_gain)}, 0.0
+    if sink is not None:
+        _set_antenna(sink, "tx_antenna", node.tx_antenna)
+        mixer_frequency = _tune(sink, radio.frequency)
+        gains["tx_gain"] = set_gain(sink, "tx_gain", node.tx_gain)
+    if shared:
+        take_shared_time(source, clock_source, uhd.time_spec(0.0))
+    return Tuning(gains, mixer_frequency)
+
+
+def _check_rate(blocks: list[Any], rate: float) -> None:
+    clock = blocks[0].get_clock_rate()
+    for got in (block.get_samp_rate() for block in blocks):
+        if not math.isclose(got, rate, rel_tol=1e-7):
+            raise ValueError(
+                f"it gives a sample_rate of {got:.9g} for {rate:.9g}. {_better_rate(clock, rate)}"
+            )
+    ratio = round(clock / rate)
+    if ratio > 1 and ratio % 2:
+        warn(
+            f"the radio's master clock is {ratio} times the sample_rate. At an odd ratio its "
+            f"filters droop, which limits the SNR. {_better_rate(clock, rate)}"
+        )
+
+
+def _better_rate(clock: float, rate: float) -> str:
+    """Every USRP has the ratios that are multiples of 4, up to 512, with flat filters."""
+    rates = [round(clock) // ratio for ratio in range(4, 513, 4) if round(clock) % ratio == 0]
+    other_clock = f"give the device another master_clock_rate than {clock:.9g}"
+    if not rates:
+        return other_clock.capitalize()
+    # A lower rate might not follow the oscillators' offsets.
+    best = min((each for each in rates if each >= rate), default=max(rates))
+    return f"Set sample_rate = {best} at every node, or {other_clock}"
+
+
+def _set_antenna(block: Any, key: str, antenna: str | None) -> None:
+    try:
+        block.set_antenna(antenna)  # UHD takes some names that it does not list
+    except (RuntimeError, LookupError, ValueError):
+        choices = ", ".join(block.get_antennas())
+        raise ValueError(f"{key} must be one of {choices} on it, got {antenna}") from None
+
+
+def _tune(block: Any, frequency: float, lo_offset: float | None = None) -> float:
+    """Returns the frequency that is left to the digital mixer."""
+    from gnuradio import uhd
+
+    request = frequency if lo_offset is None else uhd.tune_request(frequency, lo_offset)
+    result = block.set_center_freq(request)
+    if abs(block.get_center_freq() - frequency) > 100:
+        raise ValueError(
+            f"it gives a frequency of {block.get_center_freq():.9g} for {frequency:.9g}"
+        )
+    if "lo_locked" in block.get_sensor_names():
+        cure = "Check the frequency against the daughterboard's range"
+        wait_for("show lo_locked", lambda: block.get_sensor("lo_locked").to_bool(), cure)
+    return result.actual_dsp_freq
