@@ -9,13 +9,13 @@ from unittest import mock
 
 import pytest
 
-from gnuradio.cooprelay import set_up_usrp
+from gnuradio.cooprelay import load_scenario, set_up_usrp
 from gnuradio.cooprelay.errors import JobError
 from gnuradio.cooprelay.installation.usrp_host import needs_of_usrps
 from gnuradio.cooprelay.model.radio import Node
 from gnuradio.cooprelay.radio import references
 from gnuradio.cooprelay.radio.usrp import require_device
-from support.radios import Bench
+from support.radios import Bench, write_scenario
 
 MODELS = ["generic", "b200", "n210-sbx", "x310-ubx", "n310"]
 OPEN = """
@@ -90,6 +90,12 @@ def test_a_radio_on_a_mimo_cable_waits_for_no_pps(bench):
 def test_what_a_radio_cannot_do_is_refused_with_the_cure(bench, model, arguments, keys, words):
     result = opened(bench, model, arguments, patience=0.6, **keys)
     assert result.returncode == 1 and words in result.stderr
+
+
+def test_a_named_gain_of_30_and_an_unset_one_stay_apart_in_a_saved_scenario(tmp_path):
+    write_scenario(tmp_path / "s.toml", relays=1, radio={"tx_gain": 30})
+    node = load_scenario(tmp_path / "s.toml").replace(seed=2).radio.node("relay0")
+    assert (node.tx_gain, node.rx_gain) == (30, None)
 
 
 def stand_in(highest_gain=60):

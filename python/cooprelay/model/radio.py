@@ -13,6 +13,17 @@ _clock_source = choice("internal", "external", "gpsdo", "mimo")
 _delay = number(-1000, 1000)
 
 
+class UnsetGain(float):
+    """A gain that the scenario leaves to each radio, and that is never written out.
+
+    It reads as 30 and not as None, because saved results and checkpoints hold that default.
+    """
+
+
+def _gain_or_unset(name: str, value: Any) -> float:
+    return value if isinstance(value, UnsetGain) else _gain(name, value)
+
+
 @dataclass(frozen=True)
 class Node:
     """One radio. What is left out comes from [radio]."""
@@ -45,8 +56,8 @@ class Radio:
     feedback_address: str = setting(text, "tcp://127.0.0.1:5757")
     key_file: str = setting(text, "")
     patience: float = setting(number(0.1, 1e6), 30.0)
-    tx_gain: float | None = setting(_gain, None)
-    rx_gain: float | None = setting(_gain, None)
+    tx_gain: float = setting(_gain_or_unset, UnsetGain(30))
+    rx_gain: float = setting(_gain_or_unset, UnsetGain(30))
     tx_antenna: str = setting(text, "TX/RX")
     rx_antenna: str = setting(text, "RX2")
     clock_source: str | None = setting(_clock_source, None)
@@ -64,6 +75,7 @@ class Radio:
             own = getattr(self, name)
         clock = self.clock_source or ("external" if self.sync == "shared" else "internal")
         defaults: dict[str, Any] = vars(self) | {"clock_source": clock, "device": None}
+        defaults |= {key: None for key, value in defaults.items() if isinstance(value, UnsetGain)}
         missing = {key: defaults[key] for key, value in vars(own).items() if value is None}
         return dataclasses.replace(own, **missing)
 

@@ -5,6 +5,7 @@ import dataclasses
 import json
 from typing import Any
 
+from .radio import UnsetGain
 from .scenario import Scenario
 
 #: Before a rule's name, which is only for people to read. No selector begins so: a scenario that
@@ -17,7 +18,11 @@ def to_keys(settings: Any) -> Any:
     if callable(settings):
         return RULE_MARK + str(getattr(settings, "__name__", type(settings).__name__))
     if dataclasses.is_dataclass(settings):
-        return {key: to_keys(value) for key, value in vars(settings).items() if value is not None}
+        return {
+            key: to_keys(value)
+            for key, value in vars(settings).items()
+            if not isinstance(value, UnsetGain | None)
+        }
     if isinstance(settings, tuple):
         return [to_keys(entry) for entry in settings]
     return str(settings).strip("()") if isinstance(settings, complex) else settings

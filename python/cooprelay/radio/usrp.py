@@ -73,7 +73,7 @@ class Usrp:
         top.msg_connect(self.sink, "async_msgs", node, "async_msgs")
 
     def status(self) -> dict[str, float]:
-        status = {}
+        status: dict[str, float] = {}
         for key, gain in self.gains.items():
             status |= {key: gain.value, f"{key}_max": gain.highest}
         return status
