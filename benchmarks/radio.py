@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from gnuradio import cooprelay
-from gnuradio.cooprelay.testbed.network import Job, run_network
+from gnuradio.cooprelay.lab.run import Job
+from gnuradio.cooprelay.testbed.network import run_network
 
 SCHEMES = ("single", "alamouti", "differential", "differential-alamouti")
 

@@ -60,6 +60,10 @@ outputs:
   domain: message
   optional: true
   hide: ${ not packets }
+- id: paths
+  domain: message
+  optional: true
+  hide: ${ format.frame.differential if format else False }
 
 templates:
   imports: from gnuradio import cooprelay

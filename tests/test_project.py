@@ -28,6 +28,7 @@ PYTHON_LAYERS = [
     "studies",
     "paper",
     "radio",
+    "lab",
     "testbed",
     "cli",
     "__main__",

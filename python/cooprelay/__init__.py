@@ -33,6 +33,7 @@ _PUBLIC = {
     ),
     "blocks.destination": ("destination",),
     "blocks.feedback_selector": ("feedback_selector",),
+    "blocks.link_monitor": ("link_monitor",),
     "blocks.power_loader": ("power_loader",),
     "blocks.radio_nodes": ("radio_destination", "radio_relay", "radio_source"),
     "blocks.relay_bank": ("relay_bank",),

@@ -57,9 +57,13 @@ def recording_files(path: Path) -> tuple[Path, Path]:
 def require_new_recording(path: Path) -> None:
     """A recording is written as it runs, and so cannot replace another safely."""
     for file in recording_files(path):
-        require_writable("--record", file)
-        if file.exists():
-            raise InputError(f"--record must be a new name, but '{file}' exists")
+        require_new("--record", file)
+
+
+def require_new(name: str, path: Path) -> None:
+    require_writable(name, path)
+    if path.exists():
+        raise InputError(f"{name} must be a new name, but '{path}' exists")
 
 
 @contextmanager

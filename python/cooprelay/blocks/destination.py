@@ -55,6 +55,8 @@ class Decoding(Composite):
             self._equaliser = self._add(_native.combiner(format, tracking=tracking))
             self.connect(frames, estimator)
             self.msg_connect(estimator, "paths", self._selector, "paths")
+            if front_end:
+                self._pass_out("paths", estimator)
         self._pass_out("feedback", self._selector)
 
         decoder = self._add(_native.decoder(format))

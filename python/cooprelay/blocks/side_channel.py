@@ -61,6 +61,27 @@ class WordSender(gr.basic_block):
         self._repeat_at = 0.0
         self.message_port_register_in(FEEDBACK)
         self.set_msg_handler(FEEDBACK, self._take)
+        self._stopping = threading.Event()
+        self._greeter = threading.Thread()
+        #: Whether any word has gone out to a listener.
+        self.delivered = False
+
+    def start(self) -> bool:
+        self._stopping.clear()
+        self._greeter = threading.Thread(target=self._read_greetings, daemon=True)
+        self._greeter.start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopping.set()
+        if self._greeter.is_alive():
+            self._greeter.join()
+        return True
+
+    def _read_greetings(self) -> None:
+        """Also with nothing to send, so that a fault on the air does not look like the LAN's."""
+        while not self._stopping.wait(REPEAT_SECONDS):
+            self._announcer.peers()
 
     def _take(self, received: Any) -> None:
         for message in _unpacked(received):
@@ -86,7 +107,7 @@ class WordSender(gr.basic_block):
             self._changes += bool(self._held) and indices != self._held
             self._held, self._repeat_at = indices, time.monotonic() + REPEAT_SECONDS
             word = _native.feedback_word(bits, indices)
-            self._announcer.send(
+            self.delivered |= self._announcer.send(
                 wire.Signs(tuple(word.signs()))
                 if bits == 1
                 else wire.Phases(bits, tuple(word.to_bits()))

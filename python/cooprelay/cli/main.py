@@ -10,11 +10,39 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import InputError, JobError
-from . import analyse, ber, demo, doctor, grc, loading, medium, node, plot, reproduce, send, testbed
+from . import (
+    analyse,
+    ber,
+    demo,
+    doctor,
+    grc,
+    lab,
+    loading,
+    medium,
+    node,
+    plot,
+    reproduce,
+    send,
+    testbed,
+)
 from .common import checked_job, printing_notices
 from .interrupts import interruptible
 
-COMMANDS = (demo, send, ber, plot, loading, analyse, reproduce, node, testbed, medium, grc, doctor)
+COMMANDS = (
+    demo,
+    send,
+    ber,
+    plot,
+    loading,
+    analyse,
+    reproduce,
+    node,
+    lab,
+    testbed,
+    medium,
+    grc,
+    doctor,
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

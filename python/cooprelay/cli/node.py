@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     relay = role("relay", "Relay until stopped.")
     destination = role("destination", "Receive a file, or count the test pattern's errors.")
     destination.add_argument("output", metavar="OUT", type=Path, nargs="?")
+    destination.add_argument(
+        "--log-bursts", metavar="F", type=Path, help="save a JSON line for every burst"
+    )
     recordings = destination.add_mutually_exclusive_group()
     recordings.add_argument("--record", metavar="NAME", type=Path, help="save the samples as SigMF")
     recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode a SigMF recording")
@@ -46,11 +49,13 @@ def run(arguments: argparse.Namespace) -> None:
             files.require_writable(name, getattr(arguments, key))
     if getattr(arguments, "record", None):
         files.require_new_recording(arguments.record)
+    if getattr(arguments, "log_bursts", None):
+        files.require_new("--log-bursts", arguments.log_bursts)
     if getattr(arguments, "replay", None):
         from ..radio.destination import replay
 
-        for option in ("device", "seconds", "log"):
-            if getattr(arguments, option) is not None:
+        for option in ("device", "seconds", "log", "log-bursts"):
+            if getattr(arguments, option.replace("-", "_")) is not None:
                 raise InputError(f"--{option} must be left out with --replay, which has no radio")
         given = read_scenario(arguments.scenario) if arguments.scenario else None
         print(replay(arguments.replay, arguments.output, given))
@@ -81,7 +86,9 @@ def _run_on_radio(arguments: argparse.Namespace) -> str:
     if arguments.role == "relay":
         return relay.relay_bursts(scenario, node, options, arguments.index)
     if arguments.role == "destination":
-        return destination.receive(scenario, node, options, arguments.output, arguments.record)
+        return destination.receive(
+            scenario, node, options, arguments.output, arguments.record, arguments.log_bursts
+        )
     if arguments.input:
         return source.send_file(scenario, node, options, arguments.input)
     return source.send_pattern(scenario, node, options)

@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draw saved results, from one file or several, without running again."""
+"""Draw saved results, or a run's timeline from its nodes' logs."""
 
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from .common import add_plot_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", metavar="FILE", nargs="+", type=Path, help="results of `ber --out`")
+    add("files", metavar="FILE", nargs="+", type=Path, help="results of `ber --out`, or logs")
     add(
         "--out",
         "--plot",
@@ -38,9 +39,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _figure_of(files: Sequence[Path], arguments: argparse.Namespace) -> Any:
     """The one place that decides what kind of input the files are."""
+    from ..radio.timeline import is_log, timeline_figure
     from ..studies.plots import curves_figure
     from ..studies.saved import load_results
 
+    if any(map(is_log, files)):
+        if arguments.metric or arguments.x_axis:
+            raise InputError("--metric and --x-axis must be left out for a timeline of logs")
+        return timeline_figure(files, arguments.title)
     curves = load_results(*files)
     metric = arguments.metric or next(iter(curves.values())).METRICS[0]
     return curves_figure(curves, metric, arguments.title, arguments.x_axis)

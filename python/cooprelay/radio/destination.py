@@ -2,6 +2,7 @@
 """The destination node, live or from a recording."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from pathlib import Path
@@ -21,9 +22,10 @@ from ..side_channel.notices import Notices, warn
 from ..side_channel.sockets import Announcer
 from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
 from .agreement import Roll
+from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
 from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
-from .pattern import PatternWatch, pattern_source
+from .pattern import BurstWatch
 from .plan import burst_format_of
 from .playback import Playback, scenario_for
 from .usrp import Usrp
@@ -41,18 +43,28 @@ class Decoder:
         self.block = radio_destination(
             format, scenario.selector, packets, predictor=scenario.predictor
         )
-        self._collector, self._counter = (
-            _native.pdu_collector(),
-            _native.error_counter(format.frame),
-        )
-        self._packets, self._watch = packets, PatternWatch(format)
+        self._collector, self._watch = _native.pdu_collector(), BurstWatch(format, not packets)
+        self._top, self._format, self._packets = top, format, packets
         top.connect(samples, self.block)
         if packets:
             top.msg_connect(self.block, "pdus", self._collector, "pdus")
         else:
-            top.connect(pattern_source(format.frame), self._counter)
-            top.connect(self.block, (self._counter, 1))
             top.connect(self.block, self._watch)
+
+    def await_feedback(self, scenario: Scenario, delivered: Callable[[], bool]) -> None:
+        if scenario.selector != "none" and self._format.frame.groups > 1:
+            # Relays weight a frame as they take it in, a turnaround before they send it.
+            journey = self._format.turnaround + scenario.feedback_delay * self._format.period
+            self._watch.await_feedback(delivered, journey)
+
+    def log_to(self, log: BurstLog) -> None:
+        self._watch.on_burst = log.add
+        self._notes = MessageNotes(log), PacketNotes(log)
+        for port in ("feedback",) if self._format.frame.differential else ("feedback", "paths"):
+            self._top.msg_connect(self.block, port, self._notes[0], port)
+        if self._packets:
+            self._top.connect(self.block, self._watch)
+            self._top.connect((self.block, 2), self._notes[1])
 
     def feed(self, receiver: FileReceiver) -> None:
         for number, content in self._collector.take():
@@ -65,29 +77,38 @@ class Decoder:
         status = self.block.status()
         if self._packets:
             return status
-        tally = self._counter.tally()
+        tally = self._watch.tally
         errors = {
-            "bad_frames": tally.frame_errors,
-            "bits": tally.bits,
+            "bad_frames": tally.bad_frames,
+            "bits": tally.frames * self._watch.frame_bits,
             "bit_errors": tally.bit_errors,
+            "left_out": self._watch.left_out,
             "missed": self._watch.missed,
         }
         return {key: value for key, value in status.items() if "packets" not in key} | errors
 
     def pattern_result(self) -> str:
-        tally = self._counter.tally()
-        if not tally.frames:
+        tally, left_out = self._watch.tally, self._watch.left_out
+        if not tally.frames + left_out:
             raise JobError("no burst was heard")
         if doubt := self._watch.doubt():
             raise JobError(f"no error rate can be given: {doubt}")
+        if not tally.frames:
+            raise JobError(f"all {left_out} bursts came before the first feedback took effect")
+        ber = tally.bit_errors / (tally.frames * self._watch.frame_bits)
         return (
-            f"{tally.frames} frames, {tally.bit_errors} bit errors, BER {self._counter.ber():.3e}, "
+            f"{tally.frames} frames, {tally.bit_errors} bit errors, BER {ber:.3e}, "
             f"{self._watch.missed} more bursts missed"
-        )
+        ) + (f", {left_out} left out before the first feedback" if left_out else "")
 
 
 def receive(
-    scenario: Scenario, node: Node, options: RunOptions, output: Path | None, record: Path | None
+    scenario: Scenario,
+    node: Node,
+    options: RunOptions,
+    output: Path | None,
+    record: Path | None,
+    bursts: Path | None = None,
 ) -> str:
     """The file into `output`, or without one the test pattern."""
     radio = scenario.radio
@@ -101,7 +122,10 @@ def receive(
     )
     run.top.msg_connect(decoder.block, "feedback", errors, "feedback")
     run.top.msg_connect(errors, "feedback", sender, "feedback")
+    decoder.await_feedback(scenario, lambda: sender.delivered)
     with ExitStack() as stack:
+        if bursts:
+            decoder.log_to(stack.enter_context(burst_log(bursts, packets=bool(output))))
         if record:
             from .recording import recording  # SigMF is slow to load
 

@@ -2,6 +2,8 @@
 """The test pattern: one fixed payload in every frame, so that a lost burst shifts nothing."""
 
 import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,8 @@ import pmt
 
 from gnuradio import blocks, gr
 
-ARRIVAL = pmt.intern("arrival")
+from ..blocks.link_monitor import snr_db_of
+
 #: Bits that are wrong this often are guesses.
 CHANCE_BER = 0.4
 #: Enough to tell a rule from an accident.
@@ -28,40 +31,94 @@ def pattern_source(frame: Any) -> Any:
     return blocks.vector_source_b(pattern_labels(frame), True)
 
 
-class PatternWatch(gr.sync_block):
-    """Takes the decided labels. Counts missed bursts, and notices another scenario's."""
+@dataclass(frozen=True)
+class Tally:
+    frames: int = 0
+    bad_frames: int = 0
+    bit_errors: int = 0
 
-    def __init__(self, format: Any) -> None:
-        super().__init__("pattern_watch", [np.uint8], None)
-        self._format = format
+
+class BurstWatch(gr.sync_block):
+    """Takes the decided labels. Counts missed bursts and the test pattern's errors, and notices
+    another scenario's bursts."""
+
+    def __init__(self, format: Any, has_pattern: bool = True) -> None:
+        super().__init__("burst_watch", [np.uint8], None)
+        self._format, self._has_pattern = format, has_pattern
         self._labels = np.array(pattern_labels(format.frame), np.uint8)
+        self.set_output_multiple(len(self._labels))
         self._errors = np.zeros(len(self._labels))  # by place in the payload
-        self._symbols = self._off_slot = 0
-        self._arrived: tuple[int, float] | None = None
+        self._frames = self._off_slot = 0
+        self._arrived: float | None = None
+        self._delivered: Callable[[], bool] | None = None
+        self._journey = 0.0
+        self._answered: float | None = None
         #: Slots without a burst, between the first that was heard and the last.
         self.missed = 0
+        self.tally, self.left_out = Tally(), 0
+        #: Is given what is known of each burst.
+        self.on_burst: Callable[[dict[str, Any]], None] | None = None
+
+    def await_feedback(self, delivered: Callable[[], bool], journey: float) -> None:
+        """Leave out the frames that the first feedback cannot have reached.
+
+        `delivered` tells whether it has gone out. It answers the last burst before that, and
+        shows no sooner than `journey` seconds after it. If it never goes out, all frames count.
+        """
+        self._delivered, self._journey = delivered, journey
 
     def work(self, inputs: list[np.ndarray], _: Any) -> int:
-        decided, size = inputs[0], len(self._labels)
-        places = (self._symbols + np.arange(len(decided))) % size
-        self._errors += np.bincount(places, _ONES[decided ^ self._labels[places]], size)
-        self._symbols += len(decided)
-        for tag in self.get_tags_in_window(0, 0, len(decided), ARRIVAL):
-            self._note_arrival(*pmt.to_python(tag.value)[:2])
-        return len(decided)
+        size = len(self._labels)
+        frames = inputs[0][: len(inputs[0]) // size * size].reshape(-1, size)
+        tags: list[dict[str, Any]] = [{} for _ in frames]
+        for tag in self.get_tags_in_window(0, 0, frames.size):
+            key = pmt.symbol_to_string(tag.key)
+            if key == "arrival" or (self.on_burst and key in ("frame", "noise_power")):
+                tags[(tag.offset - self.nitems_read(0)) // size][key] = pmt.to_python(tag.value)
+        errors = _ONES[frames ^ self._labels]
+        self._errors += errors.sum(axis=0)
+        self._frames += len(frames)
+        for known, wrong in zip(tags, errors.sum(axis=1).tolist(), strict=True):
+            self._take_burst(known, wrong)
+        return frames.size
 
-    def _note_arrival(self, seconds: int, fraction: float) -> None:
-        if self._arrived:
-            gap = seconds - self._arrived[0] + fraction - self._arrived[1]
+    def _take_burst(self, tags: dict[str, Any], wrong: int) -> None:
+        arrival = sum(tags["arrival"][:2])
+        if self._delivered and self._answered is None and self._delivered():
+            self._answered = arrival if self._arrived is None else self._arrived
+        missed, tally = self._note_arrival(arrival), self.tally
+        if self._answered is not None and arrival < self._answered + self._journey:
+            self.tally, self.left_out = Tally(), self.left_out + tally.frames + 1
+        else:
+            self.tally = Tally(
+                tally.frames + 1, tally.bad_frames + (wrong > 0), tally.bit_errors + wrong
+            )
+        if self.on_burst:
+            snr_db = round(snr_db_of(tags.get("noise_power", 0)), 2)
+            burst = {"frame": tags["frame"], "arrival": arrival, "missed": missed, "snr_db": snr_db}
+            errors = {"bits": self.frame_bits, "bit_errors": wrong} if self._has_pattern else {}
+            self.on_burst(burst | errors)
+
+    @property
+    def frame_bits(self) -> int:
+        return len(self._labels) * self._format.frame.bits_per_symbol
+
+    def _note_arrival(self, arrival: float) -> int:
+        """Returns the slots that were missed just before it."""
+        missed = 0
+        if self._arrived is not None:
+            gap = arrival - self._arrived
             slots = round(gap / self._format.period)
             slack = TIMING_SLACK / self._format.sample_rate + CLOCK_SLACK * gap
-            self.missed += max(slots - 1, 0)
+            missed = max(slots - 1, 0)
             self._off_slot += abs(gap - slots * self._format.period) > slack
-        self._arrived = seconds, fraction
+        self._arrived = arrival
+        self.missed += missed
+        return missed
 
     def doubt(self) -> str:
         """Why the errors so far are not those of this scenario's link, or ''."""
-        frames = self._symbols // len(self._labels)
+        frames = self._frames
         rates = self._errors / (max(frames, 1) * self._format.frame.bits_per_symbol)
         if rates.mean() > CHANCE_BER:
             return (

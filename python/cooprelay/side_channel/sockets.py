@@ -96,20 +96,23 @@ class Announcer(_End):
         # From the time of day, so that it goes on rising when the destination restarts.
         self._counter = time.time_ns()
 
-    def send(self, message: wire.Message) -> None:
+    def send(self, message: wire.Message) -> bool:
+        """Returns whether there was a listener."""
         with self._lock:
             if self._socket.closed:
-                return
+                return False
             self._meet_listeners()
             self._counter += 1
             for nonce, greeting in self._listeners.items():
                 envelope = wire.Envelope(nonce, self._counter, message)
                 self._socket.send_multipart([greeting.route, wire.encode(envelope, self._key)])
+            return bool(self._listeners)
 
     def peers(self) -> list[Peer]:
         """The listeners that have greeted lately."""
         with self._lock:
-            self._meet_listeners()
+            if not self._socket.closed:
+                self._meet_listeners()
             return list(self._listeners.values())
 
     def close(self) -> None:

@@ -73,8 +73,19 @@ class Child:
 
     def stop(self) -> None:
         self.process.terminate()
+        self.await_end()
+
+    def await_end(self, seconds: float = STOP_SECONDS) -> None:
         try:
-            self.process.wait(STOP_SECONDS)
+            self.process.wait(seconds)
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+
+
+def stop_all(*children: Child, seconds: float = STOP_SECONDS) -> None:
+    """Together, so that none runs on for long without the others."""
+    for child in children:
+        child.process.terminate()
+    for child in children:
+        child.await_end(seconds)

@@ -1,0 +1,44 @@
+id: cooprelay_link_monitor
+label: Link Monitor
+category: '[Cooperative Relaying]/Radio'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: fmt
+  hide: part
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+- id: paths
+  domain: message
+  optional: true
+- id: feedback
+  domain: message
+  optional: true
+
+outputs:
+- label: SNR
+  domain: stream
+  dtype: float
+- label: paths
+  domain: stream
+  dtype: float
+  vlen: ${ format.relays if format else 4 }
+- label: weights
+  domain: stream
+  dtype: float
+  vlen: ${ format.relays if format else 4 }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: cooprelay.link_monitor(${format})
+
+documentation: |-
+  Makes streams for plots from the ports of a Radio Destination, with one item a frame: the SNR after combining, in dB; each relay's latest path, in dB over the noise; and the angle of each relay's latest weight, in degrees.
+
+file_format: 1

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the destination knows of each burst, as streams for plots."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pmt
+
+from gnuradio import gr
+
+from .. import _native
+
+PATHS, FEEDBACK, FRAME, NOISE_POWER = map(pmt.intern, ("paths", "feedback", "frame", "noise_power"))
+#: Stands for no power at all, which a plot cannot show.
+FLOOR_DB = -100.0
+
+
+def report_in(message: Any) -> tuple[np.ndarray, float]:
+    """The paths and the noise power of a `paths` message."""
+    paths, noise = (pmt.dict_ref(message, key, pmt.PMT_NIL) for key in (PATHS, NOISE_POWER))
+    return np.array(pmt.c32vector_elements(paths)), pmt.to_double(noise)
+
+
+def weights_in(message: Any) -> np.ndarray:
+    """One a group, of a selector's `feedback` message."""
+    word = _native.word_in(message)
+    return np.exp(2j * np.pi * np.array(word.indices) / 2**word.bits).round(12)
+
+
+def snr_db_of(noise_power: float) -> float:
+    """From the tag on equalised symbols, whose own power is 1."""
+    return -10 * math.log10(noise_power) if 0 < noise_power < math.inf else FLOOR_DB
+
+
+class link_monitor(gr.decim_block):
+    """Takes a destination's equalised symbols, and its `paths` and `feedback`.
+
+    Outputs, once a frame: the SNR after combining, in dB; a vector of each relay's latest path,
+    in dB over the noise; and a vector of each relay's latest weight, as an angle in degrees.
+    `format` is the frame format.
+    """
+
+    def __init__(self, format: Any) -> None:
+        by_relay = (np.float32, (format.relays,))
+        outputs = [np.float32, by_relay, by_relay]
+        super().__init__("link_monitor", [np.complex64], outputs, format.payload_symbols)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._format = format
+        self._paths, self._angles = np.full(format.relays, FLOOR_DB), np.zeros(format.relays)
+        for port, handler in ((PATHS, self._take_paths), (FEEDBACK, self._take_feedback)):
+            self.message_port_register_in(port)
+            self.set_msg_handler(port, handler)
+
+    def _take_paths(self, message: Any) -> None:
+        paths, noise = report_in(_latest(message))
+        self._paths = 10 * np.log10(np.abs(paths) ** 2 / max(noise, 1e-30) + 10 ** (FLOOR_DB / 10))
+
+    def _take_feedback(self, message: Any) -> None:
+        angles = np.angle(weights_in(_latest(message)), deg=True) % 360
+        if len(angles) == self._format.groups:
+            self._angles = np.repeat(angles, self._format.group_size)[: self._format.relays]
+
+    def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        snr, paths, angles = outputs
+        snr[:], paths[:], angles[:] = FLOOR_DB, self._paths, self._angles
+        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), NOISE_POWER):
+            frame = (tag.offset - self.nitems_read(0)) // self._format.payload_symbols
+            snr[frame] = snr_db_of(pmt.to_double(tag.value))
+        return len(snr)
+
+
+def _latest(message: Any) -> Any:
+    return pmt.vector_ref(message, pmt.length(message) - 1) if pmt.is_vector(message) else message

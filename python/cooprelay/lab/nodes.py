@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Starts and watches the processes of one host. It learns of them only through their logs."""
+
+import json
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from ..errors import JobError
+from ..files import write_text
+from ..model.scenario import Scenario
+from ..model.scenario_text import to_toml
+from .processes import Child
+
+START_SECONDS = 120
+
+
+class Host:
+    def __init__(self, scenario: Scenario, devices: dict[str, str], folder: Path) -> None:
+        #: The device string of each node whose radio is here.
+        self.devices = devices
+        self.scenario, self.folder = scenario, folder
+        self._children: list[Child] = []
+        self._services: list[Child] = []
+
+    def start(
+        self, name: str, *arguments: object, scenario: Scenario | None = None, index: int = -1
+    ) -> Child:
+        """A relay takes `index` in place of its own, if that is given."""
+        role: list[object] = [name]
+        if name.startswith("relay"):
+            role = ["relay", "--index", name.removeprefix("relay") if index < 0 else index]
+        device = ("--device", self.devices[name])
+        return self._child(name, scenario or self.scenario, "node", *role, *arguments, *device)
+
+    def start_service(self, name: str, *arguments: object) -> None:
+        """A command that the nodes need for as long as they run."""
+        self._services.append(self._child(name, self.scenario, name, *arguments))
+
+    def _child(self, name: str, scenario: Scenario, *arguments: object) -> Child:
+        folder = self.folder / str(len(self._children))
+        folder.mkdir()
+        path = folder / "scenario.toml"
+        path.write_text(to_toml(scenario), "utf-8")
+        self._children.append(Child(name, folder, *arguments, "--scenario", path))
+        return self._children[-1]
+
+    def stop(self) -> None:
+        with ExitStack() as stack:
+            for child in self._children:
+                stack.callback(child.stop)
+
+    def save_log(self, path: Path) -> None:
+        statuses = (status for child in self._children for status in child.statuses())
+        write_text(path, "".join(json.dumps(status) + "\n" for status in statuses))
+
+    def warnings(self) -> list[str]:
+        return [warning for child in self._children for warning in child.warnings]
+
+    def require_alive(self, *children: Child) -> None:
+        for child in (*self._services, *children):
+            if not child.running and (child.process.returncode or child in self._services):
+                raise JobError(f"{child.name}: {child.last_words}")
+
+    def await_nodes(self, *nodes: Child) -> None:
+        self.wait(lambda: all(node.statuses() for node in nodes), "a node did not start", *nodes)
+
+    def wait(self, happened: Callable[[], object], complaint: str, *needed: Child) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while not happened():
+            self.require_alive(*needed)
+            if time.monotonic() > deadline:
+                raise JobError(f"{complaint} in {START_SECONDS} s")
+            time.sleep(0.05)
+
+
+@contextmanager
+def hosting(scenario: Scenario, devices: dict[str, str], log: Path | None) -> Iterator[Host]:
+    """No process outlives this. The log is saved also, and above all, when the run fails."""
+    with tempfile.TemporaryDirectory(prefix="cooprelay-") as folder, ExitStack() as stack:
+        host = Host(scenario, devices, Path(folder))
+        if log:
+            stack.callback(host.save_log, log)
+        stack.callback(host.stop)
+        yield host

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One run of this host's nodes."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import JobError
+from .nodes import Host
+from .processes import STOP_SECONDS, Child, stop_all
+
+#: For a slow disk to take the rest of a recording.
+DRAIN_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Job:
+    """A file to carry, or seconds of the test pattern. Relays alone need neither."""
+
+    input: Path | None = None
+    output: Path | None = None
+    pattern_seconds: float | None = None
+    record: Path | None = None
+    log: Path | None = None
+    burst_log: Path | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: str
+    #: Every status line of every node.
+    statuses: dict[str, list[dict[str, Any]]]
+    warnings: list[str]
+
+
+def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outcome:
+    relay_names = [name for name in host.devices if name.startswith("relay")]
+    # The first node along the signal's way that is an end, or else a relay, sets the pace.
+    pacer = next(name for name in ("source", "destination", *relay_names) if name in host.devices)
+
+    def start(name: str, *arguments: object) -> Child:
+        timed = _option("--seconds", job.pattern_seconds) if name == pacer else []
+        return host.start(name, *arguments, *timed)
+
+    nodes: dict[str, Child] = {}
+    if "destination" in host.devices:
+        saving = [*_option("--record", job.record), *_option("--log-bursts", job.burst_log)]
+        nodes["destination"] = start("destination", *_path(job.output), *saving)
+    ends = list(nodes.values())
+    relays = [nodes.setdefault(name, start(name)) for name in relay_names]
+    host.await_nodes(*nodes.values())
+    if "source" in host.devices:
+        nodes["source"] = start("source", *_path(job.input))
+    try:
+        while nodes[pacer].running:
+            # A file can do without a relay; a measurement would be of another network.
+            host.require_alive(*ends, *([] if job.input or job.output else relays))
+            for status in nodes[pacer].statuses()[-1:]:
+                progress(_share_done(status, job))
+            time.sleep(0.25)
+    except KeyboardInterrupt:
+        if pacer not in relay_names:  # relays alone have no other end
+            raise
+    host.require_alive(nodes[pacer])
+    if job.output:
+        host.wait(lambda: not ends[0].running, "the destination did not finish")
+    warnings = [
+        f"{relay.name} ended early: {relay.last_words}"
+        for relay in relays
+        if not relay.running and relay.name != pacer
+    ]
+    stop_all(*nodes.values(), seconds=DRAIN_SECONDS if job.record else STOP_SECONDS)
+    speaker = nodes.get("destination", nodes[pacer])
+    if speaker.process.returncode:
+        raise JobError(f"{speaker.name}: {speaker.last_words}")
+    statuses = {name: nodes[name].statuses() for name in host.devices}
+    return Outcome(speaker.last_words, statuses, warnings + host.warnings())
+
+
+def _path(path: Path | None) -> list[Path]:
+    return [path.absolute()] if path else []
+
+
+def _option(name: str, value: object) -> list[str]:
+    return [f"{name}={value}"] if value else []
+
+
+def _share_done(status: dict[str, Any], job: Job) -> float:
+    if job.pattern_seconds:
+        return min(status["seconds"] / job.pattern_seconds, 1)
+    return status.get("acknowledged", 0) / status.get("packets", 1)

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run's timeline, drawn from the nodes' status logs and the destination's burst log."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..files import open_input
+from ..studies.plots import COLOURS, new_figure
+
+Lines = list[dict[str, Any]]
+#: Counters of a status that should stand still.
+TROUBLES = ("late", "overflows", "clipped", "missed", "bad_frames", "bad_packets")
+BURSTS = "destination, each burst"
+
+
+def is_log(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with open_input("FILE", path) as file:
+        return file.read(16).startswith(b'{"node"')
+
+
+def read_logs(paths: Sequence[Path]) -> dict[str, Lines]:
+    """By node, and in order of time. The bursts come under BURSTS."""
+    nodes = defaultdict(list)
+    for path in paths:
+        with open_input("FILE", path) as file:
+            for number, text in enumerate(file, 1):
+                try:
+                    line = json.loads(text)
+                    line["time"] = float(line["time"])
+                    nodes[BURSTS if "arrival" in line else str(line["node"])].append(line)
+                except (ValueError, KeyError, TypeError):
+                    # A node that is killed may leave half a line.
+                    if text.endswith(b"\n") and text.strip():
+                        raise InputError(
+                            f"FILE must be a node's log if another is, but line {number} of "
+                            f"'{path}' is not JSON with a node and a time"
+                        ) from None
+    if not nodes:
+        raise InputError(f"FILE must hold a whole line of a log, got '{paths[0]}'")
+    return {name: sorted(lines, key=lambda line: line["time"]) for name, lines in nodes.items()}
+
+
+def timeline_figure(paths: Sequence[Path], title: str = "") -> Any:
+    nodes = read_logs(paths)
+    start = min(lines[0]["time"] for lines in nodes.values())
+    for lines in nodes.values():
+        for line in lines:
+            line["time"] -= start
+    sounded = any(line.get("paths") for line in nodes.get(BURSTS, []))
+    panels = [_draw_snr, *[_draw_paths] * sounded, _draw_weights, _draw_errors]
+    figure = new_figure(9, 2 * len(panels) + 0.5)
+    for draw, axes in zip(panels, figure.subplots(len(panels), sharex=True), strict=True):
+        axes.set_prop_cycle(color=COLOURS)
+        try:
+            draw(axes, nodes)
+        except (ValueError, TypeError, IndexError) as error:
+            raise InputError(f"FILE must hold the values that a node logs: {error}") from None
+        axes.grid(linewidth=0.4, color="0.85")
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.set_xlabel("Seconds since the first line")
+    figure.suptitle(title.replace("$", r"\$"))
+    return figure
+
+
+def _series(lines: Lines, key: str) -> tuple[np.ndarray, np.ndarray]:
+    known = [line for line in lines if line.get(key) is not None]
+    return np.array([line["time"] for line in known]), np.array([x[key] for x in known], float)
+
+
+def _draw_snr(axes: Any, nodes: dict[str, Lines]) -> None:
+    axes.set_ylabel("SNR (dB)")
+    for name, lines in sorted(nodes.items(), key=lambda item: not item[0].startswith("relay")):
+        times, snr = _series(lines, "snr_db")
+        if len(times) and name == BURSTS:
+            axes.plot(times, snr, ".", markersize=1.5, color="0.35", label=name, zorder=1)
+        elif len(times):
+            axes.plot(times, snr, "o-", markersize=3, linewidth=1, label=name)
+
+
+def _draw_paths(axes: Any, nodes: dict[str, Lines]) -> None:
+    axes.set_ylabel("Path over noise (dB)")
+    (times, paths), (_, noise) = (_series(nodes[BURSTS], key) for key in ("paths", "noise_power"))
+    with np.errstate(divide="ignore"):
+        for index, power in enumerate(np.square(paths).sum(axis=2).T):
+            axes.plot(times, 10 * np.log10(power / noise), linewidth=0.6, label=f"relay{index}")
+
+
+def _draw_weights(axes: Any, nodes: dict[str, Lines]) -> None:
+    """A lane for each group, in which a step of half the lane is a turn of 180°."""
+    times, weights = _series(nodes.get(BURSTS, []), "weights")
+    if len(times):
+        turns = np.angle(weights @ [1, 1j]) / (2 * np.pi) % 1
+    else:
+        times, signs = _series(nodes.get("destination", []), "signs")
+        turns = (1 - signs) / 4
+        if not len(times):
+            times, phases = _series(nodes.get("destination", []), "phases")
+            turns = phases / (phases.max(initial=0) + 1)
+    axes.set_ylabel("Weight's angle, by group")
+    groups = range(turns.shape[1] if len(times) else 0)
+    for group in groups:
+        axes.step(times, group + turns[:, group], where="post", linewidth=0.8)
+    axes.set_yticks(groups)
+
+
+def _draw_errors(axes: Any, nodes: dict[str, Lines]) -> None:
+    bursts = nodes.get(BURSTS, [])
+    events = {
+        "bit errors in a burst": _series(bursts, "bit_errors"),
+        "missed before a burst": _series(bursts, "missed"),
+    }
+    times, good = _series(bursts, "good_packet")
+    events["bad packet"] = times, 1 - good
+    for name, lines in nodes.items():
+        for key in TROUBLES if name != BURSTS else ():
+            times, totals = _series(lines, key)
+            events[f"{name}: {key.replace('_', ' ')}"] = times[1:], np.diff(totals)
+    for label, (times, counts) in events.items():
+        if (happened := counts > 0).any():
+            marker = "s" if ":" in label else "."
+            axes.plot(times[happened], counts[happened], marker, markersize=4, label=label)
+    axes.set(ylabel="Errors since the last line", yscale="log")
+    axes.set_ylim(0.7, max(axes.get_ylim()[1], 12))
+    if not axes.lines:
+        axes.text(0.5, 0.5, "none", transform=axes.transAxes, ha="center")
