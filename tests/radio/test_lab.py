@@ -191,5 +191,12 @@ def test_a_source_that_all_find_mistuned_is_named_and_clipping_asks_for_less_gai
     first, second, _ = diagnosis.rows(survey)
     assert first[-1] == "relay0 rx_gain -6"
     assert second[1].startswith(">") and second[-1] == "none"
+    relay.heard, survey.source = (
+        Reception(12, 7, 9000),
+        status | {"tx_gain": 28, "tx_gain_max": 31.5},
+    )
+    advice = "source tx_gain +3, source has no more tx_gain, relay0 rx_gain -2"
+    assert next(diagnosis.rows(survey))[-1] == advice
+    relay.heard = Reception(12, 0.2, 9000)
     faults = [fault.split(":")[0] for fault in diagnosis.faults(survey, Radio())]
     assert faults == ["source is mistuned", "relay0 clips"]

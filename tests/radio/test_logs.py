@@ -114,8 +114,8 @@ def test_only_frames_that_the_first_feedback_cannot_reach_are_left_out(unanswere
 def test_greetings_are_read_with_nothing_to_send(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sender, listener = cooprelay.feedback_sender("ipc://f"), Listener(Endpoint("ipc://f", b""))
-    top, silent = gr.top_block(), blocks.message_strobe(pmt.PMT_NIL, 10**6)
-    top.msg_connect(silent, "strobe", sender, "feedback")
+    top, silent = gr.top_block(), cooprelay.feedback_channel(0, 0, 0, 0)
+    top.msg_connect(silent, "feedback", sender, "feedback")
     top.start()
     try:
         flow.wait_until(lambda: listener.receive(0.01) or sender.counts()["accepted"])

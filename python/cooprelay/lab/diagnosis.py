@@ -20,12 +20,12 @@ RESOLVED_DB = 1
 
 def rows(survey: Survey) -> Iterator[tuple[str, ...]]:
     for name, relay in survey.relays.items():
-        yield _row("source", name, relay.heard)
+        yield _row("source", name, relay.heard, survey.source)
     for name, relay in survey.relays.items():
         hop, bounded = _second_hop(relay)
         marks = (">" * bounded, ">" * (not survey.weakest_first))
-        yield _row(name, "destination", hop, relay.lag, marks)
-    yield _row("all relays", "destination", survey.together)
+        yield _row(name, "destination", hop, relay.status, relay.lag, marks)
+    yield _row("all relays", "destination", survey.together, {})
 
 
 def _second_hop(relay: RelaySurvey) -> tuple[Reception | None, bool]:
@@ -43,6 +43,7 @@ def _row(
     sender: str,
     receiver: str,
     heard: Reception | None,
+    sending: dict[str, float],
     lag: float | None = None,
     marks: tuple[str, str] = ("", ""),
 ) -> tuple[str, ...]:
@@ -52,8 +53,12 @@ def _row(
     # More power helps neither a hop of unknown SNR, nor a receiver that clips.
     can_gain = sender != "all relays" and not marks[0] and heard.headroom_db >= CLIPPING_DB
     louder = max(math.ceil(WANTED_SNR_DB - heard.snr_db), 0) * can_gain
+    spare = sending.get("tx_gain_max", math.inf) - sending.get("tx_gain", 0)
+    short = louder > spare
+    louder = math.floor(min(louder, spare))
     softer = math.ceil(WANTED_HEADROOM_DB - heard.headroom_db + louder)
     changes = [f"{sender} tx_gain +{louder}"] * (louder > 0)
+    changes += [f"{sender} has no more tx_gain"] * short
     changes += [f"{receiver} rx_gain -{softer}"] * (softer > 0)
     return (
         link,

@@ -94,7 +94,7 @@ def _one_by_one(
 
     def alone(name: str) -> Scenario:
         radio = host.scenario.radio
-        return Scenario(1, radio=vars(radio) | {"relays": (radio.node(name),)})
+        return Scenario(1).replace(radio=vars(radio) | {"relays": (radio.node(name),)})
 
     log, plain = host.folder / "alone.jsonl", alone(names[0])
     source = host.start("source", scenario=plain)

@@ -45,7 +45,8 @@ class Recorder(gr.sync_block):
         self._writer.start()
 
     def work(self, inputs: list[np.ndarray], _: Any) -> int:
-        samples, start = inputs[0], self.nitems_read(0)
+        # No more at once than an empty spool could take.
+        samples, start = inputs[0][: self._room // 32], self.nitems_read(0)
         for tag in self.get_tags_in_window(0, 0, len(samples), RX_TIME):
             if tag.offset > start:
                 samples = samples[: tag.offset - start]
