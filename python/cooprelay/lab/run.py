@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One run of this host's nodes."""
 
+import signal
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,16 +55,17 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     host.await_nodes(*nodes.values())
     if "source" in host.devices:
         nodes["source"] = start("source", *_path(job.input))
-    try:
+    with ExitStack() as stack:
+        if pacer in relay_names:  # relays alone have no other end than to be stopped
+            for number in (signal.SIGINT, signal.SIGTERM):
+                before = signal.signal(number, lambda *_: nodes[pacer].process.terminate())
+                stack.callback(signal.signal, number, before)
         while nodes[pacer].running:
             # A file can do without a relay; a measurement would be of another network.
             host.require_alive(*ends, *([] if job.input or job.output else relays))
             for status in nodes[pacer].statuses()[-1:]:
                 progress(_share_done(status, job))
             time.sleep(0.25)
-    except KeyboardInterrupt:
-        if pacer not in relay_names:  # relays alone have no other end
-            raise
     host.require_alive(nodes[pacer])
     if job.output:
         host.wait(lambda: not ends[0].running, "the destination did not finish")

@@ -132,7 +132,9 @@ def receive(
             run.top.connect(
                 usrp.source, stack.enter_context(recording(record, scenario, bool(output)))
             )
-        stack.enter_context(run.running(decoder.block, lambda: decoder.status() | sender.counts()))
+        stack.enter_context(
+            run.running(decoder.block, lambda: decoder.status() | sender.counts() | usrp.status())
+        )
         if output:
             return _receive_file(run, decoder, announcer, roll, output, radio.patience)
         while run.goes_on():
