@@ -41,4 +41,6 @@ templates:
 documentation: |-
   Makes streams for plots from the ports of a Radio Destination, with one item a frame: the SNR after combining, in dB; each relay's latest path, in dB over the noise; and the angle of each relay's latest weight, in degrees.
 
+  Put a Repeat of 2 before a QT GUI Vector Sink, which draws the second item that it is given, even if it is given only one.
+
 file_format: 1

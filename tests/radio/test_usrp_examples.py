@@ -101,7 +101,7 @@ class watched(usrp_dashboard.usrp_dashboard):
         self.taps = [blocks.vector_sink_f(size) for size in (1, 4, 4)]
         for port, tap in enumerate(self.taps):
             self.connect((self.monitor, port), tap)
-        self.resize(1300, 700)
+        self.resize(1000, 700)
         self.poll = Qt.QTimer(timeout=self.look)
         self.poll.start(200)
 
