@@ -27,6 +27,10 @@ parameters:
   default: free
   options: [free, shared]
   option_labels: [Free-running, Shared 10 MHz and PPS]
+- id: frequency
+  label: Carrier (Hz)
+  dtype: real
+  default: '0'
 # In C++ Companion declares every variable with the type of its `value`, so the format itself
 # goes by the name ID_format.
 - id: value
@@ -36,7 +40,7 @@ parameters:
 
 value: |-
   ${ cooprelay.burst_format(
-      frame, sample_rate, samples_per_symbol, turnaround, sync
+      frame, sample_rate, samples_per_symbol, turnaround, sync, frequency=frequency
   ) if 'cooprelay' in globals() else None }
 
 asserts:
@@ -52,8 +56,10 @@ templates:
         ${sample_rate},
         ${samples_per_symbol},
         ${turnaround},
-        '${sync}')
+        '${sync}',
+        frequency=${frequency})
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'frequency of ${id}', ${frequency})
   - cooprelay.warn_fixed(self.${id}, 'sample_rate of ${id}', ${sample_rate})
   - cooprelay.warn_fixed(self.${id}, 'samples_per_symbol of ${id}', ${samples_per_symbol})
   - cooprelay.warn_fixed(self.${id}, 'turnaround of ${id}', ${turnaround})
@@ -63,7 +69,8 @@ cpp_templates:
   var_make: |-
     ${id} = ${frame};
     cooprelay::burst_format ${id}_format{ ${frame}_format, {
-        double(${sample_rate}), int(${samples_per_symbol}), double(${turnaround}), "${sync}" } };
+        double(${sample_rate}), int(${samples_per_symbol}), double(${turnaround}), "${sync}",
+        double(${frequency}) } };
   link: ['gnuradio::gnuradio-cooprelay']
   packages: [gnuradio-cooprelay]
 
@@ -71,6 +78,8 @@ documentation: |-
   How frames go on the air. Every node of a network needs the same values.
 
   Turnaround is the least time from the start of a source burst to the start of its relaying. Raise it if bursts are late.
+
+  Carrier: the radios' centre frequency. With it, free-running relays correct their clocks, which high rates need. Leave it 0 for a simulated channel.
 
   With a shared 10 MHz and PPS, also set each USRP block's clock and time source to External, and its Sync to Unknown PPS.
 

@@ -22,6 +22,10 @@ public:
           d_demodulator(format, from)
     {
         set_tag_propagation_policy(TPP_DONT);
+        // A relay may keep its frames waiting here for a whole turnaround.
+        const double waiting =
+            (format.turnaround() / format.period() + 2) * format.frame().frame_symbols();
+        set_min_output_buffer(0, std::max<long>(min_output_buffer(0), waiting));
     }
 
     std::uint64_t bursts() const override { return d_bursts; }
@@ -85,8 +89,9 @@ private:
             }
             if (const auto time = parse_time(tag.value)) {
                 d_overflows += tag.offset > 0;
+                d_demodulator.reset(tag.offset > 0 ? (*time - d_origin) * d_format.sample_rate()
+                                                   : 0);
                 d_origin = *time;
-                d_demodulator.reset();
             }
         }
         d_demodulator.add(in, count);
@@ -99,6 +104,7 @@ private:
         const arrival arrived{ d_origin + d_burst->centre / d_format.sample_rate(),
                                d_burst->found_on };
         add_item_tag(0, offset, names().arrival, arrived.to_pmt());
+        add_item_tag(0, offset, names().slot, pmt::from_uint64(d_burst->slot));
         d_meter.add(d_burst->signal_power, d_burst->noise_power);
         d_offset = d_burst->found_on.offset;
         constexpr double peak_memory = 0.999; // it falls by 1 dB in 115 bursts

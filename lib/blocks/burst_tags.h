@@ -5,6 +5,8 @@
 #include "waveform/burst_demodulator.h"
 #include "waveform/radio_time.h"
 
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
 #include <pmt/pmt.h>
 
 #include <optional>
@@ -28,6 +30,33 @@ inline std::optional<radio_time> parse_time(const pmt::pmt_t& value)
         return std::nullopt;
     return radio_time{ std::int64_t(*seconds), pmt::to_double(fraction) };
 }
+
+//! Tells a radio's time by counting its samples from the newest `rx_time`.
+class stream_time
+{
+public:
+    explicit stream_time(double sample_rate) : d_sample_rate(sample_rate) {}
+
+    //! The time once \p reader has taken the next \p count samples of its \p input.
+    radio_time after(gr::block& reader, int input, int count)
+    {
+        const std::uint64_t first = reader.nitems_read(input);
+        reader.detail()->get_tags_in_range(
+            d_tags, input, first, first + count, names().rx_time, reader.unique_id());
+        for (const gr::tag_t& tag : d_tags)
+            if (const auto time = parse_time(tag.value)) {
+                d_origin = *time;
+                d_origin_sample = tag.offset;
+            }
+        return d_origin + (first + count - d_origin_sample) / d_sample_rate;
+    }
+
+private:
+    const double d_sample_rate;
+    std::vector<gr::tag_t> d_tags;
+    radio_time d_origin;
+    std::uint64_t d_origin_sample = 0;
+};
 
 //! A message from a USRP sink's `async_msgs`.
 struct transmit_report {
@@ -62,6 +91,18 @@ struct arrival {
     //! Of the centre of the first sync symbol.
     radio_time time;
     carrier found_on;
+
+    //! When a relay is to send it on, by the relay's clock.
+    radio_time relayed_at(const burst_format& format) const
+    {
+        if (format.shared_clock())
+            return time.rounded(format.periods_per_second()) + format.turnaround();
+        // One oscillator drives carrier and clock, so the source's clock is this much faster.
+        const double carrier = format.options().frequency;
+        const double faster =
+            carrier ? found_on.offset * format.symbol_rate() / (2 * pi * carrier) : 0;
+        return time + format.turnaround() / (1 + faster);
+    }
 
     pmt::pmt_t to_pmt() const
     {

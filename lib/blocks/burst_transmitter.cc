@@ -180,12 +180,8 @@ private:
     //! When the first sync symbol is to be centred.
     radio_time due_time()
     {
-        if (!d_is_source) {
-            const radio_time heard = d_arrival.time;
-            return (d_format.shared_clock() ? heard.rounded(d_format.periods_per_second())
-                                            : heard) +
-                   d_format.turnaround();
-        }
+        if (!d_is_source)
+            return d_arrival.relayed_at(d_format);
         if (d_continuous)
             return radio_time() + (d_bursts + 1) * d_format.period();
         const radio_time slot = d_slots.front();

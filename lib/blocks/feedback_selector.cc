@@ -79,6 +79,7 @@ public:
         return feedback_word{ d_format.phase_bits(), phases() }.signs();
     }
 
+    double feedback_age() const override { return d_age; }
     std::uint64_t malformed() const override { return d_malformed; }
 
 private:
@@ -121,6 +122,7 @@ private:
             d_policy.forget_choice();
         // No lock is held here: a selector in Python needs the GIL, and so do the setters.
         feedback_message feedback{ d_policy.answer(*report, *std::atomic_load(&d_selector)) };
+        d_age = d_policy.age() ? *d_policy.age() : NAN;
         d_outgoing.add(feedback.to_pmt());
         const std::lock_guard lock(d_word_mutex);
         d_word = std::move(feedback.word);
@@ -130,6 +132,7 @@ private:
     const selector_options d_options;
     feedback_policy d_policy;
     std::chrono::duration<double> d_answer_time{ 0 };
+    std::atomic<double> d_age{ NAN };
     std::atomic<bool> d_selector_changed{ false };
     std::shared_ptr<phase_selector> d_selector;
     mutable std::mutex d_word_mutex;

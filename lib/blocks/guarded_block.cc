@@ -153,14 +153,14 @@ void guarded_block::drain_messages()
             dispatch_msg(port, message);
 }
 
-void guarded_block::sleep_until_woken(std::chrono::milliseconds at_most)
+void guarded_block::sleep_until_woken(std::chrono::microseconds at_most)
 {
     // The scheduler has no state for "waiting for a message": returning 0 would spin.
     {
         auto& scheduler = detail()->d_tpb;
         gr::thread::scoped_lock lock(scheduler.mutex);
         if (!scheduler.input_changed)
-            scheduler.input_cond.timed_wait(lock, boost::posix_time::milliseconds(at_most.count()));
+            scheduler.input_cond.timed_wait(lock, boost::posix_time::microseconds(at_most.count()));
         scheduler.input_changed = false;
     }
     boost::this_thread::interruption_point();

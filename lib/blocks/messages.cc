@@ -163,6 +163,10 @@ pmt::pmt_t to_pmt(const path_report& report)
 {
     pmt::pmt_t message = pmt::make_dict();
     add_entry(message, names().noise_power, pmt::from_double(report.noise_power));
+    if (!report.combined.empty())
+        add_entry(message,
+                  names().combined,
+                  pmt::init_c32vector(report.combined.size(), report.combined));
     add_entry(message, names().paths, pmt::init_c32vector(report.paths.size(), report.paths));
     add_entry(message, names().frame, pmt::from_uint64(report.frame));
     return message;
@@ -177,6 +181,8 @@ std::optional<path_report> parse_report(const pmt::pmt_t& message)
             frame = to_count(value);
         else if (key == names().paths && pmt::is_c32vector(value))
             parsed.paths = pmt::c32vector_elements(value);
+        else if (key == names().combined && pmt::is_c32vector(value))
+            parsed.combined = pmt::c32vector_elements(value);
         else if (key == names().noise_power && pmt::is_real(value))
             parsed.noise_power = pmt::to_double(value);
         return true;

@@ -106,7 +106,14 @@ private:
 
     void open_payload(std::uint64_t offset, const cfloat* preview)
     {
-        this->add_item_tag(0, offset, names().frame, pmt::from_uint64(d_cursor.frame()));
+        const auto slot = std::find_if(d_held_tags.begin(), d_held_tags.end(), [](const auto& tag) {
+            return tag.key == names().slot;
+        });
+        this->add_item_tag(0,
+                           offset,
+                           names().frame,
+                           slot == d_held_tags.end() ? pmt::from_uint64(d_cursor.frame())
+                                                     : slot->value);
         const noise_estimate noise = begin_payload(d_pilots, preview);
         if (noise.power != 0)
             this->add_item_tag(0, offset, names().noise_power, pmt::from_double(noise.power));

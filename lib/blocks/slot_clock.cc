@@ -12,7 +12,9 @@ class slot_clock_impl : public slot_clock
 {
 public:
     explicit slot_clock_impl(const burst_format& format)
-        : slot_clock("slot_clock", complex_streams(), no_streams()), d_format(format)
+        : slot_clock("slot_clock", complex_streams(), no_streams()),
+          d_format(format),
+          d_time(format.sample_rate())
     {
         message_port_register_out(names().slots);
     }
@@ -30,15 +32,7 @@ private:
                 const gr_vector_const_void_star&,
                 const gr_vector_void_star&) override
     {
-        std::vector<gr::tag_t> tags;
-        get_tags_in_window(tags, 0, 0, available[0], names().rx_time);
-        for (const gr::tag_t& tag : tags)
-            if (const auto time = parse_time(tag.value)) {
-                d_origin = *time;
-                d_origin_sample = tag.offset;
-            }
-        const radio_time now =
-            d_origin + (nitems_read(0) + available[0] - d_origin_sample) / d_format.sample_rate();
+        const radio_time now = d_time.after(*this, 0, available[0]);
         const radio_time horizon = now + slot_notice(d_format);
         // Once the source has ended, and its last burst has had time to leave, so do we.
         if (!d_last && receivers_finished(names().slots))
@@ -57,9 +51,9 @@ private:
     }
 
     const burst_format d_format;
-    radio_time d_origin, d_next;
+    stream_time d_time;
+    radio_time d_next;
     std::optional<radio_time> d_last;
-    std::uint64_t d_origin_sample = 0;
 };
 
 } // namespace

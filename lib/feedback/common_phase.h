@@ -1,43 +1,47 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "predictor.h"
+#include "kernel/simd.h"
 
-#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::cooprelay {
 
 /*!
- * \brief Takes out the phase that oscillators add to all paths alike.
+ * \brief Takes out the turning that the oscillators' offset gives to all paths alike.
  *
- * It changes no choice of weights, but it jumps from burst to burst, and would hide the paths'
- * own motion from a predictor.
+ * It changes no choice of weights, but it drifts, and would hide the paths' own motion from a
+ * predictor.
  */
 class common_phase_remover
 {
 public:
-    explicit common_phase_remover(int paths) : d_predictor(paths, 1), d_expected(paths) {}
-
-    //! Turns \p paths to where the earlier frames lead one to expect them.
-    void remove(std::uint64_t frame, std::vector<cfloat>& paths)
+    //! Turns \p paths, and returns the turn.
+    cfloat remove(std::uint64_t frame, std::vector<cfloat>& paths)
     {
-        cdouble agreement;
-        for (std::size_t i = 0; i < paths.size(); ++i)
-            agreement += d_expected[i] * std::conj(cdouble(paths[i]));
-        if (!is_finite(agreement))
-            return;
-        const cfloat turn = std::polar(1.f, float(std::arg(agreement)));
+        constexpr double memory_frames = 150; // long beside a fade, and short beside the drift
+        const std::uint64_t gap = frame - d_frame.value_or(frame);
+        cdouble step;
+        for (std::size_t i = 0; gap == 1 && i < paths.size(); ++i)
+            step += paths[i] * std::conj(d_paths[i]);
+        if (is_finite(step))
+            d_step += step - d_step / memory_frames;
+        d_frame = frame;
+        d_paths = paths;
+        d_phase = std::remainder(d_phase + gap * std::arg(d_step), 2 * pi);
+        const cfloat turn = std::polar(1.f, float(-d_phase));
         for (cfloat& path : paths)
             path *= turn;
-        std::copy(paths.begin(), paths.end(), d_expected.begin());
-        d_predictor.predict(frame, d_expected.data());
+        return turn;
     }
 
 private:
-    path_predictor d_predictor;
-    std::vector<cdouble> d_expected;
+    std::optional<std::uint64_t> d_frame;
+    std::vector<cfloat> d_paths;
+    cdouble d_step;
+    double d_phase = 0;
 };
 
 } // namespace gr::cooprelay

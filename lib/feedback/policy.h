@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "age_meter.h"
+#include "dropouts.h"
 #include "hysteresis.h"
 #include "predictor.h"
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
+
+#include <cstdint>
+#include <list>
+#include <optional>
+#include <utility>
+#include <vector>
 
 namespace gr::cooprelay {
 
@@ -15,38 +23,35 @@ struct path_report {
     //! One a relay.
     std::vector<cfloat> paths;
     float noise_power;
+    //! On radios: the channel that the same frame's data had, one coefficient or two.
+    std::vector<cfloat> combined = {};
 };
 
 //! All that has memory at a coherent destination: prediction, then selection, then hysteresis.
 class feedback_policy
 {
 public:
-    //! A \p horizon of 0 predicts nothing.
-    feedback_policy(const frame_format& format, int horizon, double hysteresis)
-        : d_bits(format.phase_bits()),
-          d_predictor(format.relays(), horizon),
-          d_steady(hysteresis, d_bits),
-          d_paths(format.groups() * format.group_size()),
-          d_best(format.groups())
-    {
-    }
+    //! A \p horizon of 0 predicts nothing. Any other gives way to the age that is measured.
+    feedback_policy(const frame_format& format, int horizon, double hysteresis);
 
     //! A path that is not finite counts as zero.
-    feedback_word answer(const path_report& report, const phase_selector& select)
-    {
-        for (std::size_t i = 0; i < report.paths.size(); ++i)
-            d_paths[i] = is_finite(report.paths[i]) ? report.paths[i] : 0;
-        d_predictor.predict(report.frame, d_paths.data());
-        select(d_paths.data(), 1, d_best.data());
-        return { d_bits, d_steady.update(d_paths, { d_best.begin(), d_best.end() }), report.frame };
-    }
+    feedback_word answer(const path_report& report, const phase_selector& select);
 
     //! For a new selector, whose first choice must not have to beat the old one's.
     void forget_choice() { d_steady.forget(); }
 
+    //! Of the feedback when it is used, in frames; empty while that is not known.
+    std::optional<int> age() const { return d_meter.age(); }
+
 private:
-    const int d_bits;
-    path_predictor d_predictor;
+    void follow_age(const path_report& report);
+
+    const frame_format d_format;
+    age_meter d_meter;
+    dropout_filler d_dropouts;
+    std::vector<cfloat> d_sounded;
+    //! By horizon, and the one in use first. The others go on learning, in case the age returns.
+    std::list<std::pair<int, path_predictor>> d_predictors;
     steady_choice d_steady;
     std::vector<cdouble> d_paths;
     std::vector<std::uint8_t> d_best;

@@ -19,6 +19,7 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_pulse(format.samples_per_symbol()),
       d_field(sync_field(format, from)),
       d_detector(format, from),
+      d_slots(format.period() * format.symbol_rate()),
       d_turned(format.burst_samples(from)),
       d_phase(d_turned.size() / format.samples_per_symbol()),
       d_part(format.sync_symbols(from) + format.frame().frame_symbols()),
@@ -28,8 +29,9 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
     reset();
 }
 
-void burst_demodulator::reset()
+void burst_demodulator::reset(double shift)
 {
+    d_shift += shift;
     // Silence before the first sample lets a burst that starts right there be found.
     d_cleaned = d_detector.margin();
     d_samples.assign(d_cleaned, 0);
@@ -56,6 +58,35 @@ void burst_demodulator::flush()
     add(silence.data(), silence.size());
 }
 
+double burst_demodulator::time_of(double place) const
+{
+    const double sample = double(d_dropped + d_start) + place - d_detector.margin();
+    return (d_shift + sample) / d_format.samples_per_symbol();
+}
+
+std::optional<expectation> burst_demodulator::expected() const
+{
+    const int step = d_format.samples_per_symbol();
+    const double earliest = d_detector.margin() + step - 0.5;
+    const auto time = d_slots.next_slot(time_of(earliest));
+    if (!time || !(d_format.shared_clock() || d_offsets.is_settled()))
+        return std::nullopt;
+    return expectation{ (*time - time_of(0)) * step, d_offsets.offset() };
+}
+
+void burst_demodulator::settle(detection& found)
+{
+    const auto [slot, time] = d_slots.update(time_of(found.centre), found.centre_variance);
+    const double step = d_format.samples_per_symbol();
+    // A symbol is all the room that the samples at hand leave.
+    found.centre =
+        std::max(found.centre + std::clamp((time - time_of(found.centre)) * step, -step, step),
+                 double(d_pulse.centre()));
+    found.offset =
+        d_format.shared_clock() ? 0 : d_offsets.update(found.offset, found.offset_variance);
+    d_pending_slot = slot;
+}
+
 const received_burst* burst_demodulator::next()
 {
     while (!d_pending) {
@@ -63,10 +94,12 @@ const received_burst* burst_demodulator::next()
         if (places < least_search_places)
             return nullptr;
         int cleared = 0;
-        d_pending = d_detector.search(&d_samples[d_start], places, cleared);
+        d_pending = d_detector.search(&d_samples[d_start], places, expected(), cleared);
         d_start += cleared;
-        if (d_pending)
+        if (d_pending) {
             d_pending->centre -= cleared;
+            settle(*d_pending);
+        }
     }
     const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_turned.size();
     if (end > d_cleaned)
@@ -79,8 +112,7 @@ const received_burst* burst_demodulator::next()
 void burst_demodulator::demodulate(const detection& found)
 {
     const int step = d_format.samples_per_symbol(), whole = int(found.centre);
-    const double offset =
-        d_format.shared_clock() ? 0 : d_offsets.update(found.offset, found.offset_variance);
+    const double offset = found.offset;
     const double fraction = found.centre - whole;
     const double first_phase = offset / step * (d_pulse.centre() + fraction);
     rotate(&d_samples[d_start + whole - d_pulse.centre()],
@@ -110,6 +142,7 @@ void burst_demodulator::demodulate(const detection& found)
     const int sync = d_field.size();
     const double phase = measure_sync();
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
+    d_burst.slot = d_pending_slot;
     d_burst.peak = peak_of(&d_samples[d_start + whole - d_pulse.centre()], d_turned.size());
     d_burst.found_on = { phase + offset * sync, offset };
     d_burst.frame.resize(d_symbols.size() - sync);

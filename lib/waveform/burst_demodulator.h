@@ -4,6 +4,7 @@
 #include "burst_detector.h"
 #include "dc_remover.h"
 #include "offset_tracker.h"
+#include "slot_tracker.h"
 
 #include <cstdint>
 
@@ -18,6 +19,8 @@ struct carrier {
 struct received_burst {
     //! The centre of its first sync symbol, in samples since the last reset.
     double centre;
+    //! Periods since the first burst.
+    std::uint64_t slot;
     carrier found_on;
     double signal_power, noise_power;
     //! The largest real or imaginary part of its samples.
@@ -37,10 +40,15 @@ public:
     const received_burst* next();
     //! Lets a burst at the very end of the samples through.
     void flush();
-    //! Forgets the samples, after a gap in them.
-    void reset();
+    //! Forgets the samples, after a gap in them. The next is \p shift samples after the first
+    //! that followed the last reset.
+    void reset(double shift = 0);
 
 private:
+    //! The time of a place in the search, in symbols since the first sample of all.
+    double time_of(double place) const;
+    std::optional<expectation> expected() const;
+    void settle(detection& found);
     void demodulate(const detection& found);
     //! Sets the burst's powers, and returns the phase to take out of its frame.
     double measure_sync();
@@ -51,6 +59,8 @@ private:
     const std::vector<float> d_field;
     burst_detector d_detector;
     offset_tracker d_offsets;
+    slot_tracker d_slots;
+    double d_shift = 0;
 
     std::vector<cfloat> d_samples;
     //! Indices into d_samples: where the search stands, and how far DC has been removed.
@@ -59,6 +69,7 @@ private:
     dc_remover d_dc;
 
     std::optional<detection> d_pending;
+    std::uint64_t d_pending_slot = 0;
     std::vector<cfloat> d_turned, d_phase, d_part, d_symbols;
     std::vector<float> d_phase_taps;
     received_burst d_burst;

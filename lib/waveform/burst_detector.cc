@@ -75,18 +75,23 @@ void burst_detector::score(const cfloat* samples, int places)
     correlate(d_counted.data(), d_symbols - 1, d_step, d_powers.data(), d_energies.data(), places);
 }
 
-std::optional<detection> burst_detector::search(const cfloat* samples, int places, int& cleared)
+std::optional<detection> burst_detector::search(const cfloat* samples,
+                                                int places,
+                                                const std::optional<expectation>& expected,
+                                                int& cleared)
 {
     score(samples, places + d_step);
     cleared = places;
-    if (!normalise(d_sums.data(), d_energies.data(), d_scores.data(), places + d_step))
-        return std::nullopt;
-    for (int place = 0; place < places; ++place) {
-        if (!(d_scores[place] > threshold))
-            continue;
-        const auto rising = d_scores.begin() + place;
-        if (const auto found =
-                confirm(std::max_element(rising, rising + d_step + 1) - d_scores.begin())) {
+    // Its turn comes a symbol early, before the other test can fire on the same burst.
+    const long due = expected ? std::lround(expected->centre) - margin() - d_step : -1;
+    const bool any = normalise(d_sums.data(), d_energies.data(), d_scores.data(), places + d_step);
+    for (int place = 0; place < places && (any || (due >= place && due < places)); ++place) {
+        std::optional<detection> found;
+        if (place == due)
+            found = confirm(place + d_step, expected->offset);
+        if (const auto rising = d_scores.begin() + place; !found && *rising > threshold)
+            found = confirm(std::max_element(rising, rising + d_step + 1) - d_scores.begin(), {});
+        if (found) {
             cleared = place;
             return found;
         }
@@ -122,15 +127,16 @@ float burst_detector::coherent_power(int place, const std::vector<cfloat>& turns
     return power;
 }
 
-std::optional<detection> burst_detector::confirm(int place)
+std::optional<detection> burst_detector::confirm(int place, std::optional<double> expected_offset)
 {
     // Each longer lag is more precise, and the one before it resolves its ambiguity.
     strip(place);
-    double offset = 0;
+    double offset = expected_offset.value_or(0);
     for (const int lag : { 1, 4, 16, 2 * d_segment / 3 })
-        offset += std::remainder(std::arg(lag_product(lag)) - offset * lag, 2 * pi) / lag;
+        if (!expected_offset || lag > 16)
+            offset += std::remainder(std::arg(lag_product(lag)) - offset * lag, 2 * pi) / lag;
     std::vector<cfloat> turns(d_segment, 1);
-    rotate(turns.data(), 0, -offset, turns.data(), d_segment);
+    rotate(turns.data(), 0, -expected_offset.value_or(offset), turns.data(), d_segment);
 
     const auto size_at = [&](int shift) { return std::sqrt(coherent_power(place + shift, turns)); };
     int shift = 0;
@@ -142,18 +148,26 @@ std::optional<detection> burst_detector::confirm(int place)
     const double bend = 2 * middle - early - late;
     const double fraction = bend > 0 ? std::clamp((late - early) / (2 * bend), -1.0, 1.0) : 0;
 
-    // Data can mimic the products by chance, but not the field itself as well.
-    constexpr double least_coherent_share = 0.3;
     strip(place + shift);
     double total = 0;
     for (const cfloat symbol : d_stripped)
         total += power_of(symbol) / d_segment;
+    // Noise alone has a coherent share above this with a chance below exp(-threshold). Data can
+    // mimic the products by chance, but not the field itself as well.
+    const int segments = d_symbols / d_segment;
+    const double by_chance =
+        (segments + std::sqrt(2 * segments * threshold) + threshold) / d_symbols;
     const double signal = middle * middle;
-    if (!(signal > least_coherent_share * total))
+    if (!(signal >
+          (expected_offset ? by_chance / (1 + by_chance) : std::min(2 * by_chance, 0.3)) * total))
         return std::nullopt;
-    const double noise = std::max(total - signal, 1e-6 * signal) * d_segment / d_symbols;
-    const double variance = 6.75 * noise / signal / std::pow(d_segment, 3);
-    return detection{ margin() + place + shift + fraction, offset, variance };
+    const double noise = std::max(total - signal, 1e-6 * signal) / segments;
+    const double weakness = noise / signal * (1 + 1.5 * noise * segments / signal / d_segment);
+    return detection{ margin() + place + shift + fraction,
+                      offset,
+                      6.75 * weakness * (1 + noise * segments / signal / 2) /
+                          std::pow(d_segment, 3),
+                      0.2 * weakness / d_segment + 2e-5 };
 }
 
 } // namespace gr::cooprelay

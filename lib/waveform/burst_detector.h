@@ -14,6 +14,13 @@ struct detection {
     double centre;
     //! The carrier offset in radians a symbol, and the variance of that estimate.
     double offset, offset_variance;
+    //! Of the centre, in symbols squared.
+    double centre_variance;
+};
+
+//! What earlier bursts lead one to expect of the next.
+struct expectation {
+    double centre, offset;
 };
 
 /*!
@@ -22,6 +29,7 @@ struct detection {
  * It correlates the products y[k+1] conj(y[k]), in which each segment's phase cancels, so
  * relays cannot cancel one another here. The statistic is divided by its own energy, and in
  * Gaussian noise exceeds the threshold with a chance below exp(-threshold) a sample.
+ * Where a burst is expected it tries the field itself, which finds one that is 8 dB weaker.
  */
 class burst_detector
 {
@@ -36,11 +44,14 @@ public:
     int margin() const { return (pulse_reach + 2) * d_step; }
 
     //! Tries \p places starts. \p cleared tells how many of them need no second look.
-    std::optional<detection> search(const cfloat* samples, int places, int& cleared);
+    std::optional<detection> search(const cfloat* samples,
+                                    int places,
+                                    const std::optional<expectation>& expected,
+                                    int& cleared);
 
 private:
     void score(const cfloat* samples, int places);
-    std::optional<detection> confirm(int place);
+    std::optional<detection> confirm(int place, std::optional<double> expected_offset);
     void strip(int place);
     cfloat lag_product(int lag) const;
     float coherent_power(int place, const std::vector<cfloat>& turns) const;

@@ -25,6 +25,10 @@ burst_format::burst_format(const frame_format& frame, const burst_options& optio
             options.sample_rate);
     require_between("samples_per_symbol", options.samples_per_symbol, 2, 8);
     require_between("turnaround", options.turnaround, 0.0, 1.0);
+    require(options.frequency == 0 || (options.frequency >= 1e6 && options.frequency <= 1e11),
+            "frequency",
+            "0, or from 1e6 to 1e11 Hz",
+            options.frequency);
     require_choice("sync", options.sync, { "free", "shared" });
 
     // After each slot: room for the radios' own delays, and for their antenna switches.

@@ -30,6 +30,9 @@ public:
         return d_offset;
     }
 
+    double offset() const { return d_offset; }
+    bool is_settled() const { return d_variance < 1e-4; }
+
 private:
     double d_offset = 0, d_variance = 1;
     int d_outliers = 0;

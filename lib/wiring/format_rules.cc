@@ -29,7 +29,8 @@ settings settings_of(const burst_format& format)
     return { { "sample_rate", fmt::format("{:.0f}", format.sample_rate()) },
              { "samples_per_symbol", std::to_string(format.samples_per_symbol()) },
              { "turnaround", fmt::format("{:g}", format.options().turnaround) },
-             { "sync", format.options().sync } };
+             { "sync", format.options().sync },
+             { "frequency", fmt::format("{:g}", format.options().frequency) } };
 }
 
 //! Empty if they agree.

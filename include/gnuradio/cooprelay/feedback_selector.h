@@ -15,7 +15,8 @@ struct selector_options {
     double hysteresis = 0;
     //! "linear" chooses for the paths that it predicts; "none" for those that were sounded.
     std::string predictor = "none";
-    //! How many frames ahead to predict: the age of the feedback when the relays use it.
+    //! How many frames ahead to predict: the age of the feedback when the relays use it. On radios
+    //! it is only the start, and the measured age takes its place.
     int horizon = 0;
 };
 
@@ -42,6 +43,9 @@ public:
     virtual std::vector<int> phases() const = 0;
     //! The latest signs, one a group. With more than one bit they are only the nearest.
     virtual std::vector<int> signs() const = 0;
+    //! On radios: how many frames old the feedback is when the relays use it, as their signal
+    //! shows. It is NaN until the weights have changed a few times.
+    virtual double feedback_age() const = 0;
     virtual std::uint64_t malformed() const = 0;
 
 protected:

@@ -72,7 +72,7 @@ protected:
     void on_message(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler);
     void drain_messages();
     //! Sleeps until a message or an item arrives, or the flowgraph is stopped.
-    void sleep_until_woken(std::chrono::milliseconds at_most);
+    void sleep_until_woken(std::chrono::microseconds at_most);
 
     //! Waits while one of our blocks on \p port has a long queue, which nothing else bounds.
     void await_receivers(const pmt::pmt_t& port);

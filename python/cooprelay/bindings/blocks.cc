@@ -177,6 +177,7 @@ void bind_destination(py::module& module)
              })
         .def("phases", &feedback_selector::phases)
         .def("signs", &feedback_selector::signs)
+        .def("feedback_age", &feedback_selector::feedback_age)
         .def("malformed", &feedback_selector::malformed);
 
     block_class<power_loader>(module, "power_loader")

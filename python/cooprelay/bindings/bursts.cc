@@ -2,6 +2,8 @@
 #include "block_class.h"
 #include "value_class.h"
 
+#include "blocks/burst_gate.h"
+
 #include <gnuradio/cooprelay/burst_receiver.h>
 #include <gnuradio/cooprelay/burst_transmitter.h>
 #include <gnuradio/cooprelay/slot_clock.h>
@@ -20,21 +22,26 @@ void bind_bursts(py::module& module)
                         "sample_rate"_a = options.sample_rate,
                         "samples_per_symbol"_a = options.samples_per_symbol,
                         "turnaround"_a = options.turnaround,
-                        "sync"_a = options.sync);
+                        "sync"_a = options.sync,
+                        "frequency"_a = options.frequency);
     });
     bound
         .def(py::init([](const frame_format& frame,
                          double sample_rate,
                          whole samples_per_symbol,
                          double turnaround,
-                         word sync) {
-                 return burst_format(frame, { sample_rate, samples_per_symbol, turnaround, sync });
+                         word sync,
+                         double frequency) {
+                 return burst_format(
+                     frame, { sample_rate, samples_per_symbol, turnaround, sync, frequency });
              }),
              "frame"_a,
              "sample_rate"_a = defaults.sample_rate,
              "samples_per_symbol"_a = defaults.samples_per_symbol,
              "turnaround"_a = defaults.turnaround,
-             "sync"_a = defaults.sync)
+             "sync"_a = defaults.sync,
+             py::kw_only(),
+             "frequency"_a = defaults.frequency)
         .def_property_readonly("frame", &burst_format::frame)
         .def_property_readonly("sample_rate", &burst_format::sample_rate)
         .def_property_readonly("samples_per_symbol", &burst_format::samples_per_symbol)
@@ -43,6 +50,8 @@ void bind_bursts(py::module& module)
         .def_property_readonly("turnaround", &burst_format::turnaround)
         .def_property_readonly("sync",
                                [](const burst_format& format) { return format.options().sync; })
+        .def_property_readonly(
+            "frequency", [](const burst_format& format) { return format.options().frequency; })
         .def("__repr__", [](const burst_format& format) {
             return py::str("<{:g} symbols and {} bursts a second>")
                 .format(format.symbol_rate(), format.periods_per_second());
@@ -69,6 +78,8 @@ void bind_bursts(py::module& module)
         .def("bursts", &burst_transmitter::bursts)
         .def("clipped", &burst_transmitter::clipped)
         .def("late", &burst_transmitter::late);
+
+    module.def("burst_gate", &make_burst_gate);
 
     block_class<slot_clock>(module, "slot_clock", "Announces the source's slots.")
         .def(py::init(leniently(&slot_clock::make)), "format"_a);

@@ -16,7 +16,7 @@ SOURCE_INDEX = -1
 POWER_MEMORY_FRAMES = 1000
 PHASE_TRACKING = 0.25
 #: New signs must promise this much more power, or noise would keep changing near-ties.
-HYSTERESIS = 0.05
+HYSTERESIS = 0.02
 
 
 class _Transmitting(Composite):
@@ -103,9 +103,14 @@ class radio_relay(_Transmitting):
         self._transmitter = self._add(
             _native.burst_transmitter(format, index, level, delay, continuous)
         )
-        self.connect(self, self._receiver, self._relay, self._transmitter, self)
-        self._pass_in("feedback", self._relay)
-        self._pass_in("async_msgs", self._transmitter)
+        # A simulated channel has no clock to wait by, and a probe needs its steps in their turn.
+        gates = [] if continuous or format.frame.differential else [_native.burst_gate(format)]
+        self.connect(self, self._receiver, *gates, self._relay, self._transmitter, self)
+        for gate in map(self._add, gates):
+            self.connect(self, (gate, 1))
+            self.msg_connect(gate, "feedback", self._relay, "feedback")
+        self._pass_in("feedback", *gates or [self._relay])
+        self._pass_in("async_msgs", *gates, self._transmitter)
 
     def set_theta(self, theta: float) -> None:
         self._relay.set_theta(theta)
@@ -161,12 +166,21 @@ class radio_destination(Decoding):
             settling_frames=taken_in + 3,
         )
         self._receiver, self._has_signs = receiver, format.frame.phase_bits == 1
+        self._period = format.period
 
     def snr_db(self) -> float:
         """After combining. A differential scheme, which has no pilots, gives its sync field's."""
         return self._receiver.snr_db() if self._differential else super().snr_db()
 
+    def feedback_age(self) -> float:
+        """Seconds from a sounding to the burst that uses its weights, as the relays' signal shows.
+
+        It is NaN until the weights have changed a few times, and for a differential scheme.
+        """
+        return math.nan if self._differential else self._selector.feedback_age() * self._period
+
     def status(self) -> dict[str, Any]:
         packets = {"good_packets": self.good_packets(), "bad_packets": self.bad_packets()}
+        age = {"feedback_age": self.feedback_age()}
         chosen = {"signs": self.signs()} if self._has_signs else {"phases": self.phases()}
-        return {**_heard(self._receiver), "snr_db": self.snr_db(), **chosen, **packets}
+        return {**_heard(self._receiver), "snr_db": self.snr_db(), **chosen, **age, **packets}

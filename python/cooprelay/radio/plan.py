@@ -35,7 +35,12 @@ def burst_format_of(scenario: Scenario) -> Any:
         )
     try:
         format = _native.burst_format(
-            frame, radio.sample_rate, radio.samples_per_symbol, radio.turnaround, radio.sync
+            frame,
+            radio.sample_rate,
+            radio.samples_per_symbol,
+            radio.turnaround,
+            radio.sync,
+            frequency=radio.frequency,
         )
     except ValueError as error:
         raise InputError(str(error)) from None
@@ -61,7 +66,6 @@ def _check_free_clocks(scenario: Scenario, format: Any) -> None:
         rule = f"at least {least:.0f} to follow a carrier offset of {offset:.0f} Hz"
         hint = "Or lower radio.frequency or radio.tolerance_ppm, or share a clock."
         refuse("radio.sample_rate", rule, radio.sample_rate, hint)
-    if apart * format.turnaround * format.symbol_rate > LARGEST_DRIFT:
-        longest = LARGEST_DRIFT / apart / format.symbol_rate
-        rule = f"under {longest:.3g} s once rounded up to a slot, or the relays' clocks drift apart"
-        refuse("radio.turnaround", rule, round(format.turnaround, 6), "Or share a clock.")
+    if apart * format.frame.frame_symbols > LARGEST_DRIFT:
+        rule = f"under {LARGEST_DRIFT / apart:.0f} with the overhead, or clocks drift apart"
+        refuse("payload_symbols", rule, scenario.payload_symbols, "Or share a clock.")

@@ -13,6 +13,8 @@ struct burst_options {
     double turnaround = 0.01;
     //! "free": time and carrier come from the bursts. "shared": from a 10 MHz and PPS.
     std::string sync = "free";
+    //! The carrier, in Hz. With it a free-running relay corrects its clock by the carrier's offset.
+    double frequency = 0;
 };
 
 //! Whose burst it is: the two differ in their sync field.

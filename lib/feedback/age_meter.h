@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "word.h"
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::cooprelay {
+
+/*!
+ * \brief Measures how many frames old the feedback is when the relays use it.
+ *
+ * The combined channel shows which word they used. So the measure holds for any feedback link and
+ * any host, and needs no clock that the nodes share. It learns only while the words change.
+ */
+class age_meter
+{
+public:
+    //! Ages from 1 to \p oldest are told apart.
+    explicit age_meter(int oldest)
+        : d_words(oldest + 1), d_misfits(oldest + 1), d_errors(oldest + 1)
+    {
+    }
+
+    void note_sent(const feedback_word& word);
+
+    //! \p noise is that of one coefficient of \p combined, less the paths weighted rightly.
+    void note_heard(std::uint64_t frame,
+                    const std::vector<cfloat>& paths,
+                    const std::vector<cfloat>& combined,
+                    double noise);
+
+    //! The age that fits most often; empty until that is clear.
+    std::optional<int> age() const { return d_age; }
+
+private:
+    //! A ring, by frame: the weights of the newest word by then.
+    std::vector<std::vector<cfloat>> d_words;
+    std::optional<std::uint64_t> d_newest;
+    //! By age: how often it has lately not fitted, and how badly it fits now.
+    std::vector<double> d_misfits, d_errors;
+    std::optional<int> d_age;
+};
+
+} // namespace gr::cooprelay
