@@ -31,6 +31,12 @@ parameters:
   label: Carrier (Hz)
   dtype: real
   default: '0'
+- id: feedback
+  label: Feedback
+  dtype: enum
+  default: lan
+  options: [lan, air]
+  option_labels: [Over a LAN, Over the air]
 # In C++ Companion declares every variable with the type of its `value`, so the format itself
 # goes by the name ID_format.
 - id: value
@@ -40,7 +46,8 @@ parameters:
 
 value: |-
   ${ cooprelay.burst_format(
-      frame, sample_rate, samples_per_symbol, turnaround, sync, frequency=frequency
+      frame, sample_rate, samples_per_symbol, turnaround, sync, frequency=frequency,
+      feedback=feedback
   ) if 'cooprelay' in globals() else None }
 
 asserts:
@@ -57,7 +64,8 @@ templates:
         ${samples_per_symbol},
         ${turnaround},
         '${sync}',
-        frequency=${frequency})
+        frequency=${frequency},
+        feedback='${feedback}')
   callbacks:
   - cooprelay.warn_fixed(self.${id}, 'frequency of ${id}', ${frequency})
   - cooprelay.warn_fixed(self.${id}, 'sample_rate of ${id}', ${sample_rate})
@@ -70,7 +78,7 @@ cpp_templates:
     ${id} = ${frame};
     cooprelay::burst_format ${id}_format{ ${frame}_format, {
         double(${sample_rate}), int(${samples_per_symbol}), double(${turnaround}), "${sync}",
-        double(${frequency}) } };
+        double(${frequency}), "${feedback}" } };
   link: ['gnuradio::gnuradio-cooprelay']
   packages: [gnuradio-cooprelay]
 
@@ -80,6 +88,8 @@ documentation: |-
   Turnaround is the least time from the start of a source burst to the start of its relaying. Raise it if bursts are late.
 
   Carrier: the radios' centre frequency. With it, free-running relays correct their clocks, which high rates need. Leave it 0 for a simulated channel.
+
+  Feedback over the air adds a slot for the destination to every period. Use the Air Feedback blocks with it.
 
   With a shared 10 MHz and PPS, also set each USRP block's clock and time source to External, and its Sync to Unknown PPS.
 

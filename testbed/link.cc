@@ -49,7 +49,7 @@ double spread_of(const std::vector<double>& powers)
 link::link(const settings& all, int index) : d_own(all.links[index])
 {
     constexpr int scatterers = 32;
-    const random_stream draws(all.seed, purpose::fade, index);
+    const random_stream draws(all.seed, purpose::fade, d_own.fading);
     const std::vector<double> powers =
         profile(all.multipath_seconds > 0 && d_own.variance > 0 ? 5 : 1);
     for (std::size_t n = 0; n < powers.size(); ++n) {

@@ -53,6 +53,8 @@ struct link_settings {
     std::complex<double> mean;
     double variance;
     double delay_seconds;
+    //! Links with the same number fade alike, as the two ways of one link do.
+    int fading;
 };
 
 struct settings {
@@ -95,7 +97,8 @@ inline std::istream& operator>>(std::istream& in, settings& all)
             radio.packet_samples >> radio.interference;
     all.links.resize(links);
     for (link_settings& link : all.links)
-        in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds;
+        in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds >>
+            link.fading;
     return in;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/burst_receiver.h>
 
+#include "air_messages.h"
 #include "burst_tags.h"
 #include "kernel/require.h"
 #include "kernel/snr_meter.h"
@@ -43,6 +44,8 @@ public:
 private:
     void describe(wiring::part& part) const override
     {
+        if (d_from != sender::source && d_from != sender::relay)
+            return;
         part.kind = wiring::role::receiver;
         part.format = d_format.frame();
         part.bursts = d_format;
@@ -131,6 +134,12 @@ burst_receiver::sptr burst_receiver::make(const burst_format& format, const std:
 {
     const auto from = sender(require_choice("listen_to", listen_to, { "source", "relays" }));
     return gnuradio::make_block_sptr<burst_receiver_impl>(format, from);
+}
+
+burst_receiver::sptr make_message_receiver(const burst_format& format, bool repeated)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(
+        format, repeated ? sender::repeater : sender::destination);
 }
 
 } // namespace gr::cooprelay

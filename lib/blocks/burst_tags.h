@@ -97,11 +97,17 @@ struct arrival {
     {
         if (format.shared_clock())
             return time.rounded(format.periods_per_second()) + format.turnaround();
+        return later(format, format.turnaround());
+    }
+
+    //! The time that the source's clock puts \p seconds after this one.
+    radio_time later(const burst_format& format, double seconds) const
+    {
         // One oscillator drives carrier and clock, so the source's clock is this much faster.
         const double carrier = format.options().frequency;
         const double faster =
             carrier ? found_on.offset * format.symbol_rate() / (2 * pi * carrier) : 0;
-        return time + format.turnaround() / (1 + faster);
+        return time + seconds / (1 + faster);
     }
 
     pmt::pmt_t to_pmt() const

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/burst_transmitter.h>
 
+#include "air_messages.h"
 #include "burst_tags.h"
 #include "kernel/require.h"
 #include "streams.h"
 #include "waveform/burst_modulator.h"
 #include "waveform/late_counter.h"
+#include "waveform/message_code.h"
 #include "wiring/part.h"
 
 #include <gnuradio/block_detail.h>
@@ -35,19 +37,21 @@ void outlive(const gr::block_sptr& sender, gr::basic_block_sptr listener)
 class burst_transmitter_impl : public burst_transmitter
 {
 public:
-    burst_transmitter_impl(
-        const burst_format& format, int index, double level, double delay, bool continuous)
+    burst_transmitter_impl(const burst_format& format,
+                           sender from,
+                           int index,
+                           double level,
+                           double delay,
+                           bool continuous)
         : burst_transmitter("burst_transmitter", complex_streams(), complex_streams()),
           d_format(format),
           d_index(index),
-          d_is_source(index == source),
+          d_from(from),
           d_continuous(continuous),
           d_delay(require_between("delay", delay, -1000.0, 1000.0)),
-          d_modulator(format,
-                      d_is_source ? sender::source : sender::relay,
-                      std::max(index, 0),
-                      !continuous),
-          d_frame(format.frame().frame_symbols())
+          d_modulator(format, from, std::max(index, 0), !continuous),
+          d_repeater(format, sender::repeater, 0, true),
+          d_frame(format.body_symbols(from))
     {
         set_level(level);
         set_tag_propagation_policy(TPP_DONT);
@@ -55,6 +59,7 @@ public:
         set_min_output_buffer(
             0, std::max<long>(min_output_buffer(0), 4 * d_modulator.samples().size()));
         on_message(names().slots, [this](const pmt::pmt_t& message) { offer_slot(message); });
+        on_message(pmt::mp("repeat"), [this](const pmt::pmt_t& message) { take_repeat(message); });
         on_message(pmt::mp("async_msgs"),
                    [this](const pmt::pmt_t& message) { count_late(message); });
     }
@@ -83,12 +88,14 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = sending() || has_frame() ? 0 : 1;
+        required[0] = sending() || has_frame() || d_repeat_is_due ? 0 : 1;
     }
 
 private:
     void describe(wiring::part& part) const override
     {
+        if (d_from == sender::destination)
+            return;
         part.kind = wiring::role::transmitter;
         part.format = d_format.frame();
         part.bursts = d_format;
@@ -111,6 +118,14 @@ private:
         d_slots.push_back(*slot);
     }
 
+    void take_repeat(const pmt::pmt_t& message)
+    {
+        if (!pmt::is_u8vector(message) || int(pmt::length(message)) != d_format.message_bytes())
+            return warn_malformed(message, "the bytes of a message that came over the air");
+        if (d_format.feedback_on_air() && d_from == sender::relay && !d_continuous)
+            d_repeat = pmt::u8vector_elements(message);
+    }
+
     void count_late(const pmt::pmt_t& message)
     {
         const auto report = transmit_report::parse(message);
@@ -128,13 +143,15 @@ private:
         auto* out = static_cast<cfloat*>(outputs[0]);
         int consumed = 0, produced = 0;
         while (produced < space) {
-            if (!sending()) {
+            if (!sending() && d_repeat_is_due) {
+                start_repeat(nitems_written(0) + produced);
+            } else if (!sending()) {
                 consumed += gather(static_cast<const cfloat*>(inputs[0]), consumed, available[0]);
                 if (!has_frame() || (awaits_slot() && produced + consumed > 0))
                     break;
                 if (!await_slot())
                     return WORK_DONE;
-                start_burst(nitems_written(0) + produced);
+                start_frame(nitems_written(0) + produced);
             }
             produced += write(out + produced, space - produced);
         }
@@ -145,12 +162,14 @@ private:
     int gather(const cfloat* in, int consumed, int available)
     {
         const int count = std::min<int>(available - consumed, d_frame.size() - d_gathered);
-        if (d_gathered == 0 && count > 0 && !d_is_source) {
+        if (d_gathered == 0 && count > 0 && d_from != sender::source) {
             get_tags_in_window(d_tags, 0, consumed, consumed + 1, names().arrival);
             const auto arrived = d_tags.empty() ? std::nullopt : arrival::parse(d_tags[0].value);
             if (!arrived)
                 throw std::runtime_error(
                     "a relay's frames need the `arrival` tag of a burst_receiver");
+            if (arrived->time - d_arrival.time > 4 * d_format.period())
+                d_repeat.clear(); // others have passed newer ones on by now
             d_arrival = *arrived;
         }
         std::copy_n(in + consumed, count, d_frame.begin() + d_gathered);
@@ -158,7 +177,10 @@ private:
         return count;
     }
 
-    bool awaits_slot() const { return d_is_source && !d_continuous && d_slots.empty(); }
+    bool awaits_slot() const
+    {
+        return d_from == sender::source && !d_continuous && d_slots.empty();
+    }
 
     //! False if the clock or the radio has finished.
     bool await_slot()
@@ -180,8 +202,10 @@ private:
     //! When the first sync symbol is to be centred.
     radio_time due_time()
     {
-        if (!d_is_source)
+        if (d_from == sender::relay)
             return d_arrival.relayed_at(d_format);
+        if (d_from == sender::destination)
+            return d_arrival.later(d_format, d_format.answer_delay());
         if (d_continuous)
             return radio_time() + (d_bursts + 1) * d_format.period();
         const radio_time slot = d_slots.front();
@@ -189,11 +213,29 @@ private:
         return slot;
     }
 
-    void start_burst(std::uint64_t offset)
+    void start_frame(std::uint64_t offset)
+    {
+        start_burst(d_modulator, d_frame.data(), due_time(), offset);
+        d_gathered = 0;
+        d_repeat_is_due = !d_repeat.empty();
+        ++d_bursts;
+    }
+
+    void start_repeat(std::uint64_t offset)
+    {
+        const std::vector<cfloat> symbols = encode_message(std::exchange(d_repeat, {}));
+        start_burst(d_repeater, symbols.data(), due_time() + d_format.relay_slot(), offset);
+        d_repeat_is_due = false;
+    }
+
+    void start_burst(burst_modulator& modulator,
+                     const cfloat* body,
+                     const radio_time& due,
+                     std::uint64_t offset)
     {
         // Radios start bursts on whole samples; the pulse shape supplies the fraction.
         const double rate = d_format.sample_rate();
-        const radio_time exact = due_time() + -(d_modulator.centre() + d_delay) / rate;
+        const radio_time exact = due + -(modulator.centre() + d_delay) / rate;
         const double sample = std::floor(exact.fraction * rate);
         const radio_time start{ exact.seconds, sample / rate };
         // The radio's mixer starts each burst at phase 0, so we add what it would have run up.
@@ -201,12 +243,10 @@ private:
         const double cycles = d_mixer_frequency * (start - *d_first_start);
         carrier on = d_arrival.found_on;
         on.phase += 2 * pi * (cycles - std::floor(cycles));
-        d_clipped +=
-            d_modulator.modulate(d_frame.data(), d_level, exact.fraction * rate - sample, on);
-        d_gathered = 0;
-        ++d_bursts;
+        d_clipped += modulator.modulate(body, d_level, exact.fraction * rate - sample, on);
+        d_sending = &modulator;
 
-        const int length = d_modulator.samples().size();
+        const int length = modulator.samples().size();
         d_position = 0;
         d_end = length;
         if (d_continuous) {
@@ -227,11 +267,11 @@ private:
 
     int write(cfloat* out, int space)
     {
-        const std::int64_t length = d_modulator.samples().size();
+        const std::int64_t length = d_sending->samples().size();
         const std::int64_t until = d_position < 0 ? 0 : d_position < length ? length : d_end;
         const int count = std::min<std::int64_t>(space, until - d_position);
         if (d_position >= 0 && d_position < length)
-            std::copy_n(&d_modulator.samples()[d_position], count, out);
+            std::copy_n(&d_sending->samples()[d_position], count, out);
         else
             std::fill_n(out, count, 0);
         d_position += count;
@@ -240,9 +280,14 @@ private:
 
     const burst_format d_format;
     const int d_index;
-    const bool d_is_source, d_continuous;
+    const sender d_from;
+    const bool d_continuous;
     const double d_delay;
-    burst_modulator d_modulator;
+    burst_modulator d_modulator, d_repeater;
+    const burst_modulator* d_sending = &d_modulator;
+    //! A message to pass on behind the next frame; and whether that frame has gone.
+    std::vector<std::uint8_t> d_repeat;
+    bool d_repeat_is_due = false;
     std::vector<cfloat> d_frame;
     int d_gathered = 0;
     std::vector<gr::tag_t> d_tags;
@@ -264,7 +309,14 @@ burst_transmitter::sptr burst_transmitter::make(
 {
     require_between("index", index, source, format.frame().relays() - 1);
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        format, index, level, delay, continuous);
+        format, index == source ? sender::source : sender::relay, index, level, delay, continuous);
+}
+
+burst_transmitter::sptr
+make_message_transmitter(const burst_format& format, double level, double delay)
+{
+    return gnuradio::make_block_sptr<burst_transmitter_impl>(
+        format, sender::destination, 0, level, delay, false);
 }
 
 } // namespace gr::cooprelay

@@ -6,13 +6,12 @@
 #include "kernel/require.h"
 #include "kernel/twin_watch.h"
 #include "messages.h"
+#include "slot_numbers.h"
 #include "sounding_reader.h"
 #include "streams.h"
 #include "wiring/part.h"
 
 #include <cstdint>
-#include <deque>
-#include <utility>
 
 namespace gr::cooprelay {
 namespace {
@@ -26,7 +25,8 @@ public:
           d_reader(format),
           d_estimator(format.sounding_symbols(), format.groups(), format.group_size()),
           d_data_estimator(pilot_estimator::for_data(format)),
-          d_twins(format.relays(), format.group_size())
+          d_twins(format.relays(), format.group_size()),
+          d_slots(format)
     {
         require(!format.differential(), "scheme", "coherent", format.scheme());
         require(format.sounding_symbols() > 0, "sounding_symbols", "above 0", 0);
@@ -51,7 +51,7 @@ private:
                                  { estimate.paths.begin(),
                                    estimate.paths.begin() + d_format.relays() },
                                  estimate.noise_power };
-            if (!d_slots.empty())
+            if (d_slots.on_radio())
                 add_radio_facts(message);
             d_outgoing.add(to_pmt(message));
             const double noise = estimate.noise_power / d_format.sounding_symbols();
@@ -62,8 +62,9 @@ private:
                                       *twin,
                                       *twin + d_format.group_size()));
         };
-        if (nitems_read(0) == 0 || d_on_radio)
-            note_slots(available[0]);
+        d_slots.read(*this, available[0]);
+        if (d_slots.on_radio())
+            d_reader.await_pilots(d_format.pilot_symbols());
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], publish);
         d_outgoing.send(*this, names().paths, d_format.lead() > 0);
         await_receivers(names().paths);
@@ -71,22 +72,9 @@ private:
         return 0;
     }
 
-    void note_slots(int count)
-    {
-        std::vector<gr::tag_t> tags;
-        get_tags_in_window(tags, 0, 0, count, names().slot);
-        for (const gr::tag_t& tag : tags)
-            if (const auto slot = to_count(tag.value);
-                slot && tag.offset % d_format.frame_symbols() == 0)
-                d_slots.push_back(*slot);
-        if (!d_slots.empty() && !std::exchange(d_on_radio, true))
-            d_reader.await_pilots(d_format.pilot_symbols());
-    }
-
     void add_radio_facts(path_report& report)
     {
-        report.frame = d_slots.front();
-        d_slots.pop_front();
+        report.frame = d_slots.of(report.frame);
         const cfloat turn = d_common_phase.remove(report.frame, report.paths);
         if (!d_reader.pilots().empty())
             for (const cfloat path : d_data_estimator.estimate(d_reader.pilots().data()).paths)
@@ -99,8 +87,7 @@ private:
     pilot_estimator d_estimator, d_data_estimator;
     twin_watch d_twins;
     common_phase_remover d_common_phase;
-    std::deque<std::uint64_t> d_slots;
-    bool d_on_radio = false;
+    slot_numbers d_slots;
 };
 
 } // namespace

@@ -4,6 +4,7 @@
 #include "feedback/probe.h"
 #include "kernel/require.h"
 #include "messages.h"
+#include "slot_numbers.h"
 #include "sounding_reader.h"
 #include "streams.h"
 #include "wiring/part.h"
@@ -19,6 +20,7 @@ public:
           d_format(format),
           d_settling_frames(require_between("settling_frames", settling_frames, 0, 100000)),
           d_reader(format),
+          d_slots(format),
           d_probes(frame_cursor(format).frames_in_flight(),
                    { format.groups(), format.group_size() }),
           d_settling(format.groups(), settling_frames),
@@ -58,6 +60,7 @@ private:
                     power += power_of(symbol);
                 judge(frame, step, power);
             };
+        d_slots.read(*this, available[0]);
         d_reader.read(static_cast<const cfloat*>(inputs[0]), available[0], measure);
         d_outgoing.send(*this, names().feedback, d_format.lead() > 0);
         consume_each(available[0]);
@@ -66,12 +69,14 @@ private:
 
     void judge(std::uint64_t frame, int step, float power)
     {
-        const std::optional<feedback_word> word =
+        std::optional<feedback_word> word =
             d_settling_frames == 0
                 ? d_probes[frame % d_probes.size()].answer(frame, step, power, d_enabled)
                 : d_settling.answer(frame, step, power, d_enabled);
-        if (word)
+        if (word) {
+            word->frame = d_slots.of(frame);
             d_outgoing.add(feedback_message{ *word }.to_pmt());
+        }
         if (step == d_format.groups() - 1) {
             const std::lock_guard lock(d_signs_mutex);
             d_signs = word->signs();
@@ -82,6 +87,7 @@ private:
     const int d_settling_frames;
     message_batch d_outgoing;
     sounding_reader d_reader;
+    slot_numbers d_slots;
     std::vector<stepwise_probe> d_probes;
     settling_probe d_settling;
     mutable std::mutex d_signs_mutex;

@@ -22,7 +22,7 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_slots(format.period() * format.symbol_rate()),
       d_turned(format.burst_samples(from)),
       d_phase(d_turned.size() / format.samples_per_symbol()),
-      d_part(format.sync_symbols(from) + format.frame().frame_symbols()),
+      d_part(format.sync_symbols(from) + format.body_symbols(from)),
       d_symbols(d_part.size()),
       d_phase_taps(2 * pulse_reach + 1)
 {
@@ -166,7 +166,7 @@ double burst_demodulator::measure_sync()
     }
     d_burst.signal_power = signal;
     d_burst.noise_power = residual / (sync - sync / length);
-    return d_from == sender::source ? std::arg(mean) : 0;
+    return d_from == sender::relay ? 0 : std::arg(mean);
 }
 
 } // namespace gr::cooprelay

@@ -2,6 +2,7 @@
 #include <gnuradio/cooprelay/kernel/burst_format.h>
 
 #include "kernel/require.h"
+#include "message_code.h"
 #include "pulse.h"
 
 #include <algorithm>
@@ -29,30 +30,52 @@ burst_format::burst_format(const frame_format& frame, const burst_options& optio
             "frequency",
             "0, or from 1e6 to 1e11 Hz",
             options.frequency);
+    require_choice("feedback", options.feedback, { "lan", "air" });
     require_choice("sync", options.sync, { "free", "shared" });
 
     // After each slot: room for the radios' own delays, and for their antenna switches.
     const double guard = std::max(256 / sample_rate(), 1e-4);
     const double source_slot = burst_samples(sender::source) / sample_rate() + guard;
-    const double relay_slot = burst_samples(sender::relay) / sample_rate() + guard;
-    d_periods_per_second = int(1 / (source_slot + relay_slot));
+    d_relay_slot = burst_samples(sender::relay) / sample_rate() + guard;
+    const double message_slot =
+        feedback_on_air() ? burst_samples(sender::destination) / sample_rate() + guard : 0;
+    d_periods_per_second = int(1 / (source_slot + d_relay_slot + message_slot));
     require(d_periods_per_second >= 1,
             "sample_rate",
             "high enough for one frame a second",
             sample_rate());
     const double periods = std::ceil(std::max(options.turnaround - source_slot, 0.0) / period());
     d_turnaround = source_slot + periods * period();
+    // A late message costs only its word, so it is given less time than a relay's burst is.
+    const double waited = std::max(0.7 * options.turnaround - d_relay_slot, 0.0);
+    d_answer_delay = d_relay_slot + std::max(std::ceil(waited / period()), 1.0) * period();
+}
+
+int burst_format::message_bytes() const
+{
+    // Its kind, counter and MAC; and an acknowledgement, or the word if that is longer.
+    constexpr int envelope_bits = 2 + 20 + 32, acknowledgement_bits = 58;
+    const int word_bits = (d_frame.groups() - 1) * d_frame.phase_bits();
+    return (envelope_bits + std::max(word_bits, acknowledgement_bits) + 7) / 8;
+}
+
+int burst_format::body_symbols(sender from) const
+{
+    return from == sender::source || from == sender::relay ? d_frame.frame_symbols()
+                                                           : message_symbols(message_bytes());
 }
 
 int burst_format::segment_symbols(sender from) const
 {
     constexpr int whole_field = 96, least_segment = 48;
+    if (from == sender::destination || from == sender::repeater)
+        return least_segment;
     return std::max(whole_field / sync_segments(from), least_segment);
 }
 
 int burst_format::burst_samples(sender from) const
 {
-    return (sync_symbols(from) + d_frame.frame_symbols() + 2 * pulse_reach) * samples_per_symbol();
+    return (sync_symbols(from) + body_symbols(from) + 2 * pulse_reach) * samples_per_symbol();
 }
 
 } // namespace gr::cooprelay

@@ -18,7 +18,7 @@ constexpr int tail_samples = 64;
 burst_modulator::burst_modulator(const burst_format& format, sender from, int segment, bool padded)
     : d_step(format.samples_per_symbol()),
       d_sync(format.sync_symbols(from)),
-      d_frame(format.frame().frame_symbols()),
+      d_frame(format.body_symbols(from)),
       d_lead(padded ? std::ceil(settling_seconds * format.sample_rate()) : 0),
       d_length(format.burst_samples(from)),
       d_pulse(d_step),

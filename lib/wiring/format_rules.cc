@@ -30,6 +30,7 @@ settings settings_of(const burst_format& format)
              { "samples_per_symbol", std::to_string(format.samples_per_symbol()) },
              { "turnaround", fmt::format("{:g}", format.options().turnaround) },
              { "sync", format.options().sync },
+             { "feedback", format.options().feedback },
              { "frequency", fmt::format("{:g}", format.options().frequency) } };
 }
 

@@ -31,6 +31,7 @@ _PUBLIC = {
         "sequential_probe",
         "slot_clock",
     ),
+    "blocks.air_feedback": ("air_feedback_receiver", "air_feedback_sender"),
     "blocks.destination": ("destination",),
     "blocks.feedback_selector": ("feedback_selector",),
     "blocks.link_monitor": ("link_monitor",),

@@ -2,6 +2,7 @@
 #include "block_class.h"
 #include "value_class.h"
 
+#include "blocks/air_messages.h"
 #include "blocks/burst_gate.h"
 
 #include <gnuradio/cooprelay/burst_receiver.h>
@@ -23,7 +24,8 @@ void bind_bursts(py::module& module)
                         "samples_per_symbol"_a = options.samples_per_symbol,
                         "turnaround"_a = options.turnaround,
                         "sync"_a = options.sync,
-                        "frequency"_a = options.frequency);
+                        "frequency"_a = options.frequency,
+                        "feedback"_a = options.feedback);
     });
     bound
         .def(py::init([](const frame_format& frame,
@@ -31,9 +33,11 @@ void bind_bursts(py::module& module)
                          whole samples_per_symbol,
                          double turnaround,
                          word sync,
-                         double frequency) {
+                         double frequency,
+                         word feedback) {
                  return burst_format(
-                     frame, { sample_rate, samples_per_symbol, turnaround, sync, frequency });
+                     frame,
+                     { sample_rate, samples_per_symbol, turnaround, sync, frequency, feedback });
              }),
              "frame"_a,
              "sample_rate"_a = defaults.sample_rate,
@@ -41,7 +45,8 @@ void bind_bursts(py::module& module)
              "turnaround"_a = defaults.turnaround,
              "sync"_a = defaults.sync,
              py::kw_only(),
-             "frequency"_a = defaults.frequency)
+             "frequency"_a = defaults.frequency,
+             "feedback"_a = defaults.feedback)
         .def_property_readonly("frame", &burst_format::frame)
         .def_property_readonly("sample_rate", &burst_format::sample_rate)
         .def_property_readonly("samples_per_symbol", &burst_format::samples_per_symbol)
@@ -52,6 +57,8 @@ void bind_bursts(py::module& module)
                                [](const burst_format& format) { return format.options().sync; })
         .def_property_readonly(
             "frequency", [](const burst_format& format) { return format.options().frequency; })
+        .def_property_readonly("feedback",
+                               [](const burst_format& format) { return format.options().feedback; })
         .def("__repr__", [](const burst_format& format) {
             return py::str("<{:g} symbols and {} bursts a second>")
                 .format(format.symbol_rate(), format.periods_per_second());
@@ -80,6 +87,12 @@ void bind_bursts(py::module& module)
         .def("late", &burst_transmitter::late);
 
     module.def("burst_gate", &make_burst_gate);
+    module.def("message_encoder", &make_message_encoder);
+    module.def("message_transmitter", &make_message_transmitter);
+    module.def("message_receiver", &make_message_receiver);
+    module.def("message_decoder", &make_message_decoder);
+    module.def("message_bytes", &burst_format::message_bytes);
+    module.def("answer_delay", &burst_format::answer_delay);
 
     block_class<slot_clock>(module, "slot_clock", "Announces the source's slots.")
         .def(py::init(leniently(&slot_clock::make)), "format"_a);

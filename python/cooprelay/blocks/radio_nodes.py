@@ -19,7 +19,7 @@ PHASE_TRACKING = 0.25
 HYSTERESIS = 0.02
 
 
-class _Transmitting(Composite):
+class Transmitting(Composite):
     _transmitter: Any
 
     def set_level(self, level: float) -> None:
@@ -44,7 +44,7 @@ def _heard(receiver: Any) -> dict[str, Any]:
     }
 
 
-class radio_source(_Transmitting):
+class radio_source(Transmitting):
     """Inputs: the radio's receive stream, which serves as a clock; then bytes, labels or `pdus`.
 
     Output: timed bursts. Connect the USRP sink's `async_msgs` to count late ones.
@@ -79,7 +79,7 @@ class radio_source(_Transmitting):
         return self._sent()
 
 
-class radio_relay(_Transmitting):
+class radio_relay(Transmitting):
     """Input: the radio's receive stream, and `feedback`. Output: timed bursts.
 
     `delay` is the radio's RX-to-TX delay in samples. `continuous` fills the time between
@@ -110,6 +110,7 @@ class radio_relay(_Transmitting):
             self.connect(self, (gate, 1))
             self.msg_connect(gate, "feedback", self._relay, "feedback")
         self._pass_in("feedback", *gates or [self._relay])
+        self._pass_in("repeat", self._transmitter)
         self._pass_in("async_msgs", *gates, self._transmitter)
 
     def set_theta(self, theta: float) -> None:
@@ -152,7 +153,8 @@ class radio_destination(Decoding):
         receiver = _native.burst_receiver(format, "relays")
         predictor = predictor or ("none" if format.frame.differential else "linear")
         # The frames that relays have already taken in, and more for the feedback's journey.
-        taken_in = math.ceil(format.turnaround / format.period)
+        on_air = _native.answer_delay(format) * (format.feedback == "air")
+        taken_in = math.ceil((format.turnaround + on_air) / format.period)
         super().__init__(
             "radio_destination",
             format.frame,

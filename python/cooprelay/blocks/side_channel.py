@@ -50,17 +50,63 @@ def _has_theta(message: Any) -> bool:
     return pmt.is_pair(pmt.assq(THETA, message))
 
 
-class WordSender(gr.basic_block):
+class WordHolder(gr.basic_block):
+    """Takes `feedback`, and keeps the weights that a lost message leaves as they are."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, None, None)
+        self._name, self._notices = name, Notices()
+        self._held: list[int] = []
+        self._changes = self._malformed = 0
+        self.message_port_register_in(FEEDBACK)
+        self.set_msg_handler(FEEDBACK, self._take)
+
+    def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
+        """`word` is None if the message was lost, and the relays must not get it."""
+        raise NotImplementedError
+
+    def _take(self, received: Any) -> None:
+        for message in _unpacked(received):
+            word, has_theta = _native.word_in(message), _has_theta(message)
+            if has_theta:
+                self._notices.warn_once(
+                    f"{self._name} drops theta, since the side channel carries only weights. "
+                    "Set theta at each relay."
+                )
+            if len(word.indices) > _native.MAX_RELAYS or not (word.indices or has_theta):
+                self._refuse()
+            elif set(word.indices) - {LOST}:
+                self._hold(word)
+            elif word.indices:
+                self._pass_on(None, word.frame, False)
+
+    def _refuse(self) -> None:
+        self._malformed += 1
+        self._notices.warn_once(
+            f"{self._name} drops messages that are not a dictionary with the network's `signs` "
+            "or `phases`. Connect it to a `feedback` port."
+        )
+
+    def _hold(self, given: Any) -> None:
+        kept = self._held if len(self._held) == len(given.indices) else [0] * len(given.indices)
+        indices = [
+            old if new == LOST else new for new, old in zip(given.indices, kept, strict=True)
+        ]
+        changed = indices != self._held
+        self._changes += bool(self._held) and changed
+        self._held = indices
+        self._pass_on(_native.feedback_word(given.bits, indices), given.frame, changed)
+
+    def counts(self) -> dict[str, int]:
+        return {"malformed": self._malformed, "sign_changes": self._changes}
+
+
+class WordSender(WordHolder):
     """`feedback_sender`, on an announcer that a node also has other uses for."""
 
     def __init__(self, announcer: Announcer) -> None:
-        super().__init__("feedback_sender", None, None)
-        self._announcer, self._notices = announcer, Notices()
-        self._held: list[int] = []
-        self._changes = self._malformed = 0
-        self._repeat_at = 0.0
-        self.message_port_register_in(FEEDBACK)
-        self.set_msg_handler(FEEDBACK, self._take)
+        super().__init__("feedback_sender")
+        self._announcer, self._repeat_at = announcer, 0.0
         self._stopping = threading.Event()
         self._greeter = threading.Thread()
         #: Whether any word has gone out to a listener.
@@ -83,34 +129,13 @@ class WordSender(gr.basic_block):
         while not self._stopping.wait(REPEAT_SECONDS):
             self._announcer.peers()
 
-    def _take(self, received: Any) -> None:
-        for message in _unpacked(received):
-            word, has_theta = _native.word_in(message), _has_theta(message)
-            if has_theta:
-                self._notices.warn_once(
-                    "feedback_sender drops theta, since the side channel carries only weights. "
-                    "Set theta at each relay."
-                )
-            if len(word.indices) > _native.MAX_RELAYS or not (word.indices or has_theta):
-                self._malformed += 1
-                self._notices.warn_once(
-                    "feedback_sender drops messages that are not a dictionary with 1 to "
-                    f"{_native.MAX_RELAYS} `signs` or `phases`. Connect it to a `feedback` port."
-                )
-            elif set(word.indices) - {LOST}:  # the relays must not get a lost message
-                self._send(word.bits, word.indices)
-
-    def _send(self, bits: int, given: list[int]) -> None:
-        kept = self._held if len(self._held) == len(given) else [0] * len(given)
-        indices = [old if new == LOST else new for new, old in zip(given, kept, strict=True)]
-        if indices != self._held or time.monotonic() > self._repeat_at:
-            self._changes += bool(self._held) and indices != self._held
-            self._held, self._repeat_at = indices, time.monotonic() + REPEAT_SECONDS
-            word = _native.feedback_word(bits, indices)
+    def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
+        if word and (changed or time.monotonic() > self._repeat_at):
+            self._repeat_at = time.monotonic() + REPEAT_SECONDS
             self.delivered |= self._announcer.send(
                 wire.Signs(tuple(word.signs()))
-                if bits == 1
-                else wire.Phases(bits, tuple(word.to_bits()))
+                if word.bits == 1
+                else wire.Phases(word.bits, tuple(word.to_bits()))
             )
 
     def counts(self) -> dict[str, int]:

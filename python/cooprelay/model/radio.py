@@ -66,6 +66,7 @@ class Radio:
     relays: tuple[Node, ...] = setting(_nodes, ())
     destination: Node = setting(table(Node), Node())
     subdev: str | None = setting(text, None)
+    feedback: str = setting(choice("lan", "air"), "lan")
 
     def node(self, name: str) -> Node:
         """Of "source", "relayN" or "destination", with the defaults that need no radio."""

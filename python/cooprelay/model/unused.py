@@ -72,8 +72,13 @@ RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
     ("radio testbed", lambda job: job.name in SIMULATIONS, "{name} uses no radios"),
     ("testbed", lambda job: job.name == "node", "this node is on a real radio"),
     (
+        "radio.feedback_address",
+        lambda job: job.scenario.radio.feedback == "air",
+        "radio.feedback is 'air'",
+    ),
+    (
         "radio.feedback_address radio.key_file",
-        lambda job: job.name == "testbed",
+        lambda job: job.name == "testbed" and job.scenario.radio.feedback == "lan",
         "a testbed makes a private side channel",
     ),
     (

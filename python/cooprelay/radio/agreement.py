@@ -36,6 +36,7 @@ def air_settings(scenario: Scenario) -> dict[str, Any]:
         "radio.turnaround": round(format.turnaround, 6),
         "radio.frequency": radio.frequency,
         "phase_bits": scenario.phase_bits,
+        "radio.feedback": radio.feedback,
     }
 
 

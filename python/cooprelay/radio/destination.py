@@ -2,7 +2,6 @@
 """The destination node, live or from a recording."""
 
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,22 +11,19 @@ from gnuradio import gr
 
 from .. import _native, files
 from ..blocks.radio_nodes import radio_destination
-from ..blocks.side_channel import WordSender
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario
-from ..side_channel.endpoint import Endpoint
 from ..side_channel.file_transfer import FileReceiver
 from ..side_channel.notices import Notices, warn
-from ..side_channel.sockets import Announcer
 from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
-from .agreement import Roll
 from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
 from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
 from .pattern import BurstWatch
 from .plan import burst_format_of
 from .playback import Playback, scenario_for
+from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
 from .usrp import Usrp
 
 ACKNOWLEDGE_SECONDS = 0.02
@@ -51,11 +47,11 @@ class Decoder:
         else:
             top.connect(self.block, self._watch)
 
-    def await_feedback(self, scenario: Scenario, delivered: Callable[[], bool]) -> None:
+    def await_feedback(self, scenario: Scenario, back: DestinationEnd) -> None:
         if scenario.selector != "none" and self._format.frame.groups > 1:
             # Relays weight a frame as they take it in, a turnaround before they send it.
             journey = self._format.turnaround + scenario.feedback_delay * self._format.period
-            self._watch.await_feedback(delivered, journey)
+            self._watch.await_feedback(back.delivered, journey + back.journey)
 
     def log_to(self, log: BurstLog) -> None:
         self._watch.on_burst = log.add
@@ -112,17 +108,21 @@ def receive(
 ) -> str:
     """The file into `output`, or without one the test pattern."""
     radio = scenario.radio
-    announcer = Announcer(Endpoint.checked(radio.feedback_address, radio.key_file))
-    sender, roll = WordSender(announcer), Roll(announcer, scenario, wants_file=bool(output))
-    usrp = Usrp(radio, node, transmits=False)
+    back = (
+        AirDestination(scenario, node)
+        if on_air(scenario)
+        else LanDestination(scenario, bool(output))
+    )
+    usrp = Usrp(radio, node, transmits=on_air(scenario))
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
     errors = _native.feedback_channel(
         scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, scenario.seed
     )
     run.top.msg_connect(decoder.block, "feedback", errors, "feedback")
-    run.top.msg_connect(errors, "feedback", sender, "feedback")
-    decoder.await_feedback(scenario, lambda: sender.delivered)
+    run.top.msg_connect(errors, "feedback", back.sender, "feedback")
+    back.attach(run.top, usrp, decoder.block)
+    decoder.await_feedback(scenario, back)
     with ExitStack() as stack:
         if bursts:
             decoder.log_to(stack.enter_context(burst_log(bursts, packets=bool(output))))
@@ -133,16 +133,16 @@ def receive(
                 usrp.source, stack.enter_context(recording(record, scenario, bool(output)))
             )
         stack.enter_context(
-            run.running(decoder.block, lambda: decoder.status() | sender.counts() | usrp.status())
+            run.running(decoder.block, lambda: decoder.status() | back.counts() | usrp.status())
         )
         if output:
-            return _receive_file(run, decoder, announcer, roll, output, radio.patience)
+            return _receive_file(run, decoder, back, output, radio.patience)
         while run.goes_on():
-            if conflict := roll.conflict():
+            if conflict := back.conflict():
                 raise JobError(conflict)
             time.sleep(0.05)
     result = decoder.pattern_result()
-    if absent := roll.absent():
+    if absent := back.absent():
         warn(
             f"{', '.join(absent)} never greeted the destination. This error rate is without that "
             "relay, or without its feedback: check its --index and its feedback_address."
@@ -151,25 +151,25 @@ def receive(
 
 
 def _receive_file(
-    run: NodeRun, decoder: Decoder, announcer: Announcer, roll: Roll, output: Path, patience: float
+    run: NodeRun, decoder: Decoder, back: DestinationEnd, output: Path, patience: float
 ) -> str:
     state, notices = FAILED, Notices()
     written, hopeful_at = 0, time.monotonic()
     with ExitStack() as afterwards:
         with files.replacing(output) as draft, draft.open("wb") as sink:
             receiver = FileReceiver(sink)
-            afterwards.callback(lambda: _tell_outcome(run, decoder, announcer, receiver, state))
+            afterwards.callback(lambda: _tell_outcome(run, decoder, back, receiver, state))
             while not receiver.complete:
                 if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
                 # The digest guards a file, so nodes that disagree may go on while it grows.
-                if conflict := roll.conflict():
+                if conflict := back.conflict():
                     notices.warn_once(conflict)
                 if not conflict or receiver.written > written:
                     written, hopeful_at = receiver.written, time.monotonic()
                 elif time.monotonic() - hopeful_at > patience / 2:  # before the source gives up
                     raise JobError(conflict)
-                announcer.send(receiver.acknowledgement(RECEIVING))
+                back.acknowledge(receiver.acknowledgement(RECEIVING))
                 time.sleep(ACKNOWLEDGE_SECONDS)
                 decoder.feed(receiver)
         state = COMPLETE
@@ -179,13 +179,13 @@ def _receive_file(
 def _tell_outcome(
     run: NodeRun,
     decoder: Decoder,
-    announcer: Announcer,
+    back: DestinationEnd,
     receiver: FileReceiver,
     state: int,
 ) -> None:
     bursts, heard_at = 0, run.seconds
     while run.goes_on() and run.seconds - heard_at < QUIET_SECONDS:
-        announcer.send(receiver.acknowledgement(state))
+        back.acknowledge(receiver.acknowledgement(state))
         time.sleep(ACKNOWLEDGE_SECONDS)
         decoder.discard_packets()
         heard = decoder.status()["bursts"]

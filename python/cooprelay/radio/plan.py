@@ -41,6 +41,7 @@ def burst_format_of(scenario: Scenario) -> Any:
             radio.turnaround,
             radio.sync,
             frequency=radio.frequency,
+            feedback=radio.feedback,
         )
     except ValueError as error:
         raise InputError(str(error)) from None

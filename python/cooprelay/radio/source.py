@@ -3,6 +3,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +14,18 @@ from ..errors import InputError, JobError
 from ..files import open_input, require_regular
 from ..model.radio import Node
 from ..model.scenario import Scenario
-from ..side_channel.endpoint import Endpoint
 from ..side_channel.file_transfer import FileSender
 from ..side_channel.notices import warn
-from ..side_channel.sockets import Listener
-from ..side_channel.wire import Acknowledgement
-from .agreement import introduction
 from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
 from .plan import burst_format_of
+from .return_path import AirSource, LanSource, lan_listener, on_air
 from .usrp import Usrp
 
 #: Packets are queued this far ahead of the air, to outlast a pause of this thread.
 QUEUE_SECONDS = 0.03
-ACKNOWLEDGEMENT_SECONDS = 0.05
+#: From a packet's arrival until word of it should be back.
+ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 
 
 def wire_source(
@@ -43,10 +42,9 @@ def wire_source(
 
 
 def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
-    radio, listener = scenario.radio, None
+    listener = None
     try:
-        endpoint = Endpoint.checked(radio.feedback_address, radio.key_file)
-        listener = Listener(endpoint, introduction("source", scenario))
+        listener = None if on_air(scenario) else lan_listener(scenario, "source")
     except InputError as error:  # the pattern itself needs no side channel
         warn(f"the destination cannot check this node's scenario: {error}")
     run, source, usrp = wire_source(scenario, node, "labels", options)
@@ -60,20 +58,21 @@ def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
 
 def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
-    endpoint = Endpoint.checked(radio.feedback_address, radio.key_file)
     require_regular("IN", path)
     queued = math.ceil(QUEUE_SECONDS / format.period) + 1
-    round_trip = math.ceil((2 * format.turnaround + ACKNOWLEDGEMENT_SECONDS) / format.period)
+    answer = ACKNOWLEDGEMENT_SECONDS[radio.feedback]
+    round_trip = math.ceil((2 * format.turnaround + answer) / format.period)
     with open_input("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
+        answers = AirSource(scenario, sender.file_id) if on_air(scenario) else LanSource(scenario)
         run, source, usrp = wire_source(scenario, node, "pdus", options)
         (framer,) = receivers_of(source, "pdus")
-        listener = Listener(endpoint, introduction("source", scenario, carries_file=True))
-        progress = _Progress(radio.patience, endpoint.address)
+        answers.attach(run.top, usrp)
+        progress = _Progress(radio.patience, answers.why_silent)
 
         def status() -> dict[str, Any]:
             packets = {"acknowledged": sender.acknowledged, "packets": sender.packets}
-            return {**source.status(), **packets, **listener.counts, **usrp.status()}
+            return {**source.status(), **packets, **answers.counts(), **usrp.status()}
 
         with run.running(source, status):
             while not sender.complete:
@@ -81,11 +80,10 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
                     raise JobError("stopped before the file had arrived")
                 due = source.status()["sent"] + queued - sender.transmissions
                 post_packets(framer, (sender.next_packet() for _ in range(due)))
-                for message in listener.receive(QUEUE_SECONDS / 3):
-                    if isinstance(message, Acknowledgement):
-                        sender.take(message)
-                        progress.answered(sender.acknowledged)
-                progress.check(listener.counts["forged"])
+                for known in answers.receive(QUEUE_SECONDS / 3):
+                    sender.take(known)
+                    progress.answered(sender.acknowledged)
+                progress.check()
     bursts = source.status()["sent"]
     return f"{sender.size} bytes delivered: {sender.packets} packets in {bursts} bursts"
 
@@ -93,8 +91,8 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
 class _Progress:
     """Gives up, with the likely cause, when nothing has moved for `patience` seconds."""
 
-    def __init__(self, patience: float, address: str) -> None:
-        self._patience, self._address = patience, address
+    def __init__(self, patience: float, why_silent: Callable[[], str]) -> None:
+        self._patience, self._why_silent = patience, why_silent
         self._acknowledged = 0
         self._moved_at, self._answered_at = time.monotonic(), -math.inf
 
@@ -104,7 +102,7 @@ class _Progress:
         if first or acknowledged != self._acknowledged:
             self._acknowledged, self._moved_at = acknowledged, self._answered_at
 
-    def check(self, forged: int) -> None:
+    def check(self) -> None:
         now = time.monotonic()
         if now - self._moved_at < self._patience:
             return
@@ -112,6 +110,5 @@ class _Progress:
             cause = "the destination answers, but gets no packets. Check the relays and the gains,"
             cause += " and that every node has the same scenario."
         else:
-            cause = f"the destination does not answer at {self._address}. Is it running"
-            cause += " with the same key?" if forged or "127.0.0.1" not in self._address else "?"
+            cause = self._why_silent()
         raise JobError(f"gave up after {self._patience:g} s (radio.patience): {cause}")

@@ -17,6 +17,7 @@ from ..side_channel.notices import warn
 from .gains import Gain, set_gain
 from .references import lock_to_reference, take_shared_time, wait_for
 
+BUFFER_SECONDS = 0.03
 LENGTH_TAG = "burst_length"
 #: Of the sample rate: beyond the bursts' band even at 2 samples a symbol.
 LO_OFFSET = 0.4
@@ -66,10 +67,10 @@ class Usrp:
             tuning = _set_up(self.source, self.sink, radio, node)
         self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
 
-    def attach(self, top: Any, node: Any) -> None:
-        """Put a source or relay node between the radio's two streams."""
+    def attach(self, top: Any, node: Any, input: Any = None) -> None:
+        """Put a block that transmits between the radio's two streams, or behind another `input`."""
         node.set_mixer_frequency(self._mixer_frequency)
-        top.connect(self.source, node, self.sink)
+        top.connect(input or self.source, node, self.sink)
         top.msg_connect(self.sink, "async_msgs", node, "async_msgs")
 
     def status(self) -> dict[str, float]:
@@ -82,7 +83,7 @@ class Usrp:
 def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) -> dict[str, float]:
     """Set up a flowgraph's USRP blocks as `cooprelay node` does, before it starts.
 
-    `node` is the `radio_source` or `radio_relay` that feeds `sink`. `keys` are those of a
+    `node` is the `radio_source`, `radio_relay` or `air_feedback_sender` that feeds `sink`. `keys` are those of a
     scenario's [radio] that concern the radio itself. A gain that is left out or negative is
     the radio's default. Returns the gains in use.
     """
@@ -121,6 +122,8 @@ def _set_up(source: Any, sink: Any, radio: Radio, node: Node) -> Tuning:
     if node.subdev:
         for block in blocks:
             block.set_subdev_spec(node.subdev, 0)
+    # Or a pause of the host would overflow GNU Radio's buffer at a high rate.
+    source.set_min_output_buffer(0, round(BUFFER_SECONDS * radio.sample_rate))
     lock_to_reference(source, clock_source, shared)
     for block in blocks:
         block.set_samp_rate(radio.sample_rate)

@@ -29,7 +29,7 @@ class Endpoint:
                 f"key_file must be given when feedback_address is not loopback, got '{address}'. "
                 "Make one with `head -c 32 /dev/urandom > key`, and copy it to every node."
             )
-        return cls(address, _read_key(Path(os.path.expanduser(key_file))) if key_file else b"")
+        return cls(address, read_key(key_file))
 
 
 def _is_local(address: str) -> bool:
@@ -43,8 +43,11 @@ def _is_local(address: str) -> bool:
     return host.is_loopback
 
 
-def _read_key(path: Path) -> bytes:
-    with open_input("key_file", path) as file:
+def read_key(key_file: str) -> bytes:
+    """Empty if no file is named."""
+    if not key_file:
+        return b""
+    with open_input("key_file", Path(os.path.expanduser(key_file))) as file:
         key = file.read(4096)
     if len(key) < LEAST_KEY_BYTES:
         raise InputError(f"key_file must hold at least {LEAST_KEY_BYTES} bytes, got {len(key)}")

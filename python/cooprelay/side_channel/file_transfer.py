@@ -26,7 +26,7 @@ class FileSender:
         while chunk := file.read(1 << 16):
             digest.update(chunk)
         self.size = file.tell()
-        self._file_id = digest.digest()[:8]
+        self.file_id = digest.digest()[:8]
         self._manifest = MANIFEST.pack(MAGIC, self.size, digest.digest()[:16])
         self.packets = -(-(MANIFEST.size + self.size) // packet_bytes)
         self._known = Acknowledgement(RECEIVING, UNKNOWN_FILE, 0, 0)
@@ -48,7 +48,7 @@ class FileSender:
         return min(self._known.base + WINDOW, self.packets) - self.acknowledged
 
     def take(self, acknowledgement: Acknowledgement) -> None:
-        if acknowledgement.file_id not in (UNKNOWN_FILE, self._file_id):
+        if acknowledgement.file_id not in (UNKNOWN_FILE, self.file_id):
             raise JobError("the destination is receiving another file. Restart it.")
         if acknowledgement.state == FAILED:
             raise JobError("the destination could not keep the file; its own message says why")

@@ -2,7 +2,7 @@
 """Draws the virtual radios and their links from a scenario, for the medium process to run."""
 
 import random
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +52,7 @@ class Link:
     mean: complex
     variance: float
     delay_seconds: float
+    fading: int = 0
 
 
 def _network_of(scenario: Scenario) -> Network:
@@ -120,14 +121,25 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
 
     def link(sender: int, receiver: int, power: float, mean: complex, variance: float) -> Link:
         delay = draw.uniform(0, scenario.testbed.delay_spread)
-        return Link(sender, receiver, mean * np.sqrt(unit * power), variance * unit * power, delay)
+        return Link(
+            sender,
+            receiver,
+            mean * np.sqrt(unit * power),
+            variance * unit * power,
+            delay,
+            len(links),
+        )
+
+    def way_back(out: Link, power_ratio: float) -> Link:
+        mean, variance = out.mean * np.sqrt(power_ratio), out.variance * power_ratio
+        return replace(out, sender=out.receiver, receiver=out.sender, mean=mean, variance=variance)
 
     if looped_back:
         return [
             Link(place, place, np.sqrt(1000 * unit) + 0j, 0, 0) for place in range(destination + 1)
         ]
     first, second = network.source_hop, network.destination_hop
-    links = []
+    links: list[Link] = []
     for index, power in enumerate(network.relay_powers):
         place = index + 1
         links.append(link(0, place, network.source_power, first.mean[index], first.variance[index]))
@@ -139,6 +151,13 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
         ]
     if scenario.testbed.direct_gain:
         links.append(link(0, destination, network.source_power, 0j, scenario.testbed.direct_gain))
+    if radio.feedback == "air":  # the destination then sends with the source's power
+        powers = [network.source_power, *network.relay_powers, network.source_power]
+        links += [
+            way_back(out, powers[out.receiver] / powers[out.sender])
+            for out in links
+            if (out.sender == 0 or out.receiver == destination) and powers[out.sender]
+        ]
     own_gains = np.sqrt(_wanted_powers(scenario) * linear(scenario.testbed.own_burst_db))
     links += [Link(at, at, gain / radio.level + 0j, 0, 0) for at, gain in enumerate(own_gains)]
     return links

@@ -15,10 +15,13 @@ struct burst_options {
     std::string sync = "free";
     //! The carrier, in Hz. With it a free-running relay corrects its clock by the carrier's offset.
     double frequency = 0;
+    //! "lan", or "air": then each period has a third slot, for the destination's message.
+    std::string feedback = "lan";
 };
 
-//! Whose burst it is: the two differ in their sync field.
-enum class sender { source, relay };
+//! Whose burst it is: each has its own sync field. A repeater is a relay that passes the
+//! destination's message on to the source.
+enum class sender { source, relay, destination, repeater };
 
 /*!
  * \brief How frames go on the air. docs/formats.md has the layout.
@@ -41,9 +44,11 @@ public:
     bool shared_clock() const { return d_options.sync == "shared"; }
 
     //! The sync field is made of segments, each from one transmitter.
-    int sync_segments(sender from) const { return from == sender::source ? 1 : d_frame.relays(); }
+    int sync_segments(sender from) const { return from == sender::relay ? d_frame.relays() : 1; }
     int segment_symbols(sender from) const;
     int sync_symbols(sender from) const { return sync_segments(from) * segment_symbols(from); }
+    //! What follows the sync field: a frame, or a message.
+    int body_symbols(sender from) const;
     int burst_samples(sender from) const;
 
     //! Periods begin on every whole second, so a shared PPS is enough to agree on them.
@@ -52,11 +57,18 @@ public:
     //! The least turnaround that was asked for, rounded up to the next relay slot.
     double turnaround() const { return d_turnaround; }
 
+    bool feedback_on_air() const { return d_options.feedback == "air"; }
+    int message_bytes() const;
+    //! Seconds from the start of the relays' slot to that of the message's slot behind it.
+    double relay_slot() const { return d_relay_slot; }
+    //! Seconds from the start of the relays' burst to that of the message that answers it.
+    double answer_delay() const { return d_answer_delay; }
+
 private:
     frame_format d_frame;
     burst_options d_options;
     int d_periods_per_second;
-    double d_turnaround;
+    double d_turnaround, d_relay_slot, d_answer_delay;
 };
 
 } // namespace gr::cooprelay

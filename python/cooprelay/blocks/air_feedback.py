@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks that carry the feedback, and a file's acknowledgements, over the air."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+
+from gnuradio import gr
+
+from .. import _native
+from ..model.checks import integer, refuse
+from ..side_channel.air_acknowledgements import Cutter, repeater_of
+from ..side_channel.air_wire import WORD, Message, Seal
+from ..side_channel.endpoint import read_key
+from ..side_channel.notices import Notices
+from ..side_channel.wire import Acknowledgement, Rejected
+from .composite import COMPLEX, Composite
+from .radio_nodes import Transmitting
+from .side_channel import FEEDBACK, WordHolder
+
+MESSAGE, REPEAT = pmt.intern("message"), pmt.intern("repeat")
+#: One message in so many is a piece of an acknowledgement, while there is one to give.
+PIECE_EVERY = 5
+#: Noise passes the CRC once in 65,536 damaged bursts, so one stray is no cause for a warning.
+STRAYS = 3
+DROPPED = {
+    "malformed": "of a kind that this version does not know.",
+    "forged": "that fail their MAC. Give every node the same key_file and scenario, and with a "
+    "key set the hosts' clocks to within half an hour.",
+    "replayed": "that are not new. If the destination's clock was set back, restart this node.",
+}
+
+
+def _seal_for(format: Any, key_file: str) -> Seal:
+    if format.feedback != "air":
+        refuse("the feedback of the burst format", "'air' for this block", format.feedback)
+    network = bytes([format.frame.groups, format.frame.phase_bits])
+    return Seal(read_key(key_file), _native.message_bytes(format), network)
+
+
+class _Writer(WordHolder):
+    """Answers each word with one sealed message."""
+
+    def __init__(self, format: Any, key_file: str) -> None:
+        super().__init__("air_feedback_sender")
+        self._seal, self._cutter = _seal_for(format, key_file), Cutter(format.frame.relays)
+        self._shape = format.frame.groups, format.frame.phase_bits
+        self.acknowledgement: Acknowledgement | None = None
+        self.messages = 0
+        self.message_port_register_out(MESSAGE)
+
+    def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
+        known = self.acknowledgement
+        if known and (not word or self.messages % PIECE_EVERY == 0):
+            message = self._cutter.next_piece(known)
+        elif word and (len(word.indices), word.bits) == self._shape:
+            message = Message(WORD, sum(bit << place for place, bit in enumerate(word.to_bits())))
+        else:
+            return self._refuse() if word else None
+        if data := self._seal.close(message):
+            self.messages += 1
+            slot = pmt.PMT_F if frame is None else pmt.from_uint64(frame)
+            self.message_port_pub(MESSAGE, pmt.cons(slot, pmt.init_u8vector(len(data), list(data))))
+
+
+class air_feedback_sender(Transmitting):
+    """At the destination: answers each burst of the relays with a short one that holds the word.
+
+    Inputs: the `radio_destination`'s equalised symbols, whose tags give the time, and its
+    `feedback`. Output: timed bursts. Connect the USRP sink's `async_msgs` to count late ones.
+    """
+
+    def __init__(
+        self, format: Any, key_file: str = "", level: float = 0.15, delay: float = 0
+    ) -> None:
+        super().__init__("air_feedback_sender", [COMPLEX], [COMPLEX])
+        self._writer = _Writer(format, key_file)
+        encoder = self._add(_native.message_encoder(format))
+        self._transmitter = self._add(_native.message_transmitter(format, level, delay))
+        self.connect(self, encoder, self._transmitter, self)
+        self.msg_connect(self._writer, "message", encoder, "message")
+        self._pass_in("feedback", self._writer)
+        self._pass_in("async_msgs", self._transmitter)
+
+    def counts(self) -> dict[str, int]:
+        """Bursts sent, late and scaled down; messages dropped; and changes of the weights."""
+        return self._sent() | self._writer.counts()
+
+
+class AcknowledgingSender(air_feedback_sender):
+    def acknowledge(self, known: Acknowledgement) -> None:
+        self._writer.acknowledgement = known
+
+
+class _Reader(gr.basic_block):
+    """Opens each message, and gives the good ones to `take`, with their bytes as they came."""
+
+    def __init__(self, seal: Seal, take: Callable[[Message, Any], None]) -> None:
+        super().__init__("air_feedback_receiver", None, None)
+        self._seal, self._take, self._notices = seal, take, Notices()
+        self.counts = Counter(accepted=0, damaged=0, malformed=0, forged=0, replayed=0)
+        self.message_port_register_in(MESSAGE)
+        self.set_msg_handler(MESSAGE, self._open)
+        for port in (FEEDBACK, REPEAT):
+            self.message_port_register_out(port)
+
+    def _open(self, data: Any) -> None:
+        if not pmt.is_u8vector(data):
+            self.counts["damaged"] += 1
+            return
+        try:
+            message = self._seal.open(bytes(pmt.u8vector_elements(data)))
+        except Rejected as rejection:
+            self.counts[reason := str(rejection)] += 1
+            if self.counts[reason] >= STRAYS:
+                self._notices.warn_once(f"the air carries messages {DROPPED[reason]}")
+            return
+        self.counts["accepted"] += 1
+        self._take(message, data)
+
+
+class AirListener(Composite):
+    """Radio samples in; `take` gets every good message, from a thread of the flowgraph."""
+
+    def __init__(
+        self, format: Any, key_file: str, repeated: bool, take: Callable[[Message, Any], None]
+    ) -> None:
+        super().__init__("air_feedback_receiver", [COMPLEX], [])
+        self._reader = _Reader(_seal_for(format, key_file), take)
+        decoder = self._add(_native.message_decoder(format))
+        self.connect(self, self._add(_native.message_receiver(format, repeated)), decoder)
+        self.msg_connect(decoder, "message", self._reader, "message")
+
+    def counts(self) -> dict[str, int]:
+        """Messages accepted, and those dropped as damaged, malformed, forged or replayed."""
+        return dict(self._reader.counts)
+
+
+class air_feedback_receiver(AirListener):
+    """At the relay `index`: finds the destination's bursts among the radio's samples.
+
+    Connect its `feedback` and `repeat` to the `radio_relay`'s. `repeat` has the acknowledgements
+    that this relay is to pass on to the source.
+    """
+
+    def __init__(self, format: Any, index: int, key_file: str = "") -> None:
+        super().__init__(format, key_file, False, self._pass_on)
+        self._index = integer(0, format.frame.relays - 1)("index", index)
+        self._bits = format.frame.phase_bits
+        self._places = range((format.frame.groups - 1) * self._bits)
+        for port in ("feedback", "repeat"):
+            self._pass_out(port, self._reader)
+
+    def _pass_on(self, message: Message, data: Any) -> None:
+        if message.kind == WORD:
+            bits = [message.content >> place & 1 for place in self._places]
+            word = _native.feedback_word.of_bits(bits, self._bits)
+            self._reader.message_port_pub(FEEDBACK, _native.message_of(word))
+        elif repeater_of(message) == self._index:
+            self._reader.message_port_pub(REPEAT, data)

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An acknowledgement, cut into pieces that are short enough for the air, and put together again.
+
+A piece gives either the transfer's progress, or which packets of one stretch are held. Any piece
+may be lost.
+"""
+
+from .air_wire import HELD, PROGRESS, Message
+from .file_transfer import UNKNOWN_FILE
+from .wire import FAILED, RECEIVING, WINDOW, Acknowledgement
+
+#: Of a piece, behind the 4 that name the relay that is to pass it on.
+PIECE_BITS = 54
+BASE_BITS, FILE_BITS = 32, 20
+STRETCH_BITS, STRETCH = 14, 40
+
+
+def repeater_of(message: Message) -> int:
+    return message.content >> PIECE_BITS
+
+
+def _short(file_id: bytes) -> int:
+    return int.from_bytes(file_id, "big") >> 64 - FILE_BITS
+
+
+class Cutter:
+    """At the destination."""
+
+    def __init__(self, relays: int) -> None:
+        self._relays, self._pieces = relays, 0
+        #: By stretch: the packets held, and how often those have been told.
+        self._told: dict[int, tuple[int, int]] = {}
+
+    def next_piece(self, known: Acknowledgement) -> Message:
+        self._pieces += 1
+        # Each relay in turn gets a piece of either kind.
+        relay = self._pieces // 2 % self._relays << PIECE_BITS
+        if self._pieces % 2 and known.held and known.state == RECEIVING:
+            return Message(HELD, relay | self._least_told_stretch(known))
+        progress = (known.state << BASE_BITS | known.base) << FILE_BITS | _short(known.file_id)
+        return Message(PROGRESS, relay | progress)
+
+    def _least_told_stretch(self, known: Acknowledgement) -> int:
+        stretch, offset = divmod(known.base, STRETCH)
+        rest, told = known.held << offset, {}
+        while rest:
+            rest, held = divmod(rest, 2**STRETCH)
+            if held:
+                before, times = self._told.get(stretch, (0, 0))
+                told[stretch] = held, times * (held == before)
+            stretch += 1
+        chosen = min(told, key=lambda each: told[each][1])
+        held, times = told[chosen]
+        self._told = told | {chosen: (held, times + 1)}
+        return chosen % 2**STRETCH_BITS << STRETCH | held
+
+
+class Joiner:
+    """At the source, which sends the file `file_id`."""
+
+    def __init__(self, file_id: bytes) -> None:
+        self._file_ids = {0: UNKNOWN_FILE, _short(file_id): file_id}
+        self._known: Acknowledgement | None = None
+
+    def take(self, message: Message) -> Acknowledgement | None:
+        """All that is known now."""
+        piece, known = message.content % 2**PIECE_BITS, self._known
+        if message.kind == PROGRESS:
+            rest, short = divmod(piece, 2**FILE_BITS)
+            state, base = divmod(rest, 2**BASE_BITS)
+            held = known.held >> base - known.base if known and base >= known.base else 0
+            file_id = self._file_ids.get(short, b"another!")
+            self._known = Acknowledgement(min(state, FAILED), file_id, base, held)
+        elif message.kind == HELD and known:
+            stretch, held = divmod(piece, 2**STRETCH)
+            first, offset = divmod(known.base, STRETCH)
+            ahead = (stretch - first) % 2**STRETCH_BITS * STRETCH
+            if ahead < WINDOW + STRETCH:
+                held = (known.held | held << ahead >> offset) % 2**WINDOW
+                self._known = Acknowledgement(known.state, known.file_id, known.base, held)
+        return self._known
