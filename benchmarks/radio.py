@@ -1,71 +1,139 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures the loop on virtual radios: the figures of docs/testbed.md.
+"""Measures the loop on virtual radios: the figures of docs/radio-results.md.
 
-Run it with the project's Python: .venv/bin/python benchmarks/radio.py [curve|fading|goodput]
+Run it with the project's Python, on an idle machine: .venv/bin/python benchmarks/radio.py WHAT
 """
 
 import argparse
+import json
 import os
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from scipy import stats
+
 from gnuradio import cooprelay
+from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.lab.run import Job
 from gnuradio.cooprelay.testbed.network import run_network
 
 SCHEMES = ("single", "alamouti", "differential", "differential-alamouti")
+#: Errors come in fades, so a run's interval rests on this many equal stretches of it.
+STRETCHES = 10
 
 
-def on_pattern(scenario: Any, seconds: float) -> tuple[float, float]:
-    """The BER of the bursts that were found, and the share that was not."""
-    statuses = run_network(scenario, Job(pattern_seconds=seconds), lambda _: None).statuses
-    heard = statuses["destination"][-1]
-    return heard["bit_errors"] / heard["bits"], 1 - heard["bursts"] / statuses["source"][-1]["sent"]
+@dataclass(frozen=True)
+class Run:
+    """Of the bursts that were found, from the first feedback on."""
+
+    ber: float
+    spread: float
+    snr_db: float
+    missed: float
+    late: float
+    age: float
+
+    def __str__(self) -> str:
+        return (
+            f"BER {self.ber:.2e} ± {self.spread:.1e}, median SNR {self.snr_db:.1f} dB, "
+            f"{self.missed:.1%} missed, {self.late:.1%} late, feedback {self.age * 1e3:.1f} ms old"
+        )
 
 
-def curve(seconds: float) -> None:
-    print("scheme, power (dB), BER on radios, bursts missed, BER at symbol level")
-    for scheme in SCHEMES[:2]:
-        for power_db in (12, 15, 18, 21):
-            scenario = cooprelay.Scenario(4, scheme, power_db=power_db, testbed={"doppler": 2})
-            ber, missed = on_pattern(scenario, seconds)
-            expected = cooprelay.ber(scenario, precision=0.02).ber[0]
-            print(f"{scheme}, {power_db}, {ber:.1e}, {missed:.1%}, {expected:.1e}", flush=True)
+def on_pattern(scenario: Scenario, seconds: float) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "bursts")
+        job = Job(pattern_seconds=seconds, bursts=log)
+        statuses = run_network(scenario, job, lambda _: None).statuses
+        heard = statuses["destination"][-1]
+        bursts = list(map(json.loads, log.read_text().splitlines()))[heard["left_out"] :]
+    rates = np.array([burst["bit_errors"] / burst["bits"] for burst in bursts])
+    means = [stretch.mean() for stretch in np.array_split(rates, STRETCHES)]
+    relays = [statuses[f"relay{index}"][-1] for index in range(scenario.relays)]
+    ages = [status["feedback_age"] for status in statuses["destination"] if status["feedback_age"]]
+    return Run(
+        rates.mean(),
+        stats.t.ppf(0.975, STRETCHES - 1) * stats.sem(means),
+        np.median([burst["snr_db"] for burst in bursts]),
+        1 - heard["bursts"] / statuses["source"][-1]["sent"],
+        sum(relay["late"] for relay in relays) / sum(relay["sent"] for relay in relays),
+        np.median(ages) if ages else np.nan,
+    )
+
+
+def decibels_lost(scenario: Scenario, ber: float) -> float:
+    """How much less power gives this BER at symbol level, with prompt feedback."""
+    powers = scenario.power_db[0] + np.arange(1, -9, -1)
+    plain = Scenario(scenario.relays, scenario.scheme, power_db=powers)
+    rates = cooprelay.ber(plain, precision=0.05).ber
+    return scenario.power_db[0] - np.interp(np.log(ber), np.log(rates), powers)
+
+
+def report(name: str, seconds: float, relays: int = 4, **keys: Any) -> None:
+    scenario = Scenario(relays, **{"power_db": 18, **keys})
+    run = on_pattern(scenario, seconds)
+    print(f"{name}: {run}, {decibels_lost(scenario, run.ber):.1f} dB lost", flush=True)
 
 
 def fading(seconds: float) -> None:
-    print("Doppler (Hz), BER at 18 dB with feedback, without")
-    for doppler in (1, 2, 5, 10, 20):
-        scenario = cooprelay.Scenario(4, power_db=18, testbed={"doppler": doppler})
-        rates = (on_pattern(scenario.replace(selector=s), seconds)[0] for s in ("exact", "none"))
-        print(doppler, *(f"{rate:.1e}" for rate in rates), sep=", ", flush=True)
+    kinds: dict[str, dict[str, Any]] = {
+        "signs": {},
+        "2-bit phases": {"phase_bits": 2},
+        "alamouti": {"scheme": "alamouti"},
+    }
+    for doppler in (2, 5, 10, 20):
+        for name, keys in kinds.items():
+            report(f"{doppler} Hz, {name}", seconds, testbed={"doppler": doppler}, **keys)
+
+
+def relays(seconds: float) -> None:
+    for count, power_db in ((8, 15), (16, 11.5)):
+        report(f"{count} relays at {power_db} dB", seconds, count, power_db=power_db)
+
+
+def air(seconds: float) -> None:
+    for feedback in ("lan", "air"):
+        report(feedback, seconds, radio={"feedback": feedback}, testbed={"doppler": 3})
+
+
+def oscillator(seconds: float) -> None:
+    for frequency in (915e6, 2.4e9):
+        for kind in ("n200", "poor-tcxo"):
+            keys = {"radio": {"frequency": frequency}, "testbed": {"oscillator": kind}}
+            report(f"{kind} at {frequency / 1e6:g} MHz", seconds, **keys)
+
+
+def multipath(seconds: float) -> None:
+    # Even the least has five echoes, so that all runs fade alike.
+    for spread in (1e-9, 2e-7, 4e-7, 8e-7):
+        report(f"{spread * 1e9:g} ns", seconds, testbed={"multipath": spread, "doppler": 2})
 
 
 def goodput(_: float) -> None:
-    print("scheme, frequency (MHz), goodput (kbit/s), seconds on the air, slowdown")
     with tempfile.TemporaryDirectory() as folder:
         sent, arrived = Path(folder, "in"), Path(folder, "out")
         for scheme in SCHEMES:
-            for frequency in (915e6, 2.4e9):
+            for feedback in ("lan", "air"):
                 sent.write_bytes(os.urandom(200_000))
-                scenario = cooprelay.Scenario(4, scheme, radio={"frequency": frequency})
+                scenario = Scenario(4, scheme, radio={"feedback": feedback}, testbed={"doppler": 3})
                 outcome = run_network(scenario, Job(sent, arrived), lambda _: None)
                 if arrived.read_bytes() != sent.read_bytes():
                     raise SystemExit("the file was damaged")
-                first, *_, last = outcome.statuses["source"]
-                air, wall = last["seconds"], last["time"] - first["time"]
-                figures = f"{1600 / air:.0f}, {air:.1f}, {wall / air:.2f}"
-                print(f"{scheme}, {frequency / 1e6:g}, {figures}", flush=True)
+                rate = 1600 / outcome.statuses["source"][-1]["seconds"]
+                print(f"{scheme}, {feedback}: {rate:.1f} kbit/s", flush=True)
 
 
 def main() -> None:
-    measurements = {each.__name__: each for each in (curve, fading, goodput)}
+    measurements = (fading, relays, air, oscillator, multipath, goodput)
+    by_name = {each.__name__: each for each in measurements}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=measurements)
+    parser.add_argument("what", choices=by_name)
     parser.add_argument("--seconds", type=float, default=20, help="on the air, a point")
     arguments = parser.parse_args()
-    measurements[arguments.what](arguments.seconds)
+    by_name[arguments.what](arguments.seconds)
 
 
 if __name__ == "__main__":

@@ -44,6 +44,9 @@ inputs:
 - id: async_msgs
   domain: message
   optional: true
+- id: repeat
+  domain: message
+  optional: true
 
 outputs:
 - label: bursts

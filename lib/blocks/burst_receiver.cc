@@ -108,6 +108,11 @@ private:
                                d_burst->found_on };
         add_item_tag(0, offset, names().arrival, arrived.to_pmt());
         add_item_tag(0, offset, names().slot, pmt::from_uint64(d_burst->slot));
+        if (d_bursts == 0 && d_from == sender::source) // or a relay's first gain would be a guess
+            add_item_tag(0,
+                         offset,
+                         names().received_power,
+                         pmt::from_double(d_burst->signal_power + d_burst->noise_power));
         d_meter.add(d_burst->signal_power, d_burst->noise_power);
         d_offset = d_burst->found_on.offset;
         constexpr double peak_memory = 0.999; // it falls by 1 dB in 115 bursts

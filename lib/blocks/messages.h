@@ -29,6 +29,7 @@ struct symbol_table {
     const pmt::pmt_t noise_freedom = pmt::mp("noise_freedom");
     const pmt::pmt_t combined = pmt::mp("combined");
     const pmt::pmt_t message = pmt::mp("message");
+    const pmt::pmt_t received_power = pmt::mp("received_power");
     const pmt::pmt_t slot = pmt::mp("slot");
     const pmt::pmt_t slots = pmt::mp("slots");
     const pmt::pmt_t arrival = pmt::mp("arrival");

@@ -158,6 +158,8 @@ private:
         const auto* in = static_cast<const cfloat*>(inputs[0]);
         auto* out = static_cast<cfloat*>(outputs[0]);
         const int total = std::min(space, available[0]);
+        if (nitems_read(0) == 0 && d_tracker.tracks())
+            start_from_tagged_power();
         int done = 0;
         while (done < total) {
             if (d_cursor.at_section_start() && !open_section()) {
@@ -173,6 +175,15 @@ private:
         }
         consume_each(done);
         return done;
+    }
+
+    void start_from_tagged_power()
+    {
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, 1, names().received_power);
+        if (!tags.empty() && pmt::is_real(tags[0].value))
+            d_new_received_power =
+                std::clamp(pmt::to_double(tags[0].value), 1 / max_power, max_power);
     }
 
     frame_state& current_frame() { return d_frames[d_cursor.frame() % d_frames.size()]; }

@@ -296,3 +296,29 @@ def test_late_bursts_are_counted_once_however_many_packets_the_radio_reports():
             flow.post(relay, "async_msgs", pmt.cons(pmt.intern("uhd_async_msg"), report))
         flow.wait_until(lambda: relay.to_basic_block().nmsgs(pmt.intern("async_msgs")) == 0)
     assert relay.late() == 4
+
+
+def test_frames_are_numbered_by_their_slot_and_weak_ones_are_found_there():
+    frame, bursts = formats()
+    samples, period = source_bursts(frame, bursts, 90)[1], bursts.period * RATE
+    slots = (np.arange(len(samples)) + 200) // period - 1
+    samples = samples * np.select([slots < 20, (slots >= 50) & (slots < 55)], [10, 0], 1)
+    sink = flow.into_sink(air(samples, -2, 0.3, 9e3), cooprelay.burst_receiver(bursts, "source"))
+    assert tag_values(sink, "slot") == [*range(50), *range(55, 90)]
+    errors = [
+        (time[1] / bursts.period - slot - 1) * period - 0.3
+        for time, slot in zip(tag_values(sink, "arrival"), tag_values(sink, "slot"), strict=True)
+    ]
+    assert np.abs(errors).max() < 0.2  # one such burst alone is good to 0.25 samples RMS
+
+
+@pytest.mark.parametrize("ppm", [-5, 5])
+def test_a_relay_keeps_the_turnaround_by_the_sources_clock(ppm):
+    frame, bursts = formats(turnaround=0.5, frequency=2.4e9)
+    heard = air(source_bursts(frame, bursts, 30)[1], offset_hz=2400 * ppm)
+    sent = []
+    for format in (bursts, formats(turnaround=0.5)[1]):
+        starts, samples = timed_bursts(format, heard)
+        back = flow.into_sink(air(samples[-1], 60), cooprelay.burst_receiver(format, "relays"))
+        sent.append(starts[-1] + tag_values(back, "arrival")[0][1])
+    assert sent[0] - sent[1] == pytest.approx(-1e-6 * ppm * bursts.turnaround, rel=0.03)

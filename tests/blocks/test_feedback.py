@@ -1,10 +1,12 @@
 """Phases, a user's rule, motion and prediction, in the blocks."""
 
+import time
+
 import numpy as np
 import pytest
 from scipy.special import j0
 
-from gnuradio import cooprelay
+from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import frame_format
 from support import flow
 from support.model import gaussian
@@ -125,3 +127,27 @@ def test_a_horizon_that_is_not_the_feedbacks_age_is_named(capfd):
     assert "".join(capfd.readouterr()) == ""
     Network(selector=selector, channel={"delay": 3}).run()
     assert "predicts 2 frames ahead, but its feedback is 3" in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize(("scheme", "age"), [("single", 2), ("single", 7), ("alamouti", 3)])
+def test_the_selector_measures_its_feedbacks_age_and_predicts_that_far(scheme, age):
+    format, rng = frame_format(scheme=scheme, phase_bits=3), np.random.default_rng(5)
+    selector = cooprelay.feedback_selector(format, predictor="linear", horizon=4)
+    top, words, gains = gr.top_block(), flow.Messages(), []
+    top.msg_connect(selector, "feedback", words, "in")
+    sent = {-age: np.zeros(format.groups)}
+    with flow.running(top):
+        for frame in (frame for frame in range(400) if frame % 37 != 36):  # some bursts are missed
+            paths = np.exp(2j * np.pi * frame * np.array([0, 0.01, 0.06, 0.07]))
+            weights = np.exp(2j * np.pi * sent[max(n for n in sent if n <= frame - age)] / 8)
+            grouped = paths.reshape(1, format.groups, -1)
+            combined = weights @ grouped[0]
+            best = np.exp(2j * np.pi * cooprelay.select_phases(grouped, 3)[0] / 8) @ grouped[0]
+            gains.append(np.sum(abs(combined) ** 2) / np.sum(abs(best) ** 2))
+            heard = {"paths": paths + 0.03 * gaussian(rng, 4), "combined": combined}
+            report = {key: value.astype(np.complex64) for key, value in heard.items()}
+            flow.post(selector, "paths", {"frame": frame, "noise_power": 0.03, **report})
+            while len(words.received) < len(sent):
+                time.sleep(1e-4)
+            sent[frame] = words.received[-1]["phases"]
+    assert selector.feedback_age() == age and np.mean(gains[200:]) > 0.97

@@ -55,6 +55,7 @@ def test_every_example_has_a_test():
         "waveform",
         "coded",
         *USRP_EXAMPLES,
+        *(name.replace("usrp", "usrp_air") for name in USRP_EXAMPLES),
         "usrp_dashboard",  # these three in tests/radio/test_usrp_examples.py
         "usrp_udp_source",
         "usrp_udp_destination",

@@ -9,8 +9,8 @@ import pytest
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.testbed.hardware import OSCILLATORS
-from support.command import ROOT, cooprelay
-from support.radios import STATIC, Bench, random_file, statuses, write_scenario
+from support.command import ROOT
+from support.radios import STATIC, Bench, carry, statuses
 
 CLEAN = {"ppm": 0, "warm_up_ppm": 0, "oscillator": "ideal", "linewidth": 0, "phase_jitter": 0}
 TONE = 0.15 * np.exp(2j * np.pi * np.arange(20_000) / 20)
@@ -71,13 +71,6 @@ def test_echoes_have_the_delay_spread_that_is_asked_for():
     profile = np.roll(profile - np.median(profile), 5 - np.argmax(profile))[:35]
     spread = np.sqrt(np.cov(np.arange(35), aweights=profile.clip(0), ddof=0))
     assert spread == pytest.approx(5, rel=0.15)  # each echo fades some 600 times
-
-
-def carry(tmp_path, size, **keys):
-    source = random_file(tmp_path / "in", size)
-    write_scenario(tmp_path / "s.toml", **{"relays": 4, **keys})
-    cooprelay("testbed", "in", "out", "--scenario", "s.toml", "--log", "log", cwd=tmp_path)
-    assert (tmp_path / "out").read_bytes() == source.read_bytes()
 
 
 def test_a_file_arrives_with_the_interferer_on_a_tenth_of_the_time(tmp_path):

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +17,7 @@ from gnuradio.cooprelay.model.radio import Node
 from gnuradio.cooprelay.radio.usrp import require_device
 from support import flow
 from support.command import ROOT, cooprelay, scenario_file
-from support.radios import STATIC, Bench, played_through, random_file, write_scenario
+from support.radios import STATIC, Bench, played_through, random_file, resident_kib, write_scenario
 
 #: A turnaround takes three; the rest is for the feedback's journey on a busy machine.
 SETTLING_BURSTS = 30
@@ -99,10 +98,6 @@ def test_the_source_gives_up_when_the_destination_is_gone(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
 
 
-def resident_kib(process):
-    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
-
-
 def test_memory_is_flat_over_ten_times_the_packets(tmp_path):
     with Bench(relays=1, source_links=STATIC, destination_links=STATIC) as bench:
         source = random_file(tmp_path / "in", 10_000_000)
@@ -181,9 +176,12 @@ top.wait()
     assert np.count_nonzero(np.diff(relearnt)) >= 3
 
 
-def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path):
+@pytest.mark.parametrize("feedback", ["lan", "air"])
+def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path, feedback):
+    stem = "usrp" if feedback == "lan" else "usrp_air"
     examples = {
-        role: ROOT / "examples" / f"usrp_{role}.grc" for role in ("source", "relay", "destination")
+        role: ROOT / "examples" / f"{stem}_{role}.grc"
+        for role in ("source", "relay", "destination")
     }
     scripts = {
         role: cooprelay("grc", path, "--compile", tmp_path).stdout.strip()
@@ -191,8 +189,13 @@ def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path):
     }
     out = tmp_path / "received.bin"
     with Bench(
-        relays=4, source_links=STATIC, destination_links=STATIC, testbed={"slowdown": 1.5}
+        relays=4,
+        source_links=STATIC,
+        destination_links=STATIC,
+        testbed={"slowdown": 1.5},
+        radio={"feedback": feedback},
     ) as bench:
+        address = ("--address", bench.address) if feedback == "lan" else ()
 
         def run(role, name, *options):
             command = [
@@ -204,10 +207,8 @@ def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path):
             ]
             return bench.own(subprocess.Popen(command, env=companion_environment()))
 
-        nodes = [run("destination", "destination", "--address", bench.address, "--output", out)]
-        nodes += [
-            run("relay", f"relay{i}", "--address", bench.address, "--index", i) for i in range(4)
-        ]
+        nodes = [run("destination", "destination", *address, "--output", out)]
+        nodes += [run("relay", f"relay{i}", *address, "--index", i) for i in range(4)]
         nodes += [run("source", "source")]
         flow.wait_until(lambda: out.exists() and out.stat().st_size > 20_000, 60)
         for node in nodes:

@@ -2,6 +2,7 @@
 """A medium and node processes on virtual radios, started and stopped by hand."""
 
 import json
+import re
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,7 +18,7 @@ from gnuradio.cooprelay.radio.pattern import pattern_labels
 from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.radio.playback import Playback
 from support import flow
-from support.command import start
+from support.command import cooprelay, start
 from support.model import best_power
 
 STATIC = {"mean": 1, "variance": 0}
@@ -38,6 +39,17 @@ def statuses(log, node):
     return [
         status for status in map(json.loads, log.read_text().splitlines()) if status["node"] == node
     ]
+
+
+def carry(tmp_path, size, **keys):
+    source = random_file(tmp_path / "in", size)
+    write_scenario(tmp_path / "s.toml", **{"relays": 4, **keys})
+    cooprelay("testbed", "in", "out", "--scenario", "s.toml", "--log", "log", cwd=tmp_path)
+    assert (tmp_path / "out").read_bytes() == source.read_bytes()
+
+
+def resident_kib(process):
+    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
 
 
 def played_through(recording, block, width, port=0):
@@ -97,7 +109,9 @@ class Bench(ExitStack):
         # Socket paths must be shorter than pytest's folders are.
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.address, self.scenario = f"ipc://{self.folder}/feedback", self.folder / "s.toml"
-        self.keys = {**keys, "radio": {"feedback_address": self.address, **dict(radio)}}
+        self.keys = {**keys, "radio": dict(radio)}
+        if self.keys["radio"].get("feedback") != "air":
+            self.keys["radio"].setdefault("feedback_address", self.address)
         write_scenario(self.scenario, **self.keys)
         socket = self.folder / "medium"
         self.medium = self.own(

@@ -58,7 +58,9 @@ class _Writer(WordHolder):
         elif word and (len(word.indices), word.bits) == self._shape:
             message = Message(WORD, sum(bit << place for place, bit in enumerate(word.to_bits())))
         else:
-            return self._refuse() if word else None
+            if word:
+                self._refuse()
+            return
         if data := self._seal.close(message):
             self.messages += 1
             slot = pmt.PMT_F if frame is None else pmt.from_uint64(frame)

@@ -83,7 +83,8 @@ class Usrp:
 def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) -> dict[str, float]:
     """Set up a flowgraph's USRP blocks as `cooprelay node` does, before it starts.
 
-    `node` is the `radio_source`, `radio_relay` or `air_feedback_sender` that feeds `sink`. `keys` are those of a
+    `node` is the `radio_source`, `radio_relay` or `air_feedback_sender` that feeds `sink`.
+    `keys` are those of a
     scenario's [radio] that concern the radio itself. A gain that is left out or negative is
     the radio's default. Returns the gains in use.
     """

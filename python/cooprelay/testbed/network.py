@@ -22,7 +22,8 @@ def virtual_host(scenario: Scenario, log: Path | None) -> Iterator[Host]:
         host.devices = {name: device_string(socket, name) for name in node_names(scenario.relays)}
         # A side channel of its own, so that testbeds can run side by side.
         private = {"feedback_address": f"ipc://{host.folder}/feedback", "key_file": ""}
-        host.scenario = scenario.replace(radio=vars(scenario.radio) | private)
+        if scenario.radio.feedback == "lan":
+            host.scenario = scenario.replace(radio=vars(scenario.radio) | private)
         host.start_service("medium", "--socket", socket)
         host.wait(socket.exists, "the medium did not start")
         yield host

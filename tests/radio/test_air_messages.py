@@ -1,0 +1,155 @@
+"""What the destination sends over the air: its code, its seal, and acknowledgements in pieces."""
+
+import contextlib
+import hmac
+import io
+
+import numpy as np
+import pmt
+import pytest
+
+from gnuradio import blocks, cooprelay, gr
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Cutter, Joiner, repeater_of
+from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
+from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
+from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING, Rejected
+from support import flow
+from support.model import gaussian
+
+KEY, NOW = bytes(range(32)), 1_800_000_000
+
+
+def seal(key=KEY, time=NOW, network=b"\x04\x01"):
+    return Seal(key, 14, network, lambda: time)
+
+
+def test_the_layout_is_the_documented_one():
+    counter = NOW * 256
+    text = (counter % 2**20 << 58 | 5).to_bytes(10, "big")
+    mac = hmac.digest(KEY, b"CRA1\x04\x01" + counter.to_bytes(8, "big") + text, "sha256")[:4]
+    assert seal().close(Message(WORD, 5)) == text + mac
+
+
+def test_only_a_new_message_under_the_right_key_opens():
+    sender, receiver = seal(), seal(time=NOW + 1000)
+    first, second = (sender.close(Message(WORD, word)) for word in (1, 2))
+    assert receiver.open(second) == (WORD, 2)
+    for data, opener, reason in (
+        (second, receiver, "replayed"),
+        (first, receiver, "replayed"),
+        (second, seal(time=NOW + 4096), "forged"),  # its counter's low bits have come round
+        (second, seal(key=b"another key"), "forged"),
+        (second, seal(network=b"\x05\x01"), "forged"),
+        (second[:-1], seal(), "malformed"),
+    ):
+        with pytest.raises(Rejected, match=reason):
+            opener.open(data)
+    assert receiver.open(seal(time=NOW + 1).close(Message(WORD, 3))) == (WORD, 3)  # it restarted
+    assert seal(b"", NOW + 10**6).open(seal(b"").close(Message(WORD, 4))) == (WORD, 4)
+
+
+def test_no_damaged_or_random_message_passes():
+    data, rng = seal().close(Message(WORD, 5)), np.random.default_rng(0)
+    flipped = [(int.from_bytes(data, "big") ^ 1 << bit).to_bytes(14, "big") for bit in range(112)]
+    noise = [rng.bytes(rng.choice([14, 14, rng.integers(40)])) for _ in range(20_000)]
+    for damaged in (*flipped, *noise):
+        with pytest.raises(Rejected):
+            seal().open(damaged)
+
+
+def test_any_content_under_a_good_mac_gives_a_sane_acknowledgement():
+    rng, joiner, opened = np.random.default_rng(1), Joiner(b"12345678"), 0
+    for _ in range(20_000):
+        message = Message(int(rng.integers(4)), int(rng.integers(2**58)) >> int(rng.integers(58)))
+        with contextlib.suppress(Rejected):
+            assert seal().open(seal().close(message)) == message
+            known, opened = joiner.take(message), opened + 1
+            assert known is None or (known.state <= 2 and 0 <= known.held < 2**1024)
+    assert 14_000 < opened < 16_000
+
+
+@pytest.mark.parametrize("loss", [0, 0.05, 0.4])
+def test_pieces_never_claim_a_packet_that_has_not_come(loss):
+    rng = np.random.default_rng(2)
+    content, sink = rng.bytes(100_000), io.BytesIO()
+    sender, receiver = FileSender(io.BytesIO(content), 53, 70), FileReceiver(sink)
+    cutter, joiner, repeaters = Cutter(3), Joiner(sender.file_id), set()
+    while not sender.complete:
+        assert sender.transmissions < sender.packets * 1.03 / (1 - loss) ** 2
+        packet = sender.next_packet()
+        if rng.random() >= loss:
+            receiver.take(*packet)
+        truth = receiver.acknowledgement(COMPLETE if receiver.complete else RECEIVING)
+        if sender.transmissions % 5 == 0:
+            repeaters.add(repeater_of(piece := cutter.next_piece(truth)))
+            if rng.random() >= loss and (known := joiner.take(piece)):
+                assert known.base <= truth.base
+                assert known.held >> truth.base - known.base & ~truth.held == 0
+                sender.take(known)
+    assert sink.getvalue() == content and repeaters == {0, 1, 2}
+
+
+def bursts_of(format, words, key_file=""):
+    """The samples of each answer, and when it is to leave."""
+    sender, sink, top = (
+        cooprelay.air_feedback_sender(format, key_file),
+        blocks.vector_sink_c(),
+        gr.top_block(),
+    )
+    tags, feed = [], cooprelay.feedback_channel()
+    for slot in range(len(words)):
+        time = [pmt.from_uint64(7), *map(pmt.from_double, (slot * format.period, 0, 0))]
+        tags += [flow.tag(slot, "slot", pmt.from_uint64(slot))]
+        tags += [flow.tag(slot, "arrival", pmt.make_tuple(*time))]
+    endless = blocks.stream_mux(8, [len(words), 2**31 - 1])
+    top.connect(flow.source_of(np.ones(len(words), complex), tags), endless, sender, sink)
+    top.connect(blocks.null_source(8), blocks.throttle(8, 1e5), (endless, 1))
+    top.msg_connect(feed, "feedback", sender, "feedback")
+    with flow.running(top):
+        for slot, word in enumerate(words):
+            flow.post(feed, "feedback", {"frame": slot, "phases": word, "phase_bits": 4})
+            flow.wait_until(lambda sent=slot + 1: len(sink.tags()) == 2 * sent)
+        lengths = [pmt.to_python(tag.value) for tag in sink.tags() if pmt.is_integer(tag.value)]
+        flow.wait_until(lambda: len(sink.data()) == sum(lengths))
+    times = [sum(pmt.to_python(tag.value)) for tag in sink.tags() if pmt.is_tuple(tag.value)]
+    return np.reshape(sink.data(), (len(words), -1)), np.array(times)
+
+
+def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(tmp_path, capsys):
+    format = cooprelay.burst_format(cooprelay.frame_format(16, phase_bits=4), feedback="air")
+    rng, keys = np.random.default_rng(3), [tmp_path / name for name in ("ours", "theirs")]
+    words = (rng.integers(0, 16, (40, 16)) * (np.arange(16) > 0)).tolist()
+    for key in keys:
+        key.write_bytes(rng.bytes(32))
+    good, times = bursts_of(format, words, str(keys[0]))
+    np.testing.assert_allclose(np.diff(times), format.period, atol=1.01e-6)
+    bursts = np.concatenate(
+        [good, good[:5], bursts_of(format, words[:4], str(keys[1]))[0], good[:1]]
+    )
+    bursts[-1, 400:] = 0
+    samples = np.pad(bursts, ((0, 0), (500, 500))).ravel()
+    noise = gaussian(rng, len(samples)) * 0.15 * np.sqrt(4 / 10**0.8)  # 8 dB
+    heard = samples * np.exp(0.05j * np.arange(len(samples))) + noise
+    top, receiver = gr.top_block(), cooprelay.air_feedback_receiver(format, 0, str(keys[0]))
+    top.connect(flow.source_of(heard), receiver)
+    collector = flow.Messages()
+    top.msg_connect(receiver, "feedback", collector, "in")
+    with flow.running(top):
+        flow.wait_until(
+            lambda: sum(receiver.counts().values()) == 50 and len(collector.received) == 40
+        )
+    assert [message["phases"].tolist() for message in collector.received] == words
+    assert receiver.counts() == {
+        "accepted": 40,
+        "replayed": 5,
+        "forged": 4,
+        "damaged": 1,
+        "malformed": 0,
+    }
+    replayed, forged = capsys.readouterr().err.splitlines()
+    assert "not new" in replayed and "same key_file" in forged
+
+
+def test_the_blocks_need_a_format_with_a_slot_for_them():
+    with pytest.raises(ValueError, match="feedback of the burst format must be 'air'"):
+        cooprelay.air_feedback_sender(cooprelay.burst_format(cooprelay.frame_format()))
