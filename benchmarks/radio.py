@@ -46,7 +46,7 @@ class Run:
 def on_pattern(scenario: Scenario, seconds: float) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "bursts")
-        job = Job(pattern_seconds=seconds, bursts=log)
+        job = Job(pattern_seconds=seconds, burst_log=log)
         statuses = run_network(scenario, job, lambda _: None).statuses
         heard = statuses["destination"][-1]
         bursts = list(map(json.loads, log.read_text().splitlines()))[heard["left_out"] :]

@@ -47,6 +47,7 @@ public:
 
 private:
     using host_clock = release_timer::host_clock;
+    static constexpr double memory_seconds = 0.25, start_above = 0.1, stop_below = 0.05;
 
     void watch(const pmt::pmt_t& message)
     {
@@ -54,13 +55,17 @@ private:
         if (!feedback || feedback->word.indices.empty())
             return;
         const std::vector<int>& indices = feedback->word.indices;
-        if (indices.size() == d_indices.size())
-            d_changes += std::inner_product(indices.begin(),
-                                            indices.end(),
-                                            d_indices.begin(),
-                                            0,
-                                            std::plus(),
-                                            std::not_equal_to());
+        if (indices.size() == d_indices.size() && indices.size() > 1) {
+            const int changes = std::inner_product(indices.begin(),
+                                                   indices.end(),
+                                                   d_indices.begin(),
+                                                   0,
+                                                   std::plus(),
+                                                   std::not_equal_to());
+            d_motion += changes * d_format.turnaround() / memory_seconds / (indices.size() - 1);
+        }
+        if (d_indices.empty() && indices.size() > 1)
+            d_motion = 2 * start_above; // until the words show otherwise
         d_indices = indices;
         d_word_is_new = true;
     }
@@ -112,11 +117,8 @@ private:
     //! Waiting risks a late burst, and pays only if a weight may well change within a turnaround.
     void judge_motion()
     {
-        constexpr double memory_seconds = 0.5, start_above = 0.1, stop_below = 0.05;
-        d_changes *= std::exp(-d_format.period() / memory_seconds);
-        const double each = d_changes / std::max(d_format.frame().groups() - 1, 1);
-        d_holds =
-            each * d_format.turnaround() / memory_seconds > (d_holds ? stop_below : start_above);
+        d_motion *= std::exp(-d_format.period() / memory_seconds);
+        d_holds = d_motion > (d_holds ? stop_below : start_above);
     }
 
     const burst_format d_format;
@@ -124,7 +126,8 @@ private:
     release_timer d_timer;
     std::vector<gr::tag_t> d_tags;
     std::vector<int> d_indices;
-    double d_changes = 0;
+    //! Changes of one weight in a turnaround, on average.
+    double d_motion = 0;
     bool d_holds = false, d_word_is_new = false;
 };
 

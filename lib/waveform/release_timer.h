@@ -41,9 +41,10 @@ public:
 
     seconds on_host(double radio_seconds) const { return seconds(radio_seconds / d_speed); }
 
-    //! The margin settles where about one burst in a thousand is late.
+    //! The margin settles where about one burst in a hundred is late. While the paths move, that
+    //! costs less than older weights do.
     void note_late() { d_margin = std::min(d_margin + late_step, d_turnaround); }
-    void note_released() { d_margin = std::max(d_margin - late_step / 1000, least_margin); }
+    void note_released() { d_margin = std::max(d_margin - late_step / 100, least_margin); }
 
 private:
     static constexpr double least_margin = 3e-3, late_step = 2.5e-4;

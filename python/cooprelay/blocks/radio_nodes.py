@@ -17,6 +17,8 @@ POWER_MEMORY_FRAMES = 1000
 PHASE_TRACKING = 0.25
 #: New signs must promise this much more power, or noise would keep changing near-ties.
 HYSTERESIS = 0.02
+#: Seconds that feedback over a LAN is old at best. The predictor starts from this.
+LEAST_AGE = 0.007
 
 
 class Transmitting(Composite):
@@ -152,16 +154,17 @@ class radio_destination(Decoding):
     ) -> None:
         receiver = _native.burst_receiver(format, "relays")
         predictor = predictor or ("none" if format.frame.differential else "linear")
-        # The frames that relays have already taken in, and more for the feedback's journey.
         on_air = _native.answer_delay(format) * (format.feedback == "air")
+        # Frames that relays have taken in by the time that a word comes, if they hold none back.
         taken_in = math.ceil((format.turnaround + on_air) / format.period)
+        first_guess = math.ceil((LEAST_AGE + on_air) / format.period)
         super().__init__(
             "radio_destination",
             format.frame,
             selector,
             packets,
             predictor,
-            horizon=(taken_in + 1) * (predictor != "none"),
+            horizon=first_guess * (predictor != "none"),
             front_end=receiver,
             tracking=PHASE_TRACKING,
             hysteresis=HYSTERESIS,

@@ -116,11 +116,11 @@ def receive(
     usrp = Usrp(radio, node, transmits=on_air(scenario))
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
-    errors = _native.feedback_channel(
-        scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, scenario.seed
-    )
-    run.top.msg_connect(decoder.block, "feedback", errors, "feedback")
-    run.top.msg_connect(errors, "feedback", back.sender, "feedback")
+    words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)
+    if any(faults) or scenario.feedback_delay:  # every block on the way ages the feedback
+        words = _native.feedback_channel(*faults, scenario.feedback_delay, scenario.seed)
+        run.top.msg_connect(decoder.block, "feedback", words, "feedback")
+    run.top.msg_connect(words, "feedback", back.sender, "feedback")
     back.attach(run.top, usrp, decoder.block)
     decoder.await_feedback(scenario, back)
     with ExitStack() as stack:

@@ -50,6 +50,7 @@ class NodeRun:
                 stack.callback(signal.signal, number, signal.signal(number, self._ask_stop))
             log = self._options.log
             self._log = stack.enter_context(log.open("a", buffering=1)) if log else None
+            sys.setswitchinterval(2e-4)  # or a log could keep the feedback waiting for 5 ms
             self.top.start()
             self._heard_at = time.monotonic()
             try:
