@@ -12,11 +12,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # "one core" must hold for the baselin
 from block_rows import decoding, link, loop, node, relay
 from growth_rows import growth
 from kernel_rows import engine, own_rule, signs
+from node_rows import fast_nodes
 from timing import HEADING
 
 ROWS = {
     each.__name__: each
-    for each in (relay, decoding, link, signs, engine, own_rule, loop, node, growth)
+    for each in (relay, decoding, link, signs, engine, own_rule, loop, node, fast_nodes, growth)
 }
 
 

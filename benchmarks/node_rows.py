@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether whole nodes keep up with 10 MS/s, on one core each."""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+from block_rows import output_of
+from timing import Row, best_rates, stream_rate
+
+from gnuradio import blocks, channels, cooprelay, gr
+
+RATE = 10e6
+
+
+def fast_nodes() -> Iterator[Row]:
+    frame = cooprelay.frame_format(4, payload_symbols=4096)
+    bursts = cooprelay.burst_format(frame, RATE, 2, frequency=915e6)
+    source = cooprelay.burst_transmitter(bursts, -1, continuous=True)
+    air = channels.channel_model(noise_voltage=0.01, frequency_offset=5e-4)
+    at_relay = output_of(cooprelay.framer(frame, 1, "labels"), source, air, frames=200)
+
+    top, sink, adder = gr.top_block(), blocks.vector_sink_c(), blocks.add_cc()
+    for index in range(4):
+        relay = cooprelay.radio_relay(bursts, index, continuous=True)
+        top.connect(blocks.vector_source_c(at_relay), relay, (adder, index))
+    top.connect(adder, channels.channel_model(noise_voltage=0.01), sink)
+    top.run()
+    at_destination = np.array(sink.data())[round(bursts.turnaround * RATE) :].tolist()
+
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # a flowgraph's threads inherit it
+    try:
+        relay_rate, destination_rate = best_rates(
+            lambda: stream_rate(at_relay, 30_000_000, cooprelay.radio_relay(bursts, 1)),
+            lambda: stream_rate(at_destination, 30_000_000, cooprelay.radio_destination(bursts)),
+            rounds=3,
+        )
+    finally:
+        os.sched_setaffinity(0, cores)
+    yield Row("relay node on one core, against the radio", relay_rate, RATE / 1e6, "MS/s", 2)
+    yield Row("destination node, likewise", destination_rate, RATE / 1e6, "MS/s", 2)
