@@ -1,6 +1,6 @@
 id: cooprelay_alamouti_encoder
 label: Alamouti Encoder
-category: '[Cooperative Relaying]/Relay'
+category: '[Cooperative Relaying]/Relay Parts'
 flags: [python, cpp]
 
 parameters:

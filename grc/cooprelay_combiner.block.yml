@@ -1,6 +1,6 @@
 id: cooprelay_combiner
 label: Combiner
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:

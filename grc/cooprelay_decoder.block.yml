@@ -1,6 +1,6 @@
 id: cooprelay_decoder
 label: Decoder
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:

@@ -1,6 +1,6 @@
 id: cooprelay_deframer
 label: Deframer
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:

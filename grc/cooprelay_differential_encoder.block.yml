@@ -1,6 +1,6 @@
 id: cooprelay_differential_encoder
 label: Differential Encoder
-category: '[Cooperative Relaying]/Source'
+category: '[Cooperative Relaying]/Source Parts'
 flags: [python, cpp]
 
 parameters:

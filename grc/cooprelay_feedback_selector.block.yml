@@ -1,6 +1,6 @@
 id: cooprelay_feedback_selector
 label: Feedback Selector
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:

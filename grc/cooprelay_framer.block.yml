@@ -1,6 +1,6 @@
 id: cooprelay_framer
 label: Framer
-category: '[Cooperative Relaying]/Source'
+category: '[Cooperative Relaying]/Source Parts'
 flags: [python, cpp]
 
 parameters:

@@ -1,6 +1,6 @@
 id: cooprelay_path_estimator
 label: Path Estimator
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:

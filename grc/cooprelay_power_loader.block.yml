@@ -1,6 +1,6 @@
 id: cooprelay_power_loader
 label: Power Loader
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python]
 
 parameters:

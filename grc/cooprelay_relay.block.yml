@@ -1,6 +1,6 @@
 id: cooprelay_relay
 label: Relay
-category: '[Cooperative Relaying]/Relay'
+category: '[Cooperative Relaying]/Relay Parts'
 flags: [python, cpp]
 
 parameters:

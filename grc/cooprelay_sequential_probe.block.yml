@@ -1,6 +1,6 @@
 id: cooprelay_sequential_probe
 label: Sequential Probe
-category: '[Cooperative Relaying]/Destination'
+category: '[Cooperative Relaying]/Destination Parts'
 flags: [python, cpp]
 
 parameters:
