@@ -84,9 +84,15 @@ def fading(seconds: float) -> None:
         "2-bit phases": {"phase_bits": 2},
         "alamouti": {"scheme": "alamouti"},
     }
-    for doppler in (2, 5, 10, 20):
+    for doppler in (5, 10, 20):
         for name, keys in kinds.items():
-            report(f"{doppler} Hz, {name}", seconds, testbed={"doppler": doppler}, **keys)
+            testbed = {"doppler": doppler, "slowdown": 2}  # as if each node had a core
+            report(f"{doppler} Hz, {name}", seconds, testbed=testbed, **keys)
+
+
+def walking(seconds: float) -> None:
+    for slowdown in (1, 2):
+        report(f"slowdown {slowdown}", seconds, testbed={"doppler": 10, "slowdown": slowdown})
 
 
 def relays(seconds: float) -> None:
@@ -127,7 +133,7 @@ def goodput(_: float) -> None:
 
 
 def main() -> None:
-    measurements = (fading, relays, air, oscillator, multipath, goodput)
+    measurements = (fading, walking, relays, air, oscillator, multipath, goodput)
     by_name = {each.__name__: each for each in measurements}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=by_name)
