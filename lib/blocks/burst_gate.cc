@@ -11,7 +11,6 @@
 #include <algorithm>
 #include <functional>
 #include <numeric>
-#include <utility>
 
 namespace gr::cooprelay {
 namespace {
@@ -47,7 +46,7 @@ public:
 
 private:
     using host_clock = release_timer::host_clock;
-    static constexpr double memory_seconds = 0.25, start_above = 0.1, stop_below = 0.05;
+    static constexpr double memory_seconds = 0.25, start_above = 0.16, stop_below = 0.1;
 
     void watch(const pmt::pmt_t& message)
     {
@@ -67,7 +66,7 @@ private:
         if (d_indices.empty() && indices.size() > 1)
             d_motion = 2 * start_above; // until the words show otherwise
         d_indices = indices;
-        d_word_is_new = true;
+        d_word_came = host_clock::now();
     }
 
     int process(int space,
@@ -99,10 +98,10 @@ private:
         get_tags_in_window(d_tags, 0, 0, 1, names().arrival);
         const auto arrived = d_tags.empty() ? std::nullopt : arrival::parse(d_tags[0].value);
         if (d_holds && arrived) {
-            const double left = d_timer.left(arrived->relayed_at(d_format), host_clock::now());
-            // Words come a period apart, so none would follow this one in time.
-            const bool is_last_word =
-                std::exchange(d_word_is_new, false) && left < 0.75 * d_format.period();
+            const radio_time start = arrived->relayed_at(d_format);
+            const double left = d_timer.left(start, host_clock::now());
+            // Words come a period apart, so none would follow such a one in time.
+            const bool is_last_word = d_timer.left(start, d_word_came) < d_format.period() / 2;
             if (left > 0 && left < d_format.turnaround() && !is_last_word) {
                 sleep_until_woken(
                     std::chrono::ceil<std::chrono::microseconds>(d_timer.on_host(left)));
@@ -128,7 +127,8 @@ private:
     std::vector<int> d_indices;
     //! Changes of one weight in a turnaround, on average.
     double d_motion = 0;
-    bool d_holds = false, d_word_is_new = false;
+    bool d_holds = false;
+    host_clock::time_point d_word_came;
 };
 
 } // namespace

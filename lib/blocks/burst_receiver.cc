@@ -8,6 +8,7 @@
 #include "streams.h"
 #include "wiring/part.h"
 
+#include <array>
 #include <utility>
 
 namespace gr::cooprelay {
@@ -17,7 +18,9 @@ class burst_receiver_impl : public burst_receiver
 {
 public:
     burst_receiver_impl(const burst_format& format, sender from)
-        : burst_receiver("burst_receiver", complex_streams(), complex_streams()),
+        : burst_receiver("burst_receiver",
+                         complex_streams(),
+                         gr::io_signature::make(1, from == sender::relay ? 2 : 1, sizeof(cfloat))),
           d_format(format),
           d_from(from),
           d_demodulator(format, from)
@@ -35,6 +38,15 @@ public:
     double offset_hz() const override { return d_offset * d_format.symbol_rate() / (2 * pi); }
     double headroom_db() const override { return -20 * std::log10(d_peak); }
     double seconds() const override { return d_samples / d_format.sample_rate(); }
+
+    std::vector<int> silent_relays() const override
+    {
+        std::vector<int> silent;
+        for (int relay = 0; d_bursts >= 100 && relay < d_format.sync_segments(d_from); ++relay)
+            if (d_times_heard[relay] < d_bursts / 50)
+                silent.push_back(relay);
+        return silent;
+    }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -57,28 +69,33 @@ private:
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override
     {
-        auto* out = static_cast<cfloat*>(outputs[0]);
+        const bool also_early = outputs.size() > 1;
         if (!d_burst) {
             if (available[0] > 0)
                 consume_each(take_samples(static_cast<const cfloat*>(inputs[0]), available[0]));
             else if (!std::exchange(d_flushed, true))
                 d_demodulator.flush();
-            d_burst = d_demodulator.next();
+            d_burst = d_demodulator.next(also_early);
         }
-        int produced = 0;
-        while (d_burst && produced < space) {
+        int produced[2] = {};
+        while (d_burst && produced[d_burst->is_early] < space) {
+            const int port = d_burst->is_early;
             if (d_sent == 0)
-                announce(nitems_written(0) + produced);
-            const int count = std::min<int>(space - produced, d_burst->frame.size() - d_sent);
-            std::copy_n(&d_burst->frame[d_sent], count, out + produced);
-            produced += count;
+                announce(port, nitems_written(port) + produced[port]);
+            const int count = std::min<int>(space - produced[port], d_burst->frame.size() - d_sent);
+            std::copy_n(&d_burst->frame[d_sent],
+                        count,
+                        static_cast<cfloat*>(outputs[port]) + produced[port]);
+            produced[port] += count;
             d_sent += count;
             if (d_sent == int(d_burst->frame.size())) {
-                d_burst = d_demodulator.next();
+                d_burst = d_demodulator.next(also_early);
                 d_sent = 0;
             }
         }
-        return produced;
+        for (std::size_t port = 0; port < outputs.size(); ++port)
+            produce(port, produced[port]);
+        return WORK_CALLED_PRODUCE;
     }
 
     //! Up to the next time tag, so that no burst is pieced together across a gap.
@@ -102,12 +119,14 @@ private:
         return count;
     }
 
-    void announce(std::uint64_t offset)
+    void announce(int port, std::uint64_t offset)
     {
+        add_item_tag(port, offset, names().slot, pmt::from_uint64(d_burst->slot));
+        if (d_burst->is_early)
+            return;
         const arrival arrived{ d_origin + d_burst->centre / d_format.sample_rate(),
                                d_burst->found_on };
         add_item_tag(0, offset, names().arrival, arrived.to_pmt());
-        add_item_tag(0, offset, names().slot, pmt::from_uint64(d_burst->slot));
         if (d_bursts == 0 && d_from == sender::source) // or a relay's first gain would be a guess
             add_item_tag(0,
                          offset,
@@ -117,6 +136,11 @@ private:
         d_offset = d_burst->found_on.offset;
         constexpr double peak_memory = 0.999; // it falls by 1 dB in 115 bursts
         d_peak = std::fmax(d_burst->peak, peak_memory * d_peak);
+        // Noise, or what leaks from the other segments, all but never reaches this.
+        const double floor = 12 * d_burst->noise_power / d_format.segment_symbols(d_from) +
+                             1e-4 * d_burst->signal_power;
+        for (std::size_t i = 0; i < d_burst->segment_powers.size(); ++i)
+            d_times_heard[i] += d_burst->segment_powers[i] > floor;
         ++d_bursts;
     }
 
@@ -129,6 +153,7 @@ private:
     int d_sent = 0;
     bool d_flushed = false;
     snr_meter d_meter;
+    std::array<std::atomic<std::uint64_t>, burst_format::max_relays> d_times_heard{};
     std::atomic<double> d_offset{ NAN }, d_peak{ NAN };
     std::atomic<std::uint64_t> d_bursts{ 0 }, d_overflows{ 0 }, d_samples{ 0 };
 };

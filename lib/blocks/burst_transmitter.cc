@@ -168,7 +168,7 @@ private:
             if (!arrived)
                 throw std::runtime_error(
                     "a relay's frames need the `arrival` tag of a burst_receiver");
-            if (arrived->time - d_arrival.time > 4 * d_format.period())
+            if (std::abs(arrived->time - d_arrival.time) > 4 * d_format.period())
                 d_repeat.clear(); // others have passed newer ones on by now
             d_arrival = *arrived;
         }

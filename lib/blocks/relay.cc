@@ -158,6 +158,8 @@ private:
         const auto* in = static_cast<const cfloat*>(inputs[0]);
         auto* out = static_cast<cfloat*>(outputs[0]);
         const int total = std::min(space, available[0]);
+        if (!d_waits)
+            drain_messages(); // a word may have come just before these samples
         if (nitems_read(0) == 0 && d_tracker.tracks())
             start_from_tagged_power();
         int done = 0;

@@ -25,7 +25,7 @@ void age_meter::note_heard(std::uint64_t frame,
                            const std::vector<cfloat>& combined,
                            double noise)
 {
-    constexpr double clear_misfit = 6, memory = 100, clear_lead = 8;
+    constexpr double clear_misfit = 6, memory = 100, clear_lead = 8, most_misfits = 0.35;
     const int size = d_words.size(), group_size = combined.size();
     if (!d_newest || frame != *d_newest + 1)
         return;
@@ -42,11 +42,14 @@ void age_meter::note_heard(std::uint64_t frame,
         return;
     for (int age = 1; age < size; ++age)
         d_misfits[age] += (d_errors[age] > limit) - d_misfits[age] / memory;
+    d_trials += 1 - d_trials / memory;
     const int best = std::min_element(d_misfits.begin() + 1, d_misfits.end()) - d_misfits.begin();
     const auto trails = [&](int age, double by) {
         return age < 1 || age >= size || d_misfits[age] > d_misfits[best] + by;
     };
-    if (d_age ? trails(*d_age, clear_lead) : trails(best - 1, 2) && trails(best + 1, 2))
+    if (d_misfits[best] > most_misfits * d_trials)
+        d_age.reset(); // it is older than we can tell, or the relays do not obey
+    else if (d_age ? trails(*d_age, clear_lead) : trails(best - 1, 2) && trails(best + 1, 2))
         d_age = best;
 }
 

@@ -41,6 +41,7 @@ private:
     std::optional<std::uint64_t> d_newest;
     //! By age: how often it has lately not fitted, and how badly it fits now.
     std::vector<double> d_misfits, d_errors;
+    double d_trials = 0;
     std::optional<int> d_age;
 };
 

@@ -85,9 +85,10 @@ void burst_demodulator::settle(detection& found)
     found.offset =
         d_format.shared_clock() ? 0 : d_offsets.update(found.offset, found.offset_variance);
     d_pending_slot = slot;
+    d_gave_early = false;
 }
 
-const received_burst* burst_demodulator::next()
+const received_burst* burst_demodulator::next(bool also_early)
 {
     while (!d_pending) {
         const int places = std::min(d_cleaned - d_start - d_detector.overhang(), search_places);
@@ -101,16 +102,29 @@ const received_burst* burst_demodulator::next()
             settle(*d_pending);
         }
     }
-    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_turned.size();
+    const frame_format& frame = d_format.frame();
+    const int whole = d_format.body_symbols(d_from);
+    d_burst.is_early = also_early && !d_gave_early;
+    const int body = d_burst.is_early ? whole - frame.data_symbols() - frame.guard_symbols() +
+                                            frame.pilot_symbols()
+                                      : whole;
+    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_turned.size() -
+                    (whole - body) * d_format.samples_per_symbol();
     if (end > d_cleaned)
         return nullptr;
-    demodulate(*std::exchange(d_pending, std::nullopt));
-    d_start = end - d_detector.margin();
+    demodulate(*d_pending, body);
+    d_gave_early = true;
+    if (!d_burst.is_early) {
+        d_pending.reset();
+        d_start = end - d_detector.margin();
+    }
     return &d_burst;
 }
 
-void burst_demodulator::demodulate(const detection& found)
+void burst_demodulator::demodulate(const detection& found, int body_symbols)
 {
+    const int sync = d_field.size(), symbols = sync + body_symbols,
+              reached = symbols + 2 * pulse_reach;
     const int step = d_format.samples_per_symbol(), whole = int(found.centre);
     const double offset = found.offset;
     const double fraction = found.centre - whole;
@@ -119,31 +133,29 @@ void burst_demodulator::demodulate(const detection& found)
            first_phase,
            -offset / step,
            d_turned.data(),
-           d_turned.size());
+           reached * step);
 
     // The matched filter, one polyphase branch at a time.
     const float* taps = d_pulse.taps(fraction);
     std::fill(d_symbols.begin(), d_symbols.end(), cfloat());
     for (int branch = 0; branch < step; ++branch) {
-        for (std::size_t k = 0; k < d_phase.size(); ++k)
+        for (int k = 0; k < reached; ++k)
             d_phase[k] = d_turned[k * step + branch];
         for (std::size_t j = 0; j < d_phase_taps.size(); ++j)
             d_phase_taps[j] = taps[j * step + branch] / step;
-        correlate(d_phase_taps.data(),
-                  d_phase_taps.size(),
-                  1,
-                  d_phase.data(),
-                  d_part.data(),
-                  d_part.size());
-        std::transform(
-            d_part.begin(), d_part.end(), d_symbols.begin(), d_symbols.begin(), std::plus());
+        correlate(
+            d_phase_taps.data(), d_phase_taps.size(), 1, d_phase.data(), d_part.data(), symbols);
+        std::transform(d_part.begin(),
+                       d_part.begin() + symbols,
+                       d_symbols.begin(),
+                       d_symbols.begin(),
+                       std::plus());
     }
 
-    const int sync = d_field.size();
     const double phase = measure_sync();
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
     d_burst.slot = d_pending_slot;
-    d_burst.peak = peak_of(&d_samples[d_start + whole - d_pulse.centre()], d_turned.size());
+    d_burst.peak = peak_of(&d_samples[d_start + whole - d_pulse.centre()], reached * step);
     d_burst.found_on = { phase + offset * sync, offset };
     d_burst.frame.resize(d_symbols.size() - sync);
     rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());
@@ -156,13 +168,14 @@ double burst_demodulator::measure_sync()
     const int length = d_format.segment_symbols(d_from), sync = d_field.size();
     double signal = 0, residual = 0;
     cfloat mean;
+    d_burst.segment_powers.clear();
     for (int first = 0; first < sync; first += length) {
         mean = 0;
         for (int k = first; k < first + length; ++k)
             mean += scaled(d_symbols[k], d_field[k] / length);
         for (int k = first; k < first + length; ++k)
             residual += power_of(scaled(d_symbols[k], d_field[k]) - mean);
-        signal += power_of(mean);
+        signal += d_burst.segment_powers.emplace_back(power_of(mean));
     }
     d_burst.signal_power = signal;
     d_burst.noise_power = residual / (sync - sync / length);

@@ -23,10 +23,14 @@ struct received_burst {
     std::uint64_t slot;
     carrier found_on;
     double signal_power, noise_power;
+    //! Of each transmitter's segment of the sync field.
+    std::vector<double> segment_powers;
     //! The largest real or imaginary part of its samples.
     float peak;
     //! One sample a symbol, with the carrier taken out.
     std::vector<cfloat> frame;
+    //! Only the sounding and the pilots are there yet, and zeros stand for the rest.
+    bool is_early;
 };
 
 //! Radio samples to frames. Its results do not depend on how the samples are handed to it.
@@ -37,7 +41,8 @@ public:
 
     void add(const cfloat* samples, int count);
     //! The next burst that is complete, valid until the next call; or null.
-    const received_burst* next();
+    //! \param also_early gives each burst twice: first as soon as its pilots are in
+    const received_burst* next(bool also_early);
     //! Lets a burst at the very end of the samples through.
     void flush();
     //! Forgets the samples, after a gap in them. The next is \p shift samples after the first
@@ -49,7 +54,7 @@ private:
     double time_of(double place) const;
     std::optional<expectation> expected() const;
     void settle(detection& found);
-    void demodulate(const detection& found);
+    void demodulate(const detection& found, int body_symbols);
     //! Sets the burst's powers, and returns the phase to take out of its frame.
     double measure_sync();
 
@@ -70,6 +75,7 @@ private:
 
     std::optional<detection> d_pending;
     std::uint64_t d_pending_slot = 0;
+    bool d_gave_early = false;
     std::vector<cfloat> d_turned, d_phase, d_part, d_symbols;
     std::vector<float> d_phase_taps;
     received_burst d_burst;

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <chrono>
-#include <optional>
+#include <utility>
 
 namespace gr::cooprelay {
 
@@ -43,8 +43,13 @@ public:
 
     //! The margin settles where about one burst in a hundred is late. While the paths move, that
     //! costs less than older weights do.
-    void note_late() { d_margin = std::min(d_margin + late_step, d_turnaround); }
-    void note_released() { d_margin = std::max(d_margin - late_step / 100, least_margin); }
+    void note_late() { d_was_late = true; }
+
+    void note_released()
+    {
+        const double step = std::exchange(d_was_late, false) ? late_step : -late_step / 100;
+        d_margin = std::max(std::min(d_margin + step, d_turnaround), least_margin);
+    }
 
 private:
     static constexpr double least_margin = 3e-3, late_step = 2.5e-4;
@@ -57,6 +62,8 @@ private:
     const double d_turnaround;
     moment d_newest, d_marked;
     double d_speed = 1, d_margin = least_margin;
+    //! A flag, since some radios report every packet of a late burst.
+    bool d_was_late = false;
 };
 
 } // namespace gr::cooprelay

@@ -16,7 +16,7 @@ constexpr std::string_view frames = "frames", samples = "radio samples", anythin
 
 std::string_view carried(const part& from, int output)
 {
-    if (output == 1)
+    if (output == 1 && from.kind != role::receiver)
         return from.kind == role::framer ? "labels" : "soft bits";
     switch (from.kind) {
     case role::combiner:

@@ -322,3 +322,26 @@ def test_a_relay_keeps_the_turnaround_by_the_sources_clock(ppm):
         back = flow.into_sink(air(samples[-1], 60), cooprelay.burst_receiver(format, "relays"))
         sent.append(starts[-1] + tag_values(back, "arrival")[0][1])
     assert sent[0] - sent[1] == pytest.approx(-1e-6 * ppm * bursts.turnaround, rel=0.03)
+
+
+def test_the_destination_names_a_relay_that_it_does_not_hear():
+    frame, bursts = formats(3)
+    heard = air(source_bursts(frame, bursts, 110)[1])
+    destination = cooprelay.radio_destination(bursts)
+    flow.through(
+        air(relay_output(bursts, 0, heard) + 0.1 * relay_output(bursts, 2, heard), 20), destination
+    )
+    assert destination.silent_relays() == [1]
+
+
+def test_the_early_output_has_a_frames_start_before_the_burst_has_ended():
+    frame, bursts = formats(payload=1000)
+    heard = air(relay_output(bursts, 0, air(source_bursts(frame, bursts, 3)[1])))[:-3500]
+    top, receiver = gr.top_block(), cooprelay.burst_receiver(bursts, "relays")
+    sinks = [blocks.vector_sink_c(), blocks.vector_sink_c()]
+    top.connect(flow.source_of(heard), receiver, sinks[0])
+    top.connect((receiver, 1), sinks[1])
+    flow.run(top)
+    whole, early = (np.reshape(sink.data(), (-1, 1048)) for sink in sinks)
+    assert (len(whole), len(early)) == (2, 3) and not early[:, 48:].any()
+    assert np.array_equal(whole[:, :48], early[:2, :48])

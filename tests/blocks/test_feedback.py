@@ -129,7 +129,9 @@ def test_a_horizon_that_is_not_the_feedbacks_age_is_named(capfd):
     assert "predicts 2 frames ahead, but its feedback is 3" in "".join(capfd.readouterr())
 
 
-@pytest.mark.parametrize(("scheme", "age"), [("single", 2), ("single", 7), ("alamouti", 3)])
+@pytest.mark.parametrize(
+    ("scheme", "age"), [("single", 2), ("single", 7), ("single", 45), ("alamouti", 3)]
+)
 def test_the_selector_measures_its_feedbacks_age_and_predicts_that_far(scheme, age):
     format, rng = frame_format(scheme=scheme, phase_bits=3), np.random.default_rng(5)
     selector = cooprelay.feedback_selector(format, predictor="linear", horizon=4)
@@ -150,4 +152,7 @@ def test_the_selector_measures_its_feedbacks_age_and_predicts_that_far(scheme, a
             while len(words.received) < len(sent):
                 time.sleep(1e-4)
             sent[frame] = words.received[-1]["phases"]
+    if age > 32:  # too old to tell, and then no age is given
+        assert np.isnan(selector.feedback_age())
+        return
     assert selector.feedback_age() == age and np.mean(gains[200:]) > 0.97

@@ -153,3 +153,14 @@ def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(
 def test_the_blocks_need_a_format_with_a_slot_for_them():
     with pytest.raises(ValueError, match="feedback of the burst format must be 'air'"):
         cooprelay.air_feedback_sender(cooprelay.burst_format(cooprelay.frame_format()))
+
+
+def test_bursts_of_noise_behind_a_true_sync_field_are_only_counted():
+    format = cooprelay.burst_format(cooprelay.frame_format(2, phase_bits=4), feedback="air")
+    bursts = np.repeat(bursts_of(format, [[0, 1]])[0], 500, axis=0)
+    bursts[:, 240:] = 0.15 * gaussian(np.random.default_rng(4), *bursts[:, 240:].shape)
+    top, receiver = gr.top_block(), cooprelay.air_feedback_receiver(format, 0)
+    top.connect(flow.source_of(np.pad(bursts, ((0, 0), (200, 200))).ravel()), receiver)
+    with flow.running(top):
+        flow.wait_until(lambda: sum(receiver.counts().values()) == 500)
+    assert receiver.counts()["damaged"] == 500

@@ -228,7 +228,7 @@ def test_the_generated_usrp_flowgraphs_run_on_virtual_radios(tmp_path, feedback)
         ("relays = 2\npayload_symbols = 50000", "payload_symbols and overhead"),
         ("relays = 2\n[radio]\nfrequency = 915", "radio.frequency must be"),
         ("relays = 2\n[radio]\nfrequency = 5.8e9", "sample_rate must be at least 1160000"),
-        ("relays = 2\n[radio]\nturnaround = 0.5", "turnaround must be under"),
+        ("relays = 2\n[radio]\nsample_rate = 2e7\nturnaround = 0.5", "turnaround must be under"),
         (
             'relays = 2\n[radio]\nsync = "shared"\nclock_source = "internal"',
             "clock_source of source",

@@ -26,7 +26,7 @@ def local_packet_sockets():
 @pytest.mark.parametrize(
     ("scheme", "relays", "size"),
     [
-        ("single", 2, 40_000),
+        ("single", 2, 60_000),
         *(pytest.param(s, 4, 200_000, marks=pytest.mark.slow) for s in SCHEMES),
     ],
 )
@@ -47,6 +47,7 @@ def test_a_file_arrives_with_no_lan_in_any_order_and_past_a_killed_relay(
         for node in (sender, first, receiver, others[0]):
             assert len(sockets_of(node)) == 3 and sockets_of(node) <= local_packet_sockets()
         first.kill()
+        assert sender.poll() is None and not out.exists()
         first.wait()
         bench.node("relay0")
         assert (sender.wait(150), receiver.wait(20)) == (0, 0)

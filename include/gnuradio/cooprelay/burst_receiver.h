@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace gr::cooprelay {
 
@@ -13,7 +14,9 @@ namespace gr::cooprelay {
  * \brief Radio samples in, whole frames out at one sample a symbol.
  *
  * It finds the bursts, and removes DC, timing and carrier offset. Each frame's first symbol
- * is tagged `arrival`, from which a burst_transmitter sends it on.
+ * is tagged `arrival`, from which a burst_transmitter sends it on. At the destination an optional
+ * second output has each frame as soon as its pilots are in, with zeros for its payload. A path
+ * estimator on that one answers sooner.
  */
 class COOPRELAY_API burst_receiver : public guarded_block
 {
@@ -31,6 +34,8 @@ public:
     virtual double offset_hz() const = 0;
     //! From the largest sample of the recent bursts to full scale; NaN until there is one.
     virtual double headroom_db() const = 0;
+    //! At the destination: the indices of the relays heard in under 2% of 100 bursts or more.
+    virtual std::vector<int> silent_relays() const = 0;
     //! The time of the samples read so far, in seconds from the first.
     virtual double seconds() const = 0;
 

@@ -71,6 +71,7 @@ void bind_bursts(py::module& module)
         .def("snr_db", &burst_receiver::snr_db)
         .def("offset_hz", &burst_receiver::offset_hz)
         .def("headroom_db", &burst_receiver::headroom_db)
+        .def("silent_relays", &burst_receiver::silent_relays)
         .def("seconds", &burst_receiver::seconds);
 
     block_class<burst_transmitter>(module, "burst_transmitter", "Frames to timed bursts.")

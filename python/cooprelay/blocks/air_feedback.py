@@ -52,6 +52,8 @@ class _Writer(WordHolder):
         self.message_port_register_out(MESSAGE)
 
     def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
+        if not self._seal.may_close():
+            return
         known = self.acknowledgement
         if known and (not word or self.messages % PIECE_EVERY == 0):
             message = self._cutter.next_piece(known)
@@ -61,10 +63,9 @@ class _Writer(WordHolder):
             if word:
                 self._refuse()
             return
-        if data := self._seal.close(message):
-            self.messages += 1
-            slot = pmt.PMT_F if frame is None else pmt.from_uint64(frame)
-            self.message_port_pub(MESSAGE, pmt.cons(slot, pmt.init_u8vector(len(data), list(data))))
+        data, self.messages = self._seal.close(message), self.messages + 1
+        slot = pmt.PMT_F if frame is None else pmt.from_uint64(frame)
+        self.message_port_pub(MESSAGE, pmt.cons(slot, pmt.init_u8vector(len(data), list(data))))
 
 
 class air_feedback_sender(Transmitting):

@@ -53,7 +53,7 @@ class Decoding(Composite):
                 )
             )
             self._equaliser = self._add(_native.combiner(format, tracking=tracking))
-            self.connect(frames, estimator)
+            self.connect((front_end, 1) if front_end else self, estimator)
             self.msg_connect(estimator, "paths", self._selector, "paths")
             if front_end:
                 self._pass_out("paths", estimator)

@@ -177,6 +177,10 @@ class radio_destination(Decoding):
         """After combining. A differential scheme, which has no pilots, gives its sync field's."""
         return self._receiver.snr_db() if self._differential else super().snr_db()
 
+    def silent_relays(self) -> list[int]:
+        """The indices of the relays heard in under 2% of the bursts, once there are 100."""
+        return self._receiver.silent_relays()
+
     def feedback_age(self) -> float:
         """Seconds from a sounding to the burst that uses its weights, as the relays' signal shows.
 

@@ -147,6 +147,11 @@ def receive(
             f"{', '.join(absent)} never greeted the destination. This error rate is without that "
             "relay, or without its feedback: check its --index and its feedback_address."
         )
+    elif silent := decoder.block.silent_relays():
+        names = ", ".join(f"relay{index}" for index in silent)
+        warn(
+            f"{names} was hardly heard, so this error rate is without it. Check --index and gains."
+        )
     return result
 
 

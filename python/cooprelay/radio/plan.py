@@ -14,6 +14,8 @@ PROBE_SYMBOLS = 32
 #: Of the symbol rate; and of a symbol.
 LARGEST_OFFSET = 0.1
 LARGEST_DRIFT = 0.1
+#: Of a weak link's carrier offset, in cycles a symbol.
+OFFSET_ERROR = 4e-5
 
 
 def burst_format_of(scenario: Scenario) -> Any:
@@ -70,3 +72,9 @@ def _check_free_clocks(scenario: Scenario, format: Any) -> None:
     if apart * format.frame.frame_symbols > LARGEST_DRIFT:
         rule = f"under {LARGEST_DRIFT / apart:.0f} with the overhead, or clocks drift apart"
         refuse("payload_symbols", rule, scenario.payload_symbols, "Or share a clock.")
+    # Relays correct their clocks by the carrier offset, but only as well as they know that.
+    drift = min(OFFSET_ERROR * format.symbol_rate / radio.frequency, apart) * format.symbol_rate
+    if drift * format.turnaround > LARGEST_DRIFT:
+        longest = LARGEST_DRIFT / drift
+        rule = f"under {longest:.3g} s once rounded up to a slot, or the relays' clocks drift apart"
+        refuse("radio.turnaround", rule, round(format.turnaround, 6), "Or share a clock.")

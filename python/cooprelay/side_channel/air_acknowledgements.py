@@ -69,6 +69,8 @@ class Joiner:
             rest, short = divmod(piece, 2**FILE_BITS)
             state, base = divmod(rest, 2**BASE_BITS)
             held = known.held >> base - known.base if known and base >= known.base else 0
+            if held & 1:  # the first missing packet was held, so the destination has restarted
+                held = 0
             file_id = self._file_ids.get(short, b"another!")
             self._known = Acknowledgement(min(state, FAILED), file_id, base, held)
         elif message.kind == HELD and known:

@@ -34,11 +34,12 @@ class Seal:
         self._content_bits = 8 * (size - MAC_BYTES) - KIND_BITS - COUNTER_BITS
         self._newest = 0
 
-    def close(self, message: Message) -> bytes | None:
-        """None if messages come faster than the counter may rise."""
+    def may_close(self) -> bool:
+        """False while messages come faster than the counter may rise."""
+        return not MOST_TICKS_AHEAD <= self._newest - self._now() < TICKS_A_SECOND
+
+    def close(self, message: Message) -> bytes:
         now = self._now()
-        if now + MOST_TICKS_AHEAD <= self._newest < now + TICKS_A_SECOND:
-            return None
         self._newest = now if self._newest >= now + TICKS_A_SECOND else max(self._newest + 1, now)
         head = message.kind << COUNTER_BITS | self._newest % 2**COUNTER_BITS
         text = (head << self._content_bits | message.content).to_bytes(

@@ -52,7 +52,8 @@ class FileSender:
             raise JobError("the destination is receiving another file. Restart it.")
         if acknowledgement.state == FAILED:
             raise JobError("the destination could not keep the file; its own message says why")
-        if acknowledgement.base < self._known.base:  # it has restarted
+        advance = acknowledgement.base - self._known.base
+        if advance < 0 or self._known.held >> advance & ~acknowledgement.held:  # it has restarted
             self._in_flight.clear()
             self._next_new = 0
         self._known = acknowledgement
