@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 
 from support.command import cooprelay
-from support.radios import STATIC, Bench, carry, random_file, resident_kib, statuses, write_scenario
+from support.radios import (
+    STATIC,
+    Bench,
+    carry,
+    payload_snr_db,
+    random_file,
+    resident_kib,
+    statuses,
+    theory_snr_db,
+    write_scenario,
+)
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
 
@@ -122,3 +132,30 @@ def test_a_file_crosses_at_10_ms_a_second_on_free_clocks(tmp_path, size):
     last = statuses(tmp_path / "log", "source")[-1]
     print(f"{8e-6 * size / last['seconds']:.2f} Mbit/s")
     assert size < 10**6 or 8 * size / last["seconds"] > 2e6
+
+
+#: Each row takes one more cause away.
+CAUSES = {
+    "nothing": {},
+    "front ends": {"testbed": {"image_db": -200, "dc_offset": 0, "own_burst_db": -100}},
+    "phase noise": {"testbed": {"oscillator": "ideal", "phase_jitter": 0, "linewidth": 0}},
+    "the sounding's noise": {"sounding_symbols": 128},
+    "timing and carrier": {"radio": {"sync": "shared"}, "testbed": {"delay_spread": 0}},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("last", CAUSES)
+def test_eight_weak_relays_are_within_1_db_of_theory(tmp_path, last):
+    keys = {"relays": 8, "power_db": 12, "source_links": STATIC, "destination_links": STATIC}
+    keys |= {"radio": {}, "testbed": {"slowdown": 3}}
+    for cause in list(CAUSES)[: list(CAUSES).index(last) + 1]:
+        for key, value in CAUSES[cause].items():
+            keys[key] = keys[key] | value if isinstance(value, dict) else value
+    scenario = write_scenario(tmp_path / "s.toml", **keys)
+    cooprelay("testbed", "--pattern", 2, "--scenario", "s.toml", "--record", "r", cwd=tmp_path)
+    lost = np.median(
+        theory_snr_db(tmp_path / "r", scenario) - payload_snr_db(tmp_path / "r", scenario)
+    )
+    print(f"without {last}: {lost:.2f} dB lost")
+    assert 0 < lost < 1

@@ -50,6 +50,28 @@ def _has_theta(message: Any) -> bool:
     return pmt.is_pair(pmt.assq(THETA, message))
 
 
+class _Threaded:
+    """For a block that runs `_serve` on a thread of its own, from its start to its stop."""
+
+    _stopping: threading.Event
+    _thread: threading.Thread | None = None
+
+    def _serve(self) -> None:
+        raise NotImplementedError
+
+    def start(self) -> bool:
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+        return True
+
+    def stop(self) -> bool:
+        if self._thread:
+            self._stopping.set()
+            self._thread.join()
+        return True
+
+
 class WordHolder(gr.basic_block):
     """Takes `feedback`, and keeps the weights that a lost message leaves as they are."""
 
@@ -101,31 +123,17 @@ class WordHolder(gr.basic_block):
         return {"malformed": self._malformed, "sign_changes": self._changes}
 
 
-class WordSender(WordHolder):
+class WordSender(_Threaded, WordHolder):
     """`feedback_sender`, on an announcer that a node also has other uses for."""
 
     def __init__(self, announcer: Announcer) -> None:
         super().__init__("feedback_sender")
         self._announcer, self._repeat_at = announcer, 0.0
-        self._stopping = threading.Event()
-        self._greeter = threading.Thread()
         #: Whether any word has gone out to a listener.
         self.delivered = False
 
-    def start(self) -> bool:
-        self._stopping.clear()
-        self._greeter = threading.Thread(target=self._read_greetings, daemon=True)
-        self._greeter.start()
-        return True
-
-    def stop(self) -> bool:
-        self._stopping.set()
-        if self._greeter.is_alive():
-            self._greeter.join()
-        return True
-
-    def _read_greetings(self) -> None:
-        """Also with nothing to send, so that a fault on the air does not look like the LAN's."""
+    def _serve(self) -> None:
+        """Reads greetings also with nothing to send, or a fault on the air looks like the LAN's."""
         while not self._stopping.wait(REPEAT_SECONDS):
             self._announcer.peers()
 
@@ -152,29 +160,15 @@ class feedback_sender(WordSender):
         super().__init__(Announcer(Endpoint.checked(address, key_file)))
 
 
-class WordReceiver(gr.basic_block):
+class WordReceiver(_Threaded, gr.basic_block):
     """`feedback_receiver`, for a node that knows how many `groups` there should be."""
 
     def __init__(self, listener: Listener, groups: int | None = None) -> None:
         super().__init__("feedback_receiver", None, None)
         self._listener, self._groups, self._notices = listener, groups, Notices()
-        self._stopping = threading.Event()
-        self._thread = threading.Thread()
         self.message_port_register_out(FEEDBACK)
 
-    def start(self) -> bool:
-        self._stopping.clear()
-        self._thread = threading.Thread(target=self._listen, daemon=True)
-        self._thread.start()
-        return True
-
-    def stop(self) -> bool:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join()
-        return True
-
-    def _listen(self) -> None:
+    def _serve(self) -> None:
         while not self._stopping.is_set():
             for message in self._listener.receive(0.05):
                 if isinstance(message, wire.Signs):
