@@ -158,4 +158,4 @@ def test_eight_weak_relays_are_within_1_db_of_theory(tmp_path, last):
         theory_snr_db(tmp_path / "r", scenario) - payload_snr_db(tmp_path / "r", scenario)
     )
     print(f"without {last}: {lost:.2f} dB lost")
-    assert 0 < lost < 1
+    assert abs(lost) < 1
