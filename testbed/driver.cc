@@ -343,7 +343,13 @@ private:
 
     static connection open(const SoapySDR::Kwargs& arguments, command purpose)
     {
-        connection made = local_socket(arguments.at("medium"), 0, connect);
+        connection made;
+        try {
+            made = local_socket(arguments.at("medium"), 0, connect);
+        } catch (const std::system_error& error) {
+            throw std::runtime_error(std::string(error.what()) +
+                                     ". Start `cooprelay medium` with that --socket first");
+        }
         message hello;
         hello.what = purpose;
         arguments.at("node").copy(hello.name, sizeof hello.name - 1);

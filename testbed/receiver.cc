@@ -12,7 +12,8 @@ receiver::receiver(const settings& all, int index, const oscillator& clock)
       d_clock(clock),
       d_noise(all.seed, purpose::noise, index),
       d_faults(all.seed, purpose::faults, index),
-      d_packet_samples(std::max(1.0, all.receive_packet_seconds * all.sample_rate))
+      d_packet_samples(std::max(1.0, all.receive_packet_seconds * all.sample_rate)),
+      d_restarts_mixer(d_own.model == "b200")
 {
 }
 
@@ -36,21 +37,7 @@ void receiver::deliver(std::vector<cfloat>& heard, const connection& host)
     const auto dc = cfloat(d_own.rx_dc), image = cfloat(d_own.rx_image);
     for (cfloat& value : heard)
         value = (value + times(image, std::conj(value))) * gain + dc;
-    if (dsp_frequency != 0) {
-        const auto step = std::polar(1.0, -2 * pi * dsp_frequency / d_all.sample_rate);
-        for (cfloat& value : heard)
-            value = times(value, cfloat(std::exchange(d_mixer, d_mixer * step)));
-    }
-    if (droops)
-        for (cfloat& value : heard) {
-            const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
-            value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
-        }
-    const float step = 1 << (16 - d_all.adc_bits);
-    d_waiting.resize(d_waiting.size() + heard.size());
-    std::transform(heard.begin(), heard.end(), d_waiting.end() - heard.size(), [=](cfloat value) {
-        return sample{ to_integer(value.real(), step), to_integer(value.imag(), step) };
-    });
+    d_waiting.insert(d_waiting.end(), heard.begin(), heard.end());
     d_next_sample += heard.size();
 
     std::size_t sent = 0;
@@ -59,7 +46,27 @@ void receiver::deliver(std::vector<cfloat>& heard, const connection& host)
     d_waiting.erase(d_waiting.begin(), d_waiting.begin() + sent);
 }
 
-void receiver::send_packet(const sample* first, std::int64_t index, const connection& host)
+void receiver::convert(cfloat* values, int count, sample* out)
+{
+    if (dsp_frequency != 0) {
+        const auto step = std::polar(1.0, -2 * pi * dsp_frequency / d_all.sample_rate);
+        for (int i = 0; i < count; ++i)
+            values[i] =
+                gr::cooprelay::times(values[i], cfloat(std::exchange(d_mixer, d_mixer * step)));
+    }
+    if (droops)
+        for (int i = 0; i < count; ++i) {
+            cfloat& value = values[i];
+            const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
+            value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
+        }
+    const float step = 1 << (16 - d_all.adc_bits);
+    std::transform(values, values + count, out, [=](cfloat value) {
+        return sample{ to_integer(value.real(), step), to_integer(value.imag(), step) };
+    });
+}
+
+void receiver::send_packet(cfloat* first, std::int64_t index, const connection& host)
 {
     constexpr double overflow_seconds = 5e-3;
     const double seconds = d_packet_samples / d_all.sample_rate;
@@ -71,7 +78,9 @@ void receiver::send_packet(const sample* first, std::int64_t index, const connec
         part.count = std::min<std::size_t>(max_samples, d_packet_samples - done);
         part.flags = d_gap ? after_gap : 0;
         part.time_ns = d_clock.time_ns_of(index + done);
-        std::copy_n(first + done, part.count, part.samples);
+        if (d_gap && d_restarts_mixer)
+            d_mixer = 1;
+        convert(first + done, part.count, part.samples);
         // A host that reads too slowly fills the socket, and overflows as it would on hardware.
         d_gap = d_packets_to_drop > 0 || host.send(part) != connection::done;
     }

@@ -24,18 +24,22 @@ public:
     std::int64_t samples_due(double to) const;
     std::int64_t next_sample() const { return d_next_sample; }
 
-    //! Adds noise to \p heard, converts it, and sends the \p host every packet that is full.
+    //! Adds noise to \p heard, and sends the \p host every packet that is full.
     void deliver(std::vector<cfloat>& heard, const connection& host);
 
 private:
-    void send_packet(const sample* first, std::int64_t index, const connection& host);
+    //! Through the digital mixer and filters, to the host's format.
+    void convert(cfloat* values, int count, sample* out);
+    void send_packet(cfloat* first, std::int64_t index, const connection& host);
 
     const settings& d_all;
     const radio_settings& d_own;
     const oscillator& d_clock;
     const random_stream d_noise, d_faults;
     const std::size_t d_packet_samples;
-    std::vector<sample> d_waiting;
+    //! A B2xx's stream is started anew after an overflow, and its mixer with it.
+    const bool d_restarts_mixer;
+    std::vector<cfloat> d_waiting;
     std::int64_t d_next_sample = 0;
     std::uint64_t d_deliveries = 0, d_packets = 0;
     bool d_gap = false;

@@ -32,10 +32,10 @@ void transmitter::open(const message& packet, double now)
     d_bursts.push_back({ start + delay / d_all.sample_rate, d_clock.true_rate(), {} });
     d_open = true;
     d_began = d_dropped = false;
-    d_starved_from = d_faults.uniform(d_bursts_taken, 0) < d_all.late_rate ? 0
-                     : d_faults.uniform(d_bursts_taken, 4) < d_all.underflow_rate
-                         ? d_own.packet_samples
-                         : std::numeric_limits<std::size_t>::max();
+    d_starved_at = d_faults.uniform(d_bursts_taken, 0) < d_all.late_rate ? 0
+                   : d_faults.uniform(d_bursts_taken, 4) < d_all.underflow_rate
+                       ? d_own.packet_samples
+                       : std::numeric_limits<std::size_t>::max();
     ++d_bursts_taken;
     d_amplitude = amplitude_of(gain_db - d_own.tx_reference_db);
     d_saturation = std::min(1.5f, amplitude_of(d_own.compression_db - gain_db) / 2);
@@ -51,10 +51,11 @@ bool transmitter::admit_packet(double now)
         return false;
     const bool endless = sent.samples.size() > d_all.sample_rate; // we carry only bursts
     const bool in_time = sent.true_end() >= now + d_own.notice + 16 / d_all.sample_rate;
-    if (in_time && !endless && sent.samples.size() < d_starved_from)
+    const bool starved = d_starved_at == 0 || sent.samples.size() == d_starved_at;
+    if (in_time && !endless && !starved)
         return d_began = true;
     report(d_began ? command::underflow : command::burst_late, now);
-    d_dropped = drops_whole_burst || d_began;
+    d_dropped = drops_whole_burst || endless;
     return false;
 }
 

@@ -56,8 +56,8 @@ private:
 
     // Of the burst that is being received from the host.
     bool d_open = false, d_sending = false, d_began = false, d_dropped = false;
-    //! Samples from this one on are held up on purpose.
-    std::size_t d_starved_from = 0;
+    //! The packet that starts at this sample is held up on purpose. At 0, they all are.
+    std::size_t d_starved_at = 0;
     float d_amplitude = 1, d_saturation = 1;
     cfloat d_earlier[2];
     std::complex<double> d_mixer, d_mixer_step;

@@ -41,6 +41,7 @@ CHANGES = {
     "doppler_per_frame": 0.05,
     "predictor": "linear",
 }
+STATIC = {hop: {"mean": 1, "variance": 0} for hop in ("source_links", "destination_links")}
 UNEQUAL = Scenario(
     4,
     power_db=12,
@@ -117,6 +118,7 @@ def test_loading_and_analyse_name_just_the_keys_that_change_nothing():
         ("medium", {"correlation": 0.9}, "correlation is not used: virtual radios fade at"),
         ("testbed", {"radio": {"key_file": "k"}}, "radio.key_file is not used"),
         ("node", {"testbed": {"ppm": 1, "doppler": 2}}, "testbed.ppm, testbed.doppler are not"),
+        ("medium", {"testbed": {"multipath": 1e-6}, **STATIC}, "testbed.multipath is not used"),
         ("node", {"power_db": [1, 2]}, "power_db is not used: on real radios"),
     ],
 )
@@ -133,7 +135,7 @@ def test_one_line_names_the_key_and_the_reason(job, keys, words):
         ({"correlation": 0.5}, False),
         ({"doppler_per_frame": 0}, False),
         ({"selector": "none"}, False),
-        ({hop: {"mean": 1, "variance": 0} for hop in ("source_links", "destination_links")}, False),
+        (STATIC, False),
     ],
 )
 def test_late_feedback_on_independent_fades_draws_a_notice(keys, told):
@@ -175,3 +177,8 @@ def test_ber_names_the_scenario_and_unused_options(tmp_path):
         "cooprelay: scenario: testbed.doppler is not used: ber uses no radios",
         "cooprelay: scenario: precision is not used: frames fixes the length of the run",
     ]
+
+
+def test_a_misspelt_key_is_not_sent_to_another_table():
+    with pytest.raises(ValueError, match=r"Did you mean 'tx_gain'\?$"):
+        Scenario(1, radio={"txgain": 3})

@@ -5,11 +5,16 @@ import json
 import re
 import signal
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay.errors import InputError, Notice
 from gnuradio.cooprelay.lab import diagnosis
+from gnuradio.cooprelay.lab.mimo import require_masters
+from gnuradio.cooprelay.lab.nodes import Host, hosting
 from gnuradio.cooprelay.lab.survey import Reception, RelaySurvey, Survey, lags_of
 from gnuradio.cooprelay.model.radio import Radio
 from support import flow
@@ -159,7 +164,12 @@ def test_a_mistuned_relay_an_uncalibrated_one_and_lost_feedback_are_named(tmp_pa
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
-    [{"scheme": "differential"}, {"scheme": "alamouti"}, {"radio": {"sync": "shared"}}],
+    [
+        {"scheme": "differential"},
+        {"scheme": "alamouti"},
+        {"radio": {"sync": "shared"}},
+        {"radio": {"feedback": "air"}},
+    ],
     ids=str,
 )
 def test_other_sound_networks_pass(tmp_path, keys):
@@ -193,10 +203,85 @@ def test_a_source_that_all_find_mistuned_is_named_and_clipping_asks_for_less_gai
     assert second[1].startswith(">") and second[-1] == "none"
     relay.heard, survey.source = (
         Reception(12, 7, 9000),
-        status | {"tx_gain": 28, "tx_gain_max": 31.5},
+        status | {"tx_gain": 18, "tx_gain_max": 31.5},
     )
     advice = "source tx_gain +3, source has no more tx_gain, relay0 rx_gain -2"
     assert next(diagnosis.rows(survey))[-1] == advice
     relay.heard = Reception(12, 0.2, 9000)
     faults = [fault.split(":")[0] for fault in diagnosis.faults(survey, Radio())]
     assert faults == ["source is mistuned", "relay0 clips"]
+
+
+def advised(first_hops, throughs, together, **gains):
+    """All the changes, and the faults, for B200s at their default gains but for `gains`."""
+    usual = {"late": 0, "sent": 9, "accepted": 1, "rx_gain": 38, "rx_gain_max": 76}
+    usual |= {"tx_gain": 75, "tx_gain_max": 89.75}
+    status = {n: usual | gains.get(n, {}) for n in ("source", "relay0", "relay1", "destination")}
+    relays = {
+        name: RelaySurvey("", status[name], Reception(*first, 0), Reception(*both, 0), first[0], 0)
+        for name, first, both in zip(("relay0", "relay1"), first_hops, throughs, strict=True)
+    }
+    survey = Survey(relays, Reception(*together, 0), status["source"], True, status["destination"])
+    changes = [row[-1] for row in diagnosis.rows(survey) if row[-1] != "none"]
+    return ", ".join(changes), [f.split(":")[0] for f in diagnosis.faults(survey, Radio())]
+
+
+def test_a_low_rx_gain_is_raised_in_place_of_the_senders_gain():
+    low = {"rx_gain": 0}
+    assert advised([(1.7, 45), (40, 20)], [(1.6, 30), (25, 30)], (24, 28), relay0=low) == (
+        "relay0 rx_gain +33",
+        ["relay0 is deaf"],
+    )
+    assert advised([(25, 30)] * 2, [(1, 56)] * 2, (4, 55), destination=low) == (
+        "destination rx_gain +38",
+        ["destination is deaf"],
+    )
+
+
+def test_each_gain_gets_one_change_and_a_b200_stays_under_80():
+    changes, _ = advised([(17, 30), (18, 5)], [(16.9, 9), (5, 20)], (15, 2))
+    assert changes == (
+        "source tx_gain +3, relay1 rx_gain -4, relay1 tx_gain +4, relay1 has no more tx_gain, "
+        "destination rx_gain -8"
+    )
+
+
+def on_mimo_cables(*followers):
+    def node(name):
+        return {"clock_source": "mimo" if name in followers else "external"}
+
+    nodes = {name: node(name) for name in ("source", "destination")}
+    return Scenario(1, radio={"sync": "shared", "relays": [node("relay0")], **nodes})
+
+
+def test_a_node_on_a_mimo_cable_starts_once_its_master_has_set_its_time(tmp_path):
+    host, events = Host(on_mimo_cables("destination"), {}, tmp_path), []
+
+    def started(name, **_):
+        def statuses():
+            events.append(f"{name} asked")
+            return [{}] * (len(events) > 2)
+
+        events.append(name)
+        return mock.Mock(running=True, statuses=statuses)
+
+    host.start = started
+    assert list(host.start_all({"destination": [], "relay0": []})) == ["destination", "relay0"]
+    assert events == ["relay0", "relay0 asked", "relay0 asked", "destination"]
+
+
+def test_too_few_masters_for_the_mimo_cables_are_refused():
+    here = ["source", "relay0", "destination"]
+    for check in (False, True):
+        require_masters(on_mimo_cables("relay0"), here, check)
+    with pytest.raises(InputError, match="cannot be the source"):
+        require_masters(on_mimo_cables("relay0", "destination"), here, False)
+    with pytest.raises(InputError, match="relays are restarted"):
+        require_masters(on_mimo_cables("source", "destination"), here, True)
+
+
+def test_an_earlier_log_is_kept(tmp_path):
+    (tmp_path / "s.jsonl").write_text("earlier\n")
+    with pytest.warns(Notice, match="kept as"), hosting(Scenario(1), {}, tmp_path / "s.jsonl"):
+        pass
+    assert (tmp_path / "s.1.jsonl").read_text() == "earlier\n"

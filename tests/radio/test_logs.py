@@ -111,6 +111,46 @@ def test_only_frames_that_the_first_feedback_cannot_reach_are_left_out(unanswere
     assert (watch.left_out, watch.tally) == (left_out, Tally(counted, counted, 2 * counted))
 
 
+@pytest.mark.parametrize(
+    ("poor", "left_out"),
+    [(range(8), 8), (range(3), 3), ([*range(5), 7], 5), (range(20), 15), (range(60), 3)],
+    ids=["a slow host", "a prompt one", "a later fade", "the bound", "a poor link"],
+)
+def test_unweighted_frames_are_left_out_by_their_snr_up_to_a_bound(poor, left_out):
+    format = burst_format_of(cooprelay.Scenario(4))
+    frames = np.tile(pattern_labels(format.frame), (60, 1))
+    frames[:, 0] ^= 1
+    tags = [
+        tag(n * frames.shape[1], *pair)
+        for n in range(60)
+        for pair in (
+            ("arrival", time_of(n * format.period)),
+            ("noise_power", pmt.from_double(0.1 if n in poor else 0.01)),
+        )
+    ]
+    watch = BurstWatch(format)
+    watch.await_feedback(lambda: True, 2.5 * format.period)
+    run(blocks.vector_source_b(frames.ravel().tolist(), tags=tags), watch)
+    assert (watch.left_out, watch.tally) == (left_out, Tally(*[60 - left_out] * 3))
+
+
+def test_a_timeline_is_in_the_radios_time_unless_that_starts_again(tmp_path):
+    def drawn(seconds):
+        lines = [
+            {"node": "relay0", "time": 100 + 2 * n, "seconds": each, "snr_db": 9}
+            for n, each in enumerate(seconds)
+        ]
+        lines += [
+            {"node": "d", "time": 101 + n, "arrival": 70 + n / 2, "snr_db": 5} for n in (0, 1)
+        ]
+        (tmp_path / "log").write_text("".join(json.dumps(line) + "\n" for line in lines))
+        snr, *_, errors = timeline_figure([tmp_path / "log"]).axes
+        return [line.get_xdata().tolist() for line in snr.lines], errors.get_xlabel().split()[3]
+
+    assert drawn([0, 1, 2]) == ([[0, 1, 2], [0.5, 1]], "radios'")
+    assert drawn([0, 1, 0]) == ([[0, 2, 4], [1, 2]], "host's")
+
+
 def test_greetings_are_read_with_nothing_to_send(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sender, listener = cooprelay.feedback_sender("ipc://f"), Listener(Endpoint("ipc://f", b""))
@@ -135,7 +175,8 @@ def test_a_timeline_of_status_lines_alone_shows_their_values(tmp_path):
     log.write_text("".join(json.dumps(line) + "\n" for line in lines) + '{"node": "dest')
     snr, weights, errors = timeline_figure([log]).axes
     assert snr.lines[0].get_xydata().tolist() == [[1, 12], [2, 3], [3, 8]]
-    assert weights.lines[1].get_ydata().tolist() == [1, 1.5, 1.5, 1]
+    assert weights.collections[0].get_array().ravel().tolist() == [0] * 5 + [0.5, 0.5, 0]
+    assert weights.get_legend_handles_labels()[1] == ["+1 (0°)", "−1 (180°)"]
     assert errors.lines[0].get_xydata().tolist() == [[2, 9]]
     (tmp_path / "r.csv").write_text("power_db,ber\n")
     with pytest.raises(InputError, match=r"line 1 of .*r\.csv"):

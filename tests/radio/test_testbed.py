@@ -108,14 +108,15 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     assert heard[-1]["sign_changes"] - heard[0]["sign_changes"] <= 2 * missed
 
 
-def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp_path):
+@pytest.mark.parametrize("model", ["b200", pytest.param("generic", marks=pytest.mark.slow)])
+def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp_path, model):
     source = random_file(tmp_path / "in", 10_000)
     write_scenario(
         tmp_path / "s.toml",
         relays=2,
         power_db=30,
         feedback_error=0.1,
-        testbed={"overflow_rate": 8, "late_rate": 0.1, "direct_gain": 1},
+        testbed={"overflow_rate": 8, "late_rate": 0.1, "direct_gain": 1, "model": model},
     )
     cooprelay(
         "testbed",

@@ -13,7 +13,7 @@ from gnuradio.cooprelay import load_scenario, set_up_usrp
 from gnuradio.cooprelay.errors import JobError
 from gnuradio.cooprelay.installation.usrp_host import needs_of_usrps
 from gnuradio.cooprelay.model.radio import Node
-from gnuradio.cooprelay.radio import references
+from gnuradio.cooprelay.radio import references, usrp
 from gnuradio.cooprelay.radio.usrp import require_device
 from support.radios import Bench, write_scenario
 
@@ -175,3 +175,17 @@ def test_doctor_names_what_a_host_lacks_for_real_radios(tmp_path, monkeypatch):
     write("usr/share/uhd/images/usrp_b210_fpga.bin")
     write("lib/udev/rules.d/60-uhd-host.rules", 'SUBSYSTEMS=="usb", ATTRS{idVendor}=="2500"')
     assert cures() == []
+
+
+def test_real_radios_are_opened_in_turns(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(usrp, "OPENING_LOCK", str(tmp_path / "lock"))
+    monkeypatch.setattr(usrp, "OPENING_SECONDS", 0.1)
+
+    def waits_in_vain(device):
+        with usrp.turn_to_open(device):  # takes the lock, and opens nothing
+            return "has held the lock" in capsys.readouterr().err
+
+    with usrp.turn_to_open("type=b200,serial=1"):
+        assert waits_in_vain("type=b200,serial=2")
+        assert not waits_in_vain("type=soapy,driver=cooprelay")
+    assert not waits_in_vain("type=b200,serial=2")

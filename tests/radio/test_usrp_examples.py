@@ -8,9 +8,11 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
+import yaml
 
 from gnuradio.cooprelay.installation.environment import companion_environment
 from support import flow
@@ -136,3 +138,25 @@ def test_the_dashboard_shows_the_paths_the_weights_and_the_snr(tmp_path):
     assert paths - paths[0] == pytest.approx(20 * np.log10(np.abs(onward["mean"])), abs=0.7)
     assert np.median(snr[-32:]) == pytest.approx(meter, abs=1)
     assert set(angles) == {0, 180} and set(angles[::4]) == {0}
+
+
+@pytest.mark.parametrize(
+    ("option", "status", "words"),
+    [("--help", 0, "--gain"), ("--gian", 2, "unrecognized"), ("--gain=20", 1, "cooprelay medium")],
+)
+def test_a_flowgraph_that_does_not_start_gives_no_traceback(tmp_path, option, status, words):
+    device = f"type=soapy,driver=cooprelay,medium={tmp_path}/none,node=relay0"
+    command = ("grc", "usrp_relay", "--compile", tmp_path, "--run", "--", "--device", device)
+    result = cooprelay(*command, option, status=status)
+    assert words in result.stdout + result.stderr and "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize("name", ["source", "relay", "destination"])
+def test_gain_stands_in_for_a_gain_that_is_not_given(name):
+    blocks = yaml.safe_load((ROOT / "examples" / f"usrp_{name}.grc").read_text())["blocks"]
+    settings = {block["name"]: block["parameters"] for block in blocks}
+    assert settings["gain"]["value"] == "-1"
+    module, top = mock.Mock(), mock.Mock(gain=20, rx_gain=-1, tx_gain=0)
+    exec(settings["set_up"]["code"], {"cooprelay": module, "self": top})
+    given = module.set_up_usrp.call_args.kwargs
+    assert (given["rx_gain"], given.get("tx_gain", 0)) == (20, 0)

@@ -30,8 +30,10 @@ top.connect(blocks.vector_source_c(burst.tolist(), tags=tags), sink)
 for source, kept in zip(sources, heard, strict=True):
     top.connect(source, kept)
 top.start()
+counts = []
 while sources[1].get_time_now().get_real_secs() < 0.3 + len(burst) / 1e6:
     time.sleep(0.02)
+    counts.append(sources[1].nitems_written(0))
 top.stop()
 top.wait()
-np.savez(result, own=heard[0].data(), other=heard[1].data())
+np.savez(result, own=heard[0].data(), other=heard[1].data(), counts=counts)

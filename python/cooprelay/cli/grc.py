@@ -19,11 +19,18 @@ RUNNER = """import os, runpy, sys
 del sys.argv[0]
 sys.path[0] = os.path.dirname(sys.argv[0])
 from gnuradio import cooprelay
+from gnuradio.cooprelay.errors import InputError, JobError
 try:
     runpy.run_path(sys.argv[0], run_name="__main__")
-except cooprelay.errors.InputError as error:
+except InputError as error:
     print(f"cooprelay: {error}", file=sys.stderr)
     sys.exit(2)
+except (RuntimeError, LookupError) as error:
+    # UHD has no class of its own for a radio that is not there.
+    no_radio = any(words in str(error) for words in ("the medium", "No devices found"))
+    if not (no_radio or isinstance(error, JobError)):
+        raise
+    sys.exit("cooprelay: " + " ".join(str(error).split()))
 cooprelay.exit_if_failed()
 """
 

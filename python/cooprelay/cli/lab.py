@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from ..lab.mimo import require_masters
     from ..lab.nodes import hosting
     from ..model.unused import Job, notify_of_unused
     from ..radio.plan import burst_format_of
@@ -35,6 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not virtual:
         notify_of_unused(Job(scenario, "node"))
     job = network_run.job_of(arguments, list(devices))
+    require_masters(scenario, devices, arguments.check)
     with hosting(scenario, devices, job.log) as host:
         network_run.carry_out(host, job, arguments.check, ", on virtual radios" * virtual)
 

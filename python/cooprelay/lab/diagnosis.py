@@ -5,11 +5,12 @@ import math
 from collections.abc import Iterator
 
 from ..model.radio import Radio
+from .advice import CLIPPING_DB, TOGETHER, Advice, Link
 from .survey import Reception, RelaySurvey, Survey
 
 HEADS = ("link", "SNR (dB)", "headroom (dB)", "offset (Hz)", "lag (samples)", "gain to change")
-WANTED_SNR_DB = 20
-WANTED_HEADROOM_DB, CLIPPING_DB = 6, 1
+#: Under this SNR, a low rx_gain is a fault.
+POOR_SNR_DB = 10
 #: Of a symbol.
 LARGEST_LAG = 0.25
 #: Of the bursts sent.
@@ -19,13 +20,35 @@ RESOLVED_DB = 1
 
 
 def rows(survey: Survey) -> Iterator[tuple[str, ...]]:
-    for name, relay in survey.relays.items():
-        yield _row("source", name, relay.heard, survey.source)
+    links = _links(survey)
+    advice = _advice(survey, links)
+    for link in links:
+        name, heard = f"{link.sender} > {link.receiver}", link.heard
+        if not heard:
+            yield (name, *"-" * (len(HEADS) - 1))
+            continue
+        relay = survey.relays.get(link.sender)
+        yield (
+            name,
+            f"{'>' if relay and not link.snr_is_own else ''}{heard.snr_db:.1f}",
+            f"{'>' if relay and not survey.weakest_first else ''}{heard.headroom_db:.1f}",
+            f"{heard.offset_hz:.0f}",
+            f"{relay.lag:+.1f}" if relay and relay.lag is not None else "-",
+            ", ".join(advice.changes(link)) or "none",
+        )
+
+
+def _links(survey: Survey) -> list[Link]:
+    links = [Link("source", name, relay.heard) for name, relay in survey.relays.items()]
     for name, relay in survey.relays.items():
         hop, bounded = _second_hop(relay)
-        marks = (">" * bounded, ">" * (not survey.weakest_first))
-        yield _row(name, "destination", hop, relay.status, relay.lag, marks)
-    yield _row("all relays", "destination", survey.together, {})
+        links.append(Link(name, "destination", hop, not bounded))
+    return [*links, Link(TOGETHER, "destination", survey.together, False)]
+
+
+def _advice(survey: Survey, links: list[Link]) -> Advice:
+    statuses = {name: relay.status for name, relay in survey.relays.items()}
+    return Advice(links, statuses | {"source": survey.source, "destination": survey.destination})
 
 
 def _second_hop(relay: RelaySurvey) -> tuple[Reception | None, bool]:
@@ -39,37 +62,6 @@ def _second_hop(relay: RelaySurvey) -> tuple[Reception | None, bool]:
     return hop, both_db < relay.through.snr_db
 
 
-def _row(
-    sender: str,
-    receiver: str,
-    heard: Reception | None,
-    sending: dict[str, float],
-    lag: float | None = None,
-    marks: tuple[str, str] = ("", ""),
-) -> tuple[str, ...]:
-    link = f"{sender} > {receiver}"
-    if not heard:
-        return (link, *"-" * (len(HEADS) - 1))
-    # More power helps neither a hop of unknown SNR, nor a receiver that clips.
-    can_gain = sender != "all relays" and not marks[0] and heard.headroom_db >= CLIPPING_DB
-    louder = max(math.ceil(WANTED_SNR_DB - heard.snr_db), 0) * can_gain
-    spare = sending.get("tx_gain_max", math.inf) - sending.get("tx_gain", 0)
-    short = louder > spare
-    louder = math.floor(min(louder, spare))
-    softer = math.ceil(WANTED_HEADROOM_DB - heard.headroom_db + louder)
-    changes = [f"{sender} tx_gain +{louder}"] * (louder > 0)
-    changes += [f"{sender} has no more tx_gain"] * short
-    changes += [f"{receiver} rx_gain -{softer}"] * (softer > 0)
-    return (
-        link,
-        f"{marks[0]}{heard.snr_db:.1f}",
-        f"{marks[1]}{heard.headroom_db:.1f}",
-        f"{heard.offset_hz:.0f}",
-        "-" if lag is None else f"{lag:+.1f}",
-        ", ".join(changes) or "none",
-    )
-
-
 def faults(survey: Survey, radio: Radio) -> Iterator[str]:
     if late := _lateness(survey.source):
         yield f"source is late: {late}. Its host is too slow or too busy."
@@ -78,9 +70,12 @@ def faults(survey: Survey, radio: Radio) -> Iterator[str]:
     receptions["destination"] = survey.together or next(filter(None, throughs), None)
     heard = {name: reception for name, reception in receptions.items() if reception}
     yield from _mistunings(heard, radio)
+    raises = _advice(survey, _links(survey)).rx_raises
     for name, reception in heard.items():
         if reception.headroom_db < CLIPPING_DB:
             yield f"{name} clips: lower its rx_gain, and check again."
+        elif name in raises and reception.snr_db < POOR_SNR_DB:
+            yield f"{name} is deaf: raise its rx_gain by {raises[name]}, and check again."
     for name, relay in survey.relays.items():
         yield from (f"{name} {fault}" for fault in _of_relay(name, relay, survey, radio))
     if not survey.together and any(relay.through for relay in survey.relays.values()):
@@ -127,7 +122,8 @@ def _of_relay(name: str, relay: RelaySurvey, survey: Survey, radio: Radio) -> It
         yield (
             f"is {'late' if relay.lag > 0 else 'early'}: its bursts arrive {abs(relay.lag):.1f} "
             f"samples from the others'. Set its delay = "
-            f"{(radio.node(name).delay or 0) + relay.lag:.1f}, or calibrate every relay."
+            f"{(radio.node(name).delay or 0) + relay.lag:.1f}"
+            f"{'' if radio.sync == 'shared' else ', or calibrate every relay'}."
         )
     # A destination that hears nothing has nothing to feed back.
     if survey.together and not relay.status["accepted"]:

@@ -7,14 +7,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import JobError
-from ..files import write_text
+from ..files import holds_other_than, keep_copies, write_text
 from ..model.scenario import Scenario
 from ..model.scenario_text import to_toml
+from .mimo import follows_master
 from .processes import Child
 
-START_SECONDS = 120
+#: To start, and more for each radio: they open one at a time, and may load an FPGA image.
+START_SECONDS, RADIO_SECONDS = 90, 30
 
 
 class Host:
@@ -35,6 +38,23 @@ class Host:
         device = ("--device", self.devices[name])
         return self._child(name, scenario or self.scenario, "node", *role, *arguments, *device)
 
+    def start_all(
+        self, arguments: dict[str, list[Any]], scenario: Scenario | None = None
+    ) -> dict[str, Child]:
+        """Nodes on a MIMO cable wait until the others have set their time."""
+        later = [name for name in arguments if follows_master(self.scenario.radio, name)]
+
+        def start(name: str) -> Child:
+            return self.start(name, *arguments[name], scenario=scenario)
+
+        first = {name: start(name) for name in arguments if name not in later}
+        if later:
+            self.wait(
+                lambda: all(node.statuses() or not node.running for node in first.values()),
+                "a node did not start",
+            )
+        return {name: first.get(name) or start(name) for name in arguments}
+
     def start_service(self, name: str, *arguments: object) -> None:
         """A command that the nodes need for as long as they run."""
         self._services.append(self._child(name, self.scenario, name, *arguments))
@@ -54,7 +74,10 @@ class Host:
 
     def save_log(self, path: Path) -> None:
         statuses = (status for child in self._children for status in child.statuses())
-        write_text(path, "".join(json.dumps(status) + "\n" for status in statuses))
+        text = "".join(json.dumps(status) + "\n" for status in statuses)
+        if holds_other_than(path, text):
+            keep_copies([path])
+        write_text(path, text)
 
     def warnings(self) -> list[str]:
         return [warning for child in self._children for warning in child.warnings]
@@ -68,11 +91,12 @@ class Host:
         self.wait(lambda: all(node.statuses() for node in nodes), "a node did not start", *nodes)
 
     def wait(self, happened: Callable[[], object], complaint: str, *needed: Child) -> None:
-        deadline = time.monotonic() + START_SECONDS
+        seconds = START_SECONDS + RADIO_SECONDS * len(self.devices)
+        deadline = time.monotonic() + seconds
         while not happened():
             self.require_alive(*needed)
             if time.monotonic() > deadline:
-                raise JobError(f"{complaint} in {START_SECONDS} s")
+                raise JobError(f"{complaint} in {seconds} s")
             time.sleep(0.05)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import JobError
 from .nodes import Host
-from .processes import STOP_SECONDS, Child, stop_all
+from .processes import STOP_SECONDS, stop_all
 
 #: For a slow disk to take the rest of a recording.
 DRAIN_SECONDS = 120
@@ -42,19 +42,17 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     # The first node along the signal's way that is an end, or else a relay, sets the pace.
     pacer = next(name for name in ("source", "destination", *relay_names) if name in host.devices)
 
-    def start(name: str, *arguments: object) -> Child:
-        timed = _option("--seconds", job.pattern_seconds) if name == pacer else []
-        return host.start(name, *arguments, *timed)
-
-    nodes: dict[str, Child] = {}
-    if "destination" in host.devices:
-        saving = [*_option("--record", job.record), *_option("--log-bursts", job.burst_log)]
-        nodes["destination"] = start("destination", *_path(job.output), *saving)
-    ends = list(nodes.values())
-    relays = [nodes.setdefault(name, start(name)) for name in relay_names]
+    saving = [*_option("--record", job.record), *_option("--log-bursts", job.burst_log)]
+    arguments: dict[str, list[Any]] = {name: [] for name in relay_names}
+    arguments |= {"source": _path(job.input), "destination": [*_path(job.output), *saving]}
+    arguments[pacer] += _option("--seconds", job.pattern_seconds)
+    listeners = [name for name in ("destination", *relay_names) if name in host.devices]
+    nodes = host.start_all({name: arguments[name] for name in listeners})
+    ends = [node for name, node in nodes.items() if name == "destination"]
+    relays = [nodes[name] for name in relay_names]
     host.await_nodes(*nodes.values())
     if "source" in host.devices:
-        nodes["source"] = start("source", *_path(job.input))
+        nodes["source"] = host.start("source", *arguments["source"])
     with ExitStack() as stack:
         if pacer in relay_names:  # relays alone have no other end than to be stopped
             for number in (signal.SIGINT, signal.SIGTERM):

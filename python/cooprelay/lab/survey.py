@@ -54,6 +54,8 @@ class Survey:
     source: dict[str, Any] = field(default_factory=dict)
     #: False if a stronger link may have left its peak in the destination's meter.
     weakest_first: bool = False
+    #: Its last status among all the relays, as `source` is the source's.
+    destination: dict[str, Any] = field(default_factory=dict)
 
 
 def survey(host: Host, progress: Callable[[float], object]) -> Survey:
@@ -70,9 +72,10 @@ def survey(host: Host, progress: Callable[[float], object]) -> Survey:
 def _all_together(host: Host, found: Survey) -> dict[str, float]:
     """Returns the power of each relay's path, if the scheme sounds them."""
     log = host.folder / "together.jsonl"
-    destination = host.start("destination", "--log-bursts", log)
-    relays = [host.start(name) for name in found.relays]
-    source = host.start("source")
+    arguments: dict[str, list[Any]] = {name: [] for name in (*found.relays, "source")}
+    destination, *relays, source = host.start_all(
+        {"destination": ["--log-bursts", log], **arguments}
+    ).values()
     _listen(host, [source, destination], relays)
     for relay in relays:
         surveyed = found.relays[relay.name]
@@ -81,6 +84,7 @@ def _all_together(host: Host, found: Survey) -> dict[str, float]:
         else:
             surveyed.failure = relay.last_words
     found.together, found.source = _reception(destination.statuses()), source.statuses()[-1]
+    found.destination = destination.statuses()[-1]
     stop_all(source, destination, *relays)
     paths = [burst["paths"] for burst in _bursts(log) if burst.get("paths")]
     powers = np.square(paths).sum(axis=2).mean(axis=0) if paths else []
@@ -97,8 +101,8 @@ def _one_by_one(
         return Scenario(1).replace(radio=vars(radio) | {"relays": (radio.node(name),)})
 
     log, plain = host.folder / "alone.jsonl", alone(names[0])
-    source = host.start("source", scenario=plain)
-    destination = host.start("destination", "--log-bursts", log, scenario=plain)
+    ends = host.start_all({"source": [], "destination": ["--log-bursts", log]}, plain)
+    source, destination = ends.values()
     host.await_nodes(source, destination)
     turns = {}
     for done, name in enumerate(names, 1):

@@ -145,7 +145,8 @@ def from_keys(kind: type, keys: Mapping[str, Any], prefix: str = "") -> Any:
         key = str(written).strip().lower().replace("-", "_")
         if key not in fields:
             hint = suggestion(key, fields) or f"The keys here are {', '.join(fields)}."
-            if prefix:
+            # A key this close to one of the table's is a slip of the pen, and in its right place.
+            if prefix and not difflib.get_close_matches(key, fields, cutoff=0.85):
                 hint += " A key of the whole scenario must stand above the first [table]."
             raise InputError(f"unknown key '{prefix}{written}'. {hint}")
         if key in values:

@@ -63,7 +63,11 @@ class Job:
         scenario = self.scenario
         if scenario.correlation or scenario.doppler_per_frame is not None or scenario.channel_file:
             return False
-        network = network_of(scenario, 0)
+        return self.has_scatter
+
+    @property
+    def has_scatter(self) -> bool:
+        network = network_of(self.scenario.replace(channel_file=None), 0)
         return any(hop.variance.any() for hop in (network.source_hop, network.destination_hop))
 
 
@@ -71,6 +75,11 @@ class Job:
 RULES: tuple[tuple[str, Callable[[Job], object], str], ...] = (
     ("radio testbed", lambda job: job.name in SIMULATIONS, "{name} uses no radios"),
     ("testbed", lambda job: job.name == "node", "this node is on a real radio"),
+    (
+        "testbed.multipath",
+        lambda job: not (job.has_scatter or job.scenario.testbed.direct_gain),
+        "echoes carry a link's scattered power, and every link has a variance of 0",
+    ),
     (
         "radio.feedback_address",
         lambda job: job.scenario.radio.feedback == "air",

@@ -19,6 +19,10 @@ CHANCE_BER = 0.4
 LEAST_FRAMES = 20
 #: How far a burst may be from its slot: in samples, and as a share of the time since the last.
 TIMING_SLACK, CLOCK_SLACK = 4, 2e-4
+#: A slow host may make the first feedback this much later than it can be at best.
+LATEST_SECONDS = 0.05
+#: A burst with this much more noise than those that follow is still unweighted: 2 dB.
+UNWEIGHTED_NOISE = 1.6
 _ONES = np.array([label.bit_count() for label in range(256)])
 
 
@@ -53,6 +57,8 @@ class BurstWatch(gr.sync_block):
         self._delivered: Callable[[], bool] | None = None
         self._journey = 0.0
         self._answered: float | None = None
+        #: The arrival, noise and bit errors of the first bursts that count. None once judged.
+        self._early: list[tuple[float, float, int]] | None = []
         #: Slots without a burst, between the first that was heard and the last.
         self.missed = 0
         self.tally, self.left_out = Tally(), 0
@@ -60,10 +66,11 @@ class BurstWatch(gr.sync_block):
         self.on_burst: Callable[[dict[str, Any]], None] | None = None
 
     def await_feedback(self, delivered: Callable[[], bool], journey: float) -> None:
-        """Leave out the frames that the first feedback cannot have reached.
+        """Leave out the frames before the first feedback has taken effect.
 
         `delivered` tells whether it has gone out. It answers the last burst before that, and
-        shows no sooner than `journey` seconds after it. If it never goes out, all frames count.
+        shows no sooner than `journey` seconds after it. For LATEST_SECONDS more, the SNR tells
+        whether it has. If it never goes out, all frames count.
         """
         self._delivered, self._journey = delivered, journey
 
@@ -73,7 +80,7 @@ class BurstWatch(gr.sync_block):
         tags: list[dict[str, Any]] = [{} for _ in frames]
         for tag in self.get_tags_in_window(0, 0, frames.size):
             key = pmt.symbol_to_string(tag.key)
-            if key == "arrival" or (self.on_burst and key in ("frame", "noise_power")):
+            if key in ("arrival", "noise_power") or (self.on_burst and key == "frame"):
                 tags[(tag.offset - self.nitems_read(0)) // size][key] = pmt.to_python(tag.value)
         errors = _ONES[frames ^ self._labels]
         self._errors += errors.sum(axis=0)
@@ -93,11 +100,29 @@ class BurstWatch(gr.sync_block):
             self.tally = Tally(
                 tally.frames + 1, tally.bad_frames + (wrong > 0), tally.bit_errors + wrong
             )
+            if self._answered is not None and self._early is not None:
+                self._early.append((arrival, tags.get("noise_power", 0), wrong))
+                latest = self._answered + self._journey + LATEST_SECONDS
+                if arrival >= latest + LATEST_SECONDS:
+                    self._leave_out_unweighted(self._early, latest)
+                    self._early = None
         if self.on_burst:
             snr_db = round(snr_db_of(tags.get("noise_power", 0)), 2)
             burst = {"frame": tags["frame"], "arrival": arrival, "missed": missed, "snr_db": snr_db}
             errors = {"bits": self.frame_bits, "bit_errors": wrong} if self._has_pattern else {}
             self.on_burst(burst | errors)
+
+    def _leave_out_unweighted(self, early: list[tuple[float, float, int]], latest: float) -> None:
+        """By the pilots and never by the errors, which would flatter the error rate."""
+        settled = np.median([noise for arrival, noise, _ in early if arrival >= latest])
+        for arrival, noise, wrong in early:
+            if arrival >= latest or not noise > UNWEIGHTED_NOISE * settled:
+                return
+            tally = self.tally
+            self.tally = Tally(
+                tally.frames - 1, tally.bad_frames - (wrong > 0), tally.bit_errors - wrong
+            )
+            self.left_out += 1
 
     @property
     def frame_bits(self) -> int:

@@ -50,6 +50,7 @@ def read_logs(paths: Sequence[Path]) -> dict[str, Lines]:
 
 def timeline_figure(paths: Sequence[Path], title: str = "") -> Any:
     nodes = read_logs(paths)
+    whose = "radios'" if _take_radio_time(nodes) else "host's"
     start = min(lines[0]["time"] for lines in nodes.values())
     for lines in nodes.values():
         for line in lines:
@@ -66,9 +67,34 @@ def timeline_figure(paths: Sequence[Path], title: str = "") -> Any:
         axes.grid(linewidth=0.4, color="0.85")
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
-    axes.set_xlabel("Seconds since the first line")
+    axes.set_xlabel(f"Seconds of the {whose} time, since the first line")
     figure.suptitle(title.replace("$", r"\$"))
     return figure
+
+
+def _take_radio_time(nodes: dict[str, Lines]) -> bool:
+    """Each radio has an origin of its own, so the host's time still lines them up.
+
+    False if a line lacks its radio's time, or that starts again, as in a log of several runs.
+    """
+    clocks = {}
+    for name, lines in nodes.items():
+        own = [line.get("arrival" if name == BURSTS else "seconds") for line in lines]
+        if not all(isinstance(each, int | float) for each in own):
+            return False
+        clocks[name] = np.array([line["time"] for line in lines]), np.array(own, float)
+    if not all(np.all(np.diff(own) >= 0) for _, own in clocks.values()):
+        return False
+    hosts, radios = max(clocks.values(), key=lambda clock: np.ptp(clock[0]))
+    if not np.ptp(hosts):
+        return False
+    pace = np.ptp(radios) / np.ptp(hosts)
+    for name, (host, own) in clocks.items():
+        beyond = host - host.clip(hosts[0], hosts[-1])
+        shift = np.median(np.interp(host, hosts, radios) + pace * beyond - own)
+        for line, time in zip(nodes[name], own + shift, strict=True):
+            line["time"] = time
+    return True
 
 
 def _series(lines: Lines, key: str) -> tuple[np.ndarray, np.ndarray]:
@@ -95,21 +121,39 @@ def _draw_paths(axes: Any, nodes: dict[str, Lines]) -> None:
 
 
 def _draw_weights(axes: Any, nodes: dict[str, Lines]) -> None:
-    """A lane for each group, in which a step of half the lane is a turn of 180°."""
+    """A row for each group, coloured by its weight."""
+    from matplotlib import colormaps
+
+    axes.set_ylabel("Weight of group")
+    times, turns, names = _weights_of(nodes)
+    if not len(times):
+        axes.set_yticks([])
+        return
+    colours, groups = colormaps["twilight"], turns.shape[1]
+    edges = np.append(times, times[-1] + (np.median(np.diff(times)) if len(times) > 1 else 1))
+    rows = np.arange(groups + 1) - 0.5
+    axes.pcolormesh(edges, rows, turns.T, cmap=colours, vmin=0, vmax=1, rasterized=True)
+    axes.hlines(rows, edges[0], edges[-1], "white", linewidth=min(2, 16 / groups))
+    axes.set_yticks(range(0, groups, -(-groups // 8)))
+    for turn in sorted(names)[:: -(-len(names) // 8)]:
+        axes.fill([], [], color=colours(turn), label=names[turn])
+
+
+def _weights_of(nodes: dict[str, Lines]) -> tuple[np.ndarray, np.ndarray, dict[float, str]]:
+    """The times, each group's angle in turns, and what to call each angle."""
     times, weights = _series(nodes.get(BURSTS, []), "weights")
     if len(times):
-        turns = np.angle(weights @ [1, 1j]) / (2 * np.pi) % 1
+        turns = np.round(np.angle(weights @ [1, 1j]) / (2 * np.pi), 4) % 1
     else:
         times, signs = _series(nodes.get("destination", []), "signs")
         turns = (1 - signs) / 4
-        if not len(times):
-            times, phases = _series(nodes.get("destination", []), "phases")
-            turns = phases / (phases.max(initial=0) + 1)
-    axes.set_ylabel("Weight's angle, by group")
-    groups = range(turns.shape[1] if len(times) else 0)
-    for group in groups:
-        axes.step(times, group + turns[:, group], where="post", linewidth=0.8)
-    axes.set_yticks(groups)
+    if len(times):
+        signed = {0: "+1 (0°)", 0.5: "−1 (180°)"}
+        return times, turns, {t: signed.get(t, f"{360 * t:.0f}°") for t in np.unique(turns)}
+    # A status line does not say how many phases there are, and so gives no angle.
+    times, phases = _series(nodes.get("destination", []), "phases")
+    count = phases.max(initial=0) + 1
+    return times, phases / count, {k / count: f"phase {k:.0f}" for k in np.unique(phases)}
 
 
 def _draw_errors(axes: Any, nodes: dict[str, Lines]) -> None:

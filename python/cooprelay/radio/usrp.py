@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens one named radio through gr-uhd, and sets it up."""
 
+import fcntl
 import math
 import os
 import re
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +25,9 @@ LENGTH_TAG = "burst_length"
 LO_OFFSET = 0.4
 NEGLIGIBLE_HZ = 0.01
 NETWORK_TYPES = ("usrp2", "x300", "n3xx", "e3xx", "x4xx")
+#: Not under TMPDIR, since every user of the host must find the same file.
+OPENING_LOCK = "/tmp/cooprelay-opening.lock"
+OPENING_SECONDS = 300
 SET_UP_KEYS = (
     *("frequency", "sample_rate", "sync", "clock_source", "subdev"),
     *("tx_gain", "rx_gain", "tx_antenna", "rx_antenna"),
@@ -38,6 +43,41 @@ def require_device(name: str, node: Node) -> None:
         refuse(f"the device of {name}", rule, device, hint)
     if kind[1] in NETWORK_TYPES and not re.search(r"(addr\d*|resource)\s*=", device):
         warn(f"the device of {name} has no addr, so UHD will broadcast on every network for it")
+
+
+@contextmanager
+def turn_to_open(device: str) -> Iterator[None]:
+    """UHD's search claims every B2xx in turn, and another search then misses the claimed one."""
+    with ExitStack() as stack:
+        if not re.search(r"(?:^|,)\s*type\s*=\s*soapy\b", device):
+            try:
+                descriptor = _open_lock()
+                stack.callback(os.close, descriptor)
+                _await_lock(descriptor)
+            except OSError as error:
+                warn(f"this radio is opened without waiting for others ({OPENING_LOCK}): {error}")
+        yield
+
+
+def _open_lock() -> int:
+    flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
+    try:
+        descriptor = os.open(OPENING_LOCK, flags | os.O_CREAT | os.O_EXCL, 0o444)
+    except FileExistsError:  # Linux refuses O_CREAT on another user's file in /tmp
+        return os.open(OPENING_LOCK, flags)
+    os.fchmod(descriptor, 0o444)  # whatever the umask
+    return descriptor
+
+
+def _await_lock(descriptor: int) -> None:
+    deadline = time.monotonic() + OPENING_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        except BlockingIOError:
+            time.sleep(0.05)
+    raise TimeoutError(f"another process has held the lock for {OPENING_SECONDS} s")
 
 
 @dataclass(frozen=True)
@@ -57,13 +97,15 @@ class Usrp:
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # we count late bursts ourselves
         from gnuradio import uhd  # it reads those settings as it loads
 
-        with _blaming(f"the radio '{node.device}'"):
+        name = f"the radio '{node.device}'"
+        with _blaming(name), turn_to_open(node.device or ""):
             self.source = uhd.usrp_source(node.device, uhd.stream_args("fc32", channels=[0]))
             self.sink: Any = None
             if transmits:
                 # Otherwise the tail of a late burst may still go out.
                 stream = uhd.stream_args("fc32", args="underflow_policy=next_burst", channels=[0])
                 self.sink = uhd.usrp_sink(node.device, stream, LENGTH_TAG)
+        with _blaming(name):
             tuning = _set_up(self.source, self.sink, radio, node)
         self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
 
