@@ -2,6 +2,7 @@
 # Sets up whatever is missing, then runs the linters and every test.
 #   --debian N      do ./run.sh and all this in a bare Debian 12 or 13 root; it comes first
 #   --debian N --keep   the same, in a root that stays for the next time
+#   --package [12] [13] [--keep]   only build the Debian packages, and use each in a bare root
 #   --slow          also run the tests that are marked slow
 #   --sanitize      run the C++ under AddressSanitizer and UBSan, in a build of its own
 #   --all-installs  also test `pip install git+file://…`, which builds all over again
@@ -20,6 +21,10 @@ if [ "${1:-}" = --debian ]; then
     exec scripts/in-debian.sh "${root_options[@]}" bash -c './run.sh && ./test.sh "$@"' bash "$@"
 fi
 
+if [ "${1:-}" = --package ]; then
+    exec tests/install/package/run.sh "${@:2}"
+fi
+
 system_packages+=(xvfb xauth git)
 extra_requirements+=(pytest pytest-timeout pytest-xdist pandas 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
@@ -32,6 +37,7 @@ while [ $# -gt 0 ]; do
     --sanitize) sanitize=true ;;
     --all-installs) export COOPRELAY_ALL_INSTALLS=1 ;;
     --debian | --keep) refuse "the order must be: ./test.sh --debian N [--keep] [ARGS]" ;;
+    --package) refuse "the order must be: ./test.sh --package [12] [13] [--keep]" ;;
     *) break ;;
     esac
     shift
@@ -42,6 +48,7 @@ if $sanitize; then
     cmake_options+=(-DCOOPRELAY_SANITIZE=ON)
 fi
 set_up always
+"$venv/bin/cooprelay" --version >/dev/null # fails if another copy would be tested
 export PATH=$venv/bin:$PATH OPENBLAS_NUM_THREADS=1
 
 if $sanitize; then

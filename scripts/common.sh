@@ -27,10 +27,15 @@ missing_of() {
     done
 }
 
-apt_install() {
+# Runs an apt-get command that installs packages, with fresh lists and no questions.
+apt_get() {
     local as_root=(env DEBIAN_FRONTEND=noninteractive)
     [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-    say "installing with apt-get (a few minutes): $*"
     "${as_root[@]}" apt-get update >/dev/null </dev/null || say "apt-get update failed; trying anyway"
-    quietly "${as_root[@]}" apt-get install -y --no-install-recommends "$@"
+    quietly "${as_root[@]}" apt-get -y --no-install-recommends "$@"
+}
+
+apt_install() {
+    say "installing with apt-get (a few minutes): $*"
+    apt_get install "$@"
 }

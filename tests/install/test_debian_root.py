@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""scripts/in-debian.sh. The slow tests make a real root, which may be downloaded first."""
+"""The scripts that use Debian roots. Slow tests make a real one, which may be downloaded first."""
 
 import os
 import shutil
@@ -12,6 +12,7 @@ import pytest
 from support.command import ROOT
 
 SCRIPT = ROOT / "scripts" / "in-debian.sh"
+BUILD_DEB = ROOT / "scripts" / "build-deb.sh"
 
 needs_a_host = pytest.mark.skipif(
     os.geteuid() != 0 or not shutil.which("debootstrap"), reason="it needs root and debootstrap"
@@ -29,6 +30,10 @@ def run(*command):
         ((ROOT / "test.sh", "--debian"), "must be 12 or 13, not ''"),
         ((ROOT / "test.sh", "--debian", "11"), "must be 12 or 13, not '11'"),
         ((ROOT / "test.sh", "--slow", "--debian", "13"), "the order must be"),
+        ((ROOT / "test.sh", "--package", "11"), "must be 12 or 13, not '11'"),
+        ((ROOT / "test.sh", "--slow", "--package"), "the order must be"),
+        ((BUILD_DEB, "--keep"), "--keep needs a release"),
+        ((BUILD_DEB, "12", "--out", SCRIPT), "--out must be a writable folder"),
         ((SCRIPT, "13", "--keep"), "a command must follow"),
         ((SCRIPT, "13", "--kept", "true"), "unknown option '--kept'"),
         ((SCRIPT, "13", "--tree", SCRIPT, "true"), "--tree must be a folder"),

@@ -6,13 +6,13 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..files import BLOCK_DEFINITIONS, MEDIUM_PROGRAM, SOAPY_DRIVER
 from .environment import PACKAGE, SITE, companion_environment
+from .extras import how_to_add
 from .usrp_host import needs_of_usrps
 
 REBUILD = "build and install again from a fresh build folder"
@@ -68,6 +68,7 @@ def examine() -> Iterator[Finding]:
         if finding.state == "PROBLEM":
             return
     yield _python_path()
+    yield from _hidden_copies()
     yield _block_path()
     yield _companion()
     yield _virtual_radios()
@@ -132,6 +133,16 @@ def _python_path() -> Finding:
     )
 
 
+def _hidden_copies() -> Iterator[Finding]:
+    for folder in _python("import gnuradio; print(*gnuradio.__path__, sep=':')").last_line.split(
+        ":"
+    ):
+        copy = Path(folder, "cooprelay")
+        if (copy / "__init__.py").exists() and not copy.samefile(PACKAGE):
+            detail = f"{PACKAGE} runs, and hides {copy}"
+            yield Finding("note", "two copies", detail, "remove the one that you do not want")
+
+
 def _block_path() -> Finding:
     if not any(BLOCK_DEFINITIONS.glob("*.block.yml")):
         return Finding("PROBLEM", "blocks", f"{BLOCK_DEFINITIONS} has no definitions", REBUILD)
@@ -172,21 +183,7 @@ def _virtual_radios() -> Finding:
     return Finding("ok", "virtual radios", detail)
 
 
-def _how_to_add(package: str, numpy: str) -> str:
-    install = f"-m pip install numpy=={numpy} {package}"
-    if (
-        not Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists()
-        or sys.prefix != sys.base_prefix
-    ):
-        return f"{sys.executable} {install}"
-    return (
-        f"{sys.executable} -m venv --system-site-packages DIR; DIR/bin/python {install}; "
-        "then configure with -DCOOPRELAY_PYTHON=DIR/bin/python and install again"
-    )
-
-
 def _packages() -> Iterator[Finding]:
-    numpy = _python("import numpy; print(numpy.__version__)").last_line
     for name, state, use in (
         ("scipy", "PROBLEM", "intervals"),
         ("matplotlib", "PROBLEM", "plots"),
@@ -195,10 +192,11 @@ def _packages() -> Iterator[Finding]:
         ("sigmf", "note", "recordings"),
         ("cvxpy", "note", "semidefinite methods"),
         ("scs", "note", "semidefinite methods"),
+        ("distributed", "note", "a Dask cluster"),
+        ("pandas", "note", "to_pandas"),
     ):
         attempt = _python(f"import {name}; print({name}.__version__)")
         if attempt.worked:
             yield Finding("ok", name, attempt.last_line)
         else:
-            cure = _how_to_add(name.replace("zmq", "pyzmq"), numpy)
-            yield Finding(state, name, f"needed for {use}: {attempt.last_line}", cure)
+            yield Finding(state, name, f"needed for {use}: {attempt.last_line}", how_to_add(name))

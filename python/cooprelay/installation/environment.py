@@ -2,6 +2,7 @@
 """The environment in which GNU Radio's own tools find this package."""
 
 import os
+import site
 from pathlib import Path
 
 from ..files import BLOCK_DEFINITIONS, SOAPY_DRIVER
@@ -19,10 +20,17 @@ def driver_environment() -> dict[str, str]:
     return {"SOAPY_SDR_PLUGIN_PATH": _with_first("SOAPY_SDR_PLUGIN_PATH", SOAPY_DRIVER)}
 
 
+def _python_environment() -> dict[str, str]:
+    # GNU Radio's own folder keeps its place, or it would hide a virtual environment's packages.
+    if str(SITE) in site.getsitepackages() and (SITE / "gnuradio/__init__.py").exists():
+        return {}
+    return {"PYTHONPATH": _with_first("PYTHONPATH", SITE)}
+
+
 def companion_environment() -> dict[str, str]:
     return {
         **os.environ,
         **driver_environment(),
         "GRC_BLOCKS_PATH": _with_first("GRC_BLOCKS_PATH", BLOCK_DEFINITIONS),
-        "PYTHONPATH": _with_first("PYTHONPATH", SITE),
+        **_python_environment(),
     }
