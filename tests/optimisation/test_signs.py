@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from gnuradio.cooprelay import select_signs
+from gnuradio.cooprelay import Scenario, ber, select_signs
 from support.model import best_power, gaussian, greedy_signs, signal_power
 from support.paths import KINDS, awkward_paths
 
@@ -69,6 +69,22 @@ def test_sdr_averages_99_percent_of_the_optimum(shape):
     assert np.array_equal(select_signs(paths[::-1][:5], "sdr"), signs[::-1][:5])
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("shape", [(2, 1), (5, 2), (20, 1), (64, 1)])
+def test_sdr_stays_near_the_optimum_on_awkward_paths(shape, kind):
+    paths = awkward_paths(kind, np.random.default_rng(8), 3 if shape[0] > 20 else 20, *shape)
+    found, best = (signal_power(paths, select_signs(paths, m)) for m in ("sdr", "exact"))
+    assert found.sum() >= 0.99 * best.sum()
+
+
+@pytest.mark.parametrize("estimator", ["count", "semi-analytic"])
+@pytest.mark.filterwarnings("ignore:.* are rough")
+def test_sdr_counts_the_same_for_any_jobs(estimator):
+    scenario = Scenario(6, selector="sdr", csi="perfect", power_db=5)
+    one, three = (ber(scenario, estimator=estimator, frames=150, jobs=jobs) for jobs in (1, 3))
+    assert np.all(one.ber > 0) and np.array_equal(one.ber, three.ber)
+
+
 @pytest.mark.parametrize(
     ("paths", "method", "words"),
     [
@@ -86,14 +102,31 @@ def test_bad_input_is_named(paths, method, words):
         select_signs(paths, method)
 
 
-def test_only_sdr_loads_cvxpy():
+def test_only_sdr_loads_scs():
     script = """
 import sys
 from gnuradio import cooprelay
 [getattr(cooprelay, name) for name in cooprelay.__all__]
 cooprelay.select_signs([[[1], [-1]]])
-assert "cvxpy" not in sys.modules
+assert not {"cvxpy", "scs"} & set(sys.modules)
 cooprelay.select_signs([[[1], [-1]]], "sdr")
-assert "cvxpy" in sys.modules
+assert "scs" in sys.modules and "cvxpy" not in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+
+
+def test_ctrl_c_gets_through_solves_on_several_threads():
+    script = """
+import os, signal, threading
+from gnuradio import cooprelay
+scenario = cooprelay.Scenario(20, selector="sdr", power_db=0)
+for _ in range(3):
+    timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
+    start_once = lambda _: timer.ident or timer.start()
+    try:
+        cooprelay.ber(scenario, frames=10**6, jobs=3, progress=start_once)
+    except KeyboardInterrupt:
+        print("stopped")
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert (run.stdout, run.stderr) == ("stopped\n" * 3, "")

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import JobError
-from .solver import cvxpy, solve
+from .solver import import_for_solving, solve
+
+cvxpy = import_for_solving("cvxpy")
 
 ACCURACY = {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 200_000}
 BISECTION_TOLERANCE = 1e-5

@@ -4,50 +4,84 @@
 import functools
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import JobError
 from ..model.checks import integer
-from .solver import SOLVER_LOCK, cvxpy, solve
+from .rules import INTERRUPTED
+from .solver import RepeatedProblem
 
 ROUNDINGS = 200
-MOST_GROUPS = 64  # compiling takes memory as the fourth power of this
+MOST_GROUPS = 64
+#: Rounding keeps only signs, so a rough solution gives as much power as a fine one.
+TOLERANCE = 0.05
+#: SCS's balance of the two residuals, for a Q whose diagonal has the mean 1.
+SCALE = 1.0
+#: Rounded together, which leaves the GIL free for other threads. It bounds the memory.
+BATCH_DRAWS = 32
 
 
 class Relaxation:
-    """max tr(BQ) over B ⪰ 0 with unit diagonal, compiled once, with Q as its parameter."""
+    """max tr(BQ) over B ⪰ 0 with unit diagonal.
+
+    SCS gets the dual, min Σy with Diag(y) ⪰ Q, which has one variable a group, and whose own
+    dual variable is B.
+    """
 
     def __init__(self, groups: int) -> None:
-        self._gram = cvxpy.Parameter((groups, groups))
-        self._outer = cvxpy.Variable((groups, groups), PSD=True)
-        self._problem = cvxpy.Problem(
-            cvxpy.Maximize(cvxpy.vec(self._gram, order="F") @ cvxpy.vec(self._outer, order="F")),
-            [cvxpy.diag(self._outer) == 1],
+        # SCS packs a symmetric matrix as one triangle, with √2 on what is off the diagonal.
+        self._rows, self._columns = np.triu_indices(groups)
+        diagonal = self._rows == self._columns
+        self._packing = np.where(diagonal, 1, np.sqrt(2))
+        places = (np.flatnonzero(diagonal), np.arange(groups))
+        self._problem = RepeatedProblem(
+            {
+                "A": sparse.csc_matrix((-np.ones(groups), places), (len(diagonal), groups)),
+                "b": np.zeros(len(diagonal)),
+                "c": np.ones(groups),
+            },
+            {"s": [groups]},
+            eps_abs=TOLERANCE,
+            eps_rel=TOLERANCE,
+            scale=SCALE,
+            normalize=False,
         )
         # The same hyperplanes for every draw, so that the signs depend on the paths alone.
         self._hyperplanes = np.random.RandomState(0).standard_normal((groups, ROUNDINGS))
 
     def __call__(self, paths: np.ndarray) -> np.ndarray:
         signs = np.ones(paths.shape[:2], dtype=np.int8)
-        for draw, draw_paths in enumerate(paths):
-            if len(draw_paths) > 1 and draw_paths.any():
-                scaled = draw_paths / np.abs(draw_paths).max()
-                signs[draw] = self._select((scaled @ scaled.conj().T).real)
+        undecided = np.flatnonzero(paths.any(axis=(1, 2)) & (paths.shape[1] > 1))
+        for first in range(0, len(undecided), BATCH_DRAWS):
+            draws = undecided[first : first + BATCH_DRAWS]
+            signs[draws] = self._select(paths[draws])
         return signs
 
-    def _select(self, gram: np.ndarray) -> np.ndarray:
-        with SOLVER_LOCK:
-            self._gram.value = gram / np.trace(gram)
-            status = solve(self._problem)
-            outer = self._outer.value
-        if status not in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE):
-            raise JobError(f"SCS did not solve the sign relaxation: its status is '{status}'")
-        values, vectors = np.linalg.eigh(outer)
-        root = vectors * np.sqrt(np.clip(values, 0, None)) @ vectors.T
-        candidates = np.where(
-            np.column_stack([vectors[:, -1], root @ self._hyperplanes]) < 0, -1, 1
-        )
-        best = candidates[:, np.argmax(np.sum(candidates * (gram @ candidates), axis=0))]
-        return best * best[0]
+    def _select(self, paths: np.ndarray) -> np.ndarray:
+        parts = np.concatenate([paths.real, paths.imag], axis=2)
+        parts /= np.abs(parts).max(axis=(1, 2), keepdims=True)
+        parts /= np.sqrt(np.sum(parts**2, axis=2, keepdims=True).mean(axis=1, keepdims=True))
+        grams = parts @ parts.transpose(0, 2, 1)
+        packed = [self._solve(b) for b in -grams[:, self._rows, self._columns] * self._packing]
+        outers = np.zeros_like(grams)
+        outers[:, self._rows, self._columns] = packed / self._packing
+        values, vectors = np.linalg.eigh(outers, UPLO="U")
+        roots = vectors * np.sqrt(np.clip(values, 0, None))[:, None] @ vectors.transpose(0, 2, 1)
+        directions = np.concatenate([vectors[..., -1:], roots @ self._hyperplanes], axis=2)
+        candidates = np.copysign(1, directions)
+        powers = np.sum((parts.transpose(0, 2, 1) @ candidates) ** 2, axis=1)
+        best = candidates[np.arange(len(paths)), :, powers.argmax(axis=1)]
+        return best * best[:, :1]
+
+    def _solve(self, b: np.ndarray) -> np.ndarray:
+        if INTERRUPTED.is_set():
+            raise JobError("the run was interrupted")
+        result = self._problem.solve(np.ascontiguousarray(b))
+        if result["info"]["status_val"] <= 0:
+            raise JobError(
+                f"SCS did not solve the sign relaxation: its status is '{result['info']['status']}'"
+            )
+        return result["y"]
 
 
 @functools.lru_cache(maxsize=8)

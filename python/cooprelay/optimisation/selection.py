@@ -21,7 +21,7 @@ def resolve_selector(method: str | Rule, groups: int, bits: int = 1) -> str | Ru
         return name
     if bits > 1:
         refuse("method", "other than 'sdr', which finds only signs, for more than one bit", name)
-    from .sdr import relaxation_for  # cvxpy takes a second to load
+    from .sdr import relaxation_for  # SCS is optional, and slow to load
 
     relaxation = relaxation_for(groups)
     return lambda paths: relaxation(paths) < 0

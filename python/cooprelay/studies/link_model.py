@@ -96,7 +96,7 @@ def selection_seconds(scenario: Scenario) -> float:
             4e-9 * 2 ** (scenario.phase_bits * (format.groups - 1)) if full else 0
         )
     if scenario.selector == "sdr":
-        return 2e-3 + 1e-6 * format.groups**3
+        return 2e-4 + 4e-6 * format.groups**2
     if scenario.selector == "exhaustive":
         return 1e-9 * 2**format.groups
     if scenario.selector == "exact" and format.group_size == 2:
