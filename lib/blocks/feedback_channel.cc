@@ -65,9 +65,12 @@ private:
             const std::uint64_t frame = word.frame ? *word.frame : d_unnumbered++;
             feedback_errors(d_seed, d_error_rate).corrupt(frame, word);
             const auto arrived = d_transit.pass(frame, word.step, d_loss_rate, word);
-            word.bits = arrived ? arrived->bits : word.bits;
-            word.indices =
-                arrived ? arrived->indices : std::vector(word.indices.size(), feedback_word::lost);
+            if (arrived) {
+                word.bits = arrived->bits;
+                word.indices = arrived->indices;
+            } else {
+                std::fill(word.indices.begin(), word.indices.end(), feedback_word::lost);
+            }
         }
         d_outgoing.add(feedback->to_pmt());
     }

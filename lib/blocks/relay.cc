@@ -162,11 +162,13 @@ private:
             drain_messages(); // a word may have come just before these samples
         if (nitems_read(0) == 0 && d_tracker.tracks())
             start_from_tagged_power();
-        int done = 0;
+        int done = 0, handed_on = 0;
         while (done < total) {
             if (d_cursor.at_section_start() && !open_section()) {
-                if (done > 0)
-                    break; // the feedback may depend on what we have not yet handed on
+                // The feedback may depend on what we have not yet handed on.
+                if (!hand_on_early(done - handed_on))
+                    break;
+                handed_on = done;
                 if (!await_section())
                     return WORK_DONE;
             }
@@ -175,8 +177,25 @@ private:
             d_cursor.advance(count);
             done += count;
         }
-        consume_each(done);
-        return done;
+        consume_each(done - handed_on);
+        produce(0, done - handed_on);
+        return WORK_CALLED_PRODUCE;
+    }
+
+    //! Passes samples on without a return to the scheduler, which would wake every block before
+    //! this one for each frame. False if they have tags, which only the scheduler carries over.
+    bool hand_on_early(int count)
+    {
+        if (count == 0)
+            return true;
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        if (!tags.empty())
+            return false;
+        consume_each(count);
+        produce(0, count);
+        detail()->d_tpb.notify_downstream(detail().get());
+        return true;
     }
 
     void start_from_tagged_power()

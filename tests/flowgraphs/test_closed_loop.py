@@ -24,7 +24,8 @@ class Loop:
         self.channel = cooprelay.feedback_channel(**feedback or {})
         self.labels, self.symbols = blocks.vector_sink_b(), blocks.vector_sink_c()
         chain = (self.source, *between, self.bank, self.destination, self.labels)
-        self.top.connect(flow.source_of(self.sent, [flow.tag(count - 1)]), *chain)
+        self.sender = flow.source_of(self.sent, [flow.tag(count - 1)])
+        self.top.connect(self.sender, *chain)
         self.top.connect((self.destination, 1), self.symbols)
         self.top.msg_connect(self.destination, "feedback", self.channel, "feedback")
         self.top.msg_connect(self.channel, "feedback", self.bank, "feedback")
@@ -148,3 +149,12 @@ def test_finished_flowgraphs_give_back_their_buffers():
         return Path("/proc/self/maps").read_text().count("(deleted)")
 
     assert buffers_after(1) >= buffers_after(5)
+
+
+def test_relays_that_wait_keep_every_tag_in_its_place():
+    format, frames = cooprelay.frame_format(payload_symbols=8), 60
+    places = [0, 9, 23, 200, 207, 208, 479]
+    loop = Loop(format, frames)
+    loop.sender.set_data(loop.sent.tolist(), [flow.tag(place) for place in places])
+    loop.run()
+    assert flow.tag_offsets(loop.labels) == places
