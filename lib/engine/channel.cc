@@ -8,6 +8,8 @@ namespace {
 
 COOPRELAY_VECTORISED void shape_fades(cfloat mean, float variance, complex_lanes& fades)
 {
+    if (mean == cfloat() && variance == 1)
+        return;
     const float deviation = std::sqrt(variance);
     for (int lane = 0; lane < lanes; ++lane)
         fades.set(lane, plus(mean, scaled(fades[lane], deviation)));

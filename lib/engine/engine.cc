@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace gr::cooprelay {
 namespace {
@@ -87,14 +86,23 @@ private:
 COOPRELAY_VECTORISED void
 add_batch(const frame_batch& batch, const int_lanes& errors, int frame_bits, error_tally& tally)
 {
-    const int any = std::accumulate(errors.begin(), errors.end(), 0, std::bit_or());
+    constexpr int width = 16;
     int clean = batch.end - batch.begin;
-    for (int lane = batch.begin; any && lane < batch.end; ++lane)
-        if (errors[lane]) {
-            tally.add_frame(frame_bits, errors[lane]);
-            tally.close_unit(errors[lane]);
-            --clean;
-        }
+    for (int start = 0; start < lanes; start += width) {
+        int any = 0;
+#pragma omp simd reduction(| : any)
+        for (int i = 0; i < width; ++i)
+            any |= errors[start + i];
+        if (!any)
+            continue;
+        for (int lane = std::max(start, batch.begin); lane < std::min(start + width, batch.end);
+             ++lane)
+            if (errors[lane]) {
+                tally.add_frame(frame_bits, errors[lane]);
+                tally.close_unit(errors[lane]);
+                --clean;
+            }
+    }
     tally.frames += clean;
     tally.units += clean;
     tally.bits += std::uint64_t(clean) * frame_bits;

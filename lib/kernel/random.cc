@@ -39,31 +39,47 @@ inline cfloat unit_phasor(std::uint32_t bits)
     return { swapped ? sine : along, swapped ? along : sine };
 }
 
-//! Box-Muller. The radius takes 40 bits, which carries the tail to 7.5 deviations.
-inline cfloat to_gaussian(random_words bits)
+//! Box-Muller's radius, squared. It takes 40 bits, which carries the tail to 7.5 deviations.
+inline float squared_radius(random_words bits)
 {
     const auto coarse = std::int32_t(bits.first >> 1);
     const auto fine = std::int32_t((bits.first & 1) << 8 | (bits.second & 0xFF));
-    const float uniform = (float(coarse) + (float(fine) + 0.5f) * 0x1p-9f) * 0x1p-31f;
-    return scaled(unit_phasor(bits.second), std::sqrt(std::abs(natural_log(uniform))));
+    return std::abs(natural_log((float(coarse) + (float(fine) + 0.5f) * 0x1p-9f) * 0x1p-31f));
 }
 
-// Drawing the bits in a pass of their own lets the processor overlap many short chains.
-constexpr int gaussian_batch = 256;
+inline cfloat to_gaussian(float squared_radius, std::uint32_t angle)
+{
+    return scaled(unit_phasor(angle), std::sqrt(squared_radius));
+}
+
+constexpr int most_draws = 256;
+
+//! Calls \p take(i, gaussian) for \p count counters, each \p step after the last. In three short
+//! passes, so that the processor overlaps many of their chains of dependent steps.
+template <typename Action>
+inline void
+for_each_gaussian(random_words key, random_words counter, random_words step, int count, Action take)
+{
+    alignas(64) std::uint32_t first[most_draws], second[most_draws];
+    alignas(64) float squares[most_draws];
+    for (int i = 0; i < count; ++i) {
+        const random_words bits =
+            threefry(key, { counter.first + i * step.first, counter.second + i * step.second });
+        first[i] = bits.first;
+        second[i] = bits.second;
+    }
+    for (int i = 0; i < count; ++i)
+        squares[i] = squared_radius({ first[i], second[i] });
+    for (int i = 0; i < count; ++i)
+        take(i, to_gaussian(squares[i], second[i]));
+}
 
 COOPRELAY_VECTORISED void add_gaussians(
     random_words key, random_words counter, float deviation, cfloat* __restrict samples, int count)
 {
-    std::uint32_t first[gaussian_batch], second[gaussian_batch];
-    for (int i = 0; i < count; ++i) {
-        const random_words bits = threefry(key, { counter.first, counter.second + i });
-        first[i] = bits.first;
-        second[i] = bits.second;
-    }
-    for (int i = 0; i < count; ++i) {
-        const cfloat noise = scaled(to_gaussian({ first[i], second[i] }), deviation);
-        store(samples[i], plus(load(samples[i]), noise));
-    }
+    for_each_gaussian(key, counter, { 0, 1 }, count, [=](int i, cfloat value) {
+        store(samples[i], plus(load(samples[i]), scaled(value, deviation)));
+    });
 }
 
 COOPRELAY_VECTORISED void fill_gaussians(random_words key,
@@ -72,17 +88,10 @@ COOPRELAY_VECTORISED void fill_gaussians(random_words key,
                                          float* __restrict imag,
                                          int count)
 {
-    std::uint32_t first[gaussian_batch], second[gaussian_batch];
-    for (int i = 0; i < count; ++i) {
-        const random_words bits = threefry(key, { counter.first + i, counter.second });
-        first[i] = bits.first;
-        second[i] = bits.second;
-    }
-    for (int i = 0; i < count; ++i) {
-        const cfloat value = to_gaussian({ first[i], second[i] });
+    for_each_gaussian(key, counter, { 1, 0 }, count, [=](int i, cfloat value) {
         real[i] = value.real();
         imag[i] = value.imag();
-    }
+    });
 }
 
 COOPRELAY_VECTORISED void
@@ -110,18 +119,19 @@ void random_stream::words_across(std::uint64_t frame,
 
 cfloat random_stream::gaussian(std::uint64_t frame, std::uint32_t position) const
 {
-    return to_gaussian(words(frame, position));
+    const random_words bits = words(frame, position);
+    return to_gaussian(squared_radius(bits), bits.second);
 }
 
 void random_stream::add_noise(
     std::uint64_t frame, std::uint32_t position, float deviation, cfloat* samples, int count) const
 {
-    for (int done = 0; done < count; done += gaussian_batch)
+    for (int done = 0; done < count; done += most_draws)
         add_gaussians(d_key,
                       address(frame, position + done),
                       deviation,
                       samples + done,
-                      std::min(gaussian_batch, count - done));
+                      std::min(most_draws, count - done));
 }
 
 } // namespace gr::cooprelay
