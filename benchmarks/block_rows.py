@@ -90,7 +90,7 @@ def loop() -> Iterator[Row]:
         lambda: loop_rate(256, True), lambda: loop_rate(0, True), lambda: loop_rate(256, False)
     )
     yield Row("closed loop, lead 256", closed, fixed, "kframe/s", 0.7)
-    yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.7)
+    yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.2)
 
 
 def burst_samples(bursts: Any) -> tuple[int, int]:

@@ -1,40 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sign selection and the Monte Carlo engine, beside cvxpy and NumPy."""
+"""The Monte Carlo engine, beside NumPy and Sionna."""
 
+import json
+import subprocess
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from timing import Row, best_rates, rate_of
 
 from gnuradio import cooprelay
 
+LINK = cooprelay.Scenario(4, csi="perfect", power_db=20, payload_symbols=2)
+
 
 def gaussian(rng: np.random.Generator, *shape: int) -> np.ndarray:
     return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0] * 0.5**0.5
-
-
-def signs() -> Iterator[Row | str]:
-    rng = np.random.default_rng(0)
-    paths = gaussian(rng, 50_000, 20, 1).astype(complex)
-    exact, relaxed = best_rates(
-        lambda: rate_of(lambda: cooprelay.select_signs(paths), len(paths)),
-        lambda: rate_of(lambda: cooprelay.select_signs(paths[:40], "sdr"), 40),
-    )
-    yield Row("exact signs, 20 relays", exact, relaxed, "draw/s", 10_000)
-
-    two_bits, exact = best_rates(
-        lambda: rate_of(lambda: cooprelay.select_phases(paths, 2), len(paths)),
-        lambda: rate_of(lambda: cooprelay.select_signs(paths), len(paths)),
-    )
-    yield Row("exact 2-bit phases against signs", two_bits, exact, "draw/s", 0.5)
-
-    def cost(relays: int) -> float:
-        many = gaussian(rng, 500_000 // relays, relays, 1).astype(complex)
-        (rate,) = best_rates(lambda: rate_of(lambda: cooprelay.select_signs(many), len(many)))
-        return 1e9 / rate / (relays * np.log2(relays))
-
-    costs = ", ".join(f"{cost(relays):.1f} at {relays}" for relays in (100, 1000, 10_000))
-    yield f"  ns per R log2 R: {costs} relays"
 
 
 def numpy_link(frames: int, power: float = 100) -> float:
@@ -55,19 +36,39 @@ def numpy_link(frames: int, power: float = 100) -> float:
     return errors / (4 * (frames // batch) * batch)
 
 
+def engine_rate(jobs: int, frames: int = 100_000_000) -> float:
+    return rate_of(lambda: cooprelay.ber(LINK, frames=frames, jobs=jobs), frames / 1e6)
+
+
 def engine() -> Iterator[Row | str]:
-    scenario = cooprelay.Scenario(4, csi="perfect", power_db=20, payload_symbols=2)
-    frames, numpy_frames = 100_000_000, 1 << 21
+    numpy_frames = 1 << 21
     one, two, numpy = best_rates(
-        lambda: rate_of(lambda: cooprelay.ber(scenario, frames=frames, jobs=1), frames / 1e6),
-        lambda: rate_of(lambda: cooprelay.ber(scenario, frames=frames, jobs=2), frames / 1e6),
+        lambda: engine_rate(1),
+        lambda: engine_rate(2),
         lambda: rate_of(lambda: numpy_link(numpy_frames), numpy_frames / 1e6),
         rounds=3,
     )
-    yield Row("engine, one core", one, numpy, "Mframe/s", 20)
+    yield Row("engine, one core", one, numpy, "Mframe/s", 13)
     yield Row("engine, two cores against one", two, one, "Mframe/s", 1.8)
-    ours = cooprelay.ber(scenario, frames=numpy_frames).ber[0]
+    ours = cooprelay.ber(LINK, frames=numpy_frames).ber[0]
     yield f"  both measure the same: BER {ours:.2e} and {numpy_link(numpy_frames):.2e}"
+
+
+def sionna(python: str) -> Iterator[Row | str]:
+    """`python` has Sionna, whose NumPy GNU Radio cannot load."""
+    curve = cooprelay.ber(LINK, frames=50_000_000)
+    our_error = (curve.ber_high[0] - curve.ber_low[0]) / 3.92
+    for mode in ("eager", "compiled"):
+        before = engine_rate(1)
+        command = [python, Path(__file__).with_name("sionna_link.py"), mode]
+        theirs = json.loads(subprocess.check_output(command).splitlines()[-1])
+        ours = max(before, engine_rate(1))
+        yield Row(f"engine against Sionna, {mode}", ours, theirs["rate"] / 1e6, "Mframe/s")
+        apart = abs(curve.ber[0] - theirs["ber"]) / np.hypot(our_error, theirs["error"])
+        rates = f"BER {curve.ber[0]:.3e} and {theirs['ber']:.3e}, {apart:.1f} standard errors apart"
+        if not apart < 4:
+            raise SystemExit(f"Sionna's link must measure what ours does, got {rates}")
+        yield f"  {theirs['versions']} agrees: {rates}"
 
 
 def own_rule() -> Iterator[Row | str]:

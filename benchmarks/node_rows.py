@@ -23,7 +23,11 @@ def fast_nodes() -> Iterator[Row]:
     top, sink, adder = gr.top_block(), blocks.vector_sink_c(), blocks.add_cc()
     for index in range(4):
         relay = cooprelay.radio_relay(bursts, index, continuous=True)
-        top.connect(blocks.vector_source_c(at_relay), relay, (adder, index))
+        # Each oscillator is off by its own amount, as on real radios.
+        onward = channels.channel_model(
+            frequency_offset=2e-6 * index, taps=[1j**index / (1 + index)]
+        )
+        top.connect(blocks.vector_source_c(at_relay), relay, onward, (adder, index))
     top.connect(adder, channels.channel_model(noise_voltage=0.01), sink)
     top.run()
     at_destination = np.array(sink.data())[round(bursts.turnaround * RATE) :].tolist()

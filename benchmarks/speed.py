@@ -5,34 +5,63 @@ Run it with the project's Python: .venv/bin/python benchmarks/speed.py [ROW ...]
 """
 
 import argparse
+import json
 import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # "one core" must hold for the baselines too
 
+import releases
 from block_rows import decoding, link, loop, node, relay
 from growth_rows import growth
-from kernel_rows import engine, own_rule, signs
+from kernel_rows import engine, own_rule, sionna
 from node_rows import fast_nodes
-from timing import HEADING
+from selector_rows import phases, sdr, signs
+from timing import HEADING, Row
 
+KERNELS = (signs, phases, sdr, engine, own_rule)
 ROWS = {
     each.__name__: each
-    for each in (relay, decoding, link, signs, engine, own_rule, loop, node, fast_nodes, growth)
+    for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, growth)
 }
 
 
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "rows", metavar="ROW", nargs="*", help=f"of {', '.join(ROWS)}; default: all"
-    )
-    names = parser.parse_args().rows or list(ROWS)
-    if unknown := set(names) - set(ROWS):
+    add = parser.add_argument
+    add("rows", metavar="ROW", nargs="*", help=f"of {', '.join(ROWS)}; default: all")
+    add("--beside", metavar="COMMIT", help="build this commit, and run the rows on it too")
+    add("--sionna", metavar="PYTHON", help="add the Sionna rows, with a Python that has Sionna")
+    add("--json", action="store_true", help=argparse.SUPPRESS)  # how --beside reads its turns
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"ROW must be one of {', '.join(ROWS)}, got {', '.join(unknown)}")
-    print(HEADING)
-    for name in names:
-        for row in ROWS[name]():
-            print(row, flush=True)
+    if arguments.sionna and not shutil.which(arguments.sionna):
+        parser.error(f"--sionna must be a Python program, got {arguments.sionna}")
+    return arguments
+
+
+def measure(arguments: argparse.Namespace) -> Iterator[Row | str]:
+    commit = arguments.beside
+    with tempfile.TemporaryDirectory() as folder:
+        site = releases.install(commit, Path(folder)) if commit else None
+        for name in arguments.rows or ROWS:
+            yield from releases.beside(name, commit, site) if site else ROWS[name]()
+    if arguments.sionna:
+        yield from sionna(arguments.sionna)
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if arguments.json:
+        print(json.dumps(list(measure(arguments)), default=vars))
+        return
+    print(HEADING, flush=True)
+    for row in measure(arguments):
+        print(row, flush=True)
 
 
 if __name__ == "__main__":
