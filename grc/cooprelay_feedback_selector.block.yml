@@ -72,9 +72,9 @@ cpp_templates:
 documentation: |-
   Chooses one sign or phase for each relay or Alamouti pair, so that their signals add up.
 
-  Exact is optimal and fast. Exhaustive tries every choice, for up to 24 relays or pairs. SDR is the paper's Algorithm 1 or 3, and takes milliseconds a frame. Greedy is its Algorithm 2 or 4. None keeps every sign at +1.
+  Exact is optimal and fast. Exhaustive tries every choice, for up to 24 relays or pairs. SDR solves a semidefinite relaxation, and takes milliseconds a frame. Greedy decides for one relay or pair after another. None keeps every sign at +1.
 
-  Hysteresis: the weights change only for this much more power, as a share.
+  Hysteresis keeps noise from changing weights that are nearly tied. 0 is off, and the radios use 0.02.
 
   Predictor: Linear learns how the paths move, and chooses for those that it expects Horizon frames later. Set Horizon to the Feedback Channel's delay.
 

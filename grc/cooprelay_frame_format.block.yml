@@ -116,7 +116,7 @@ documentation: |-
 
   Phase bits: feedback bits for each relay or pair, from 1 (a sign) to 4 (16 phases). Coherent schemes only.
 
-  Channels: "Known" makes our fading links leave the pilots free of noise, as the paper assumes.
+  Channels: "Known" makes our fading links leave the pilots free of noise, so that the destination's estimates are exact.
 
   Sounding symbols, Pilot symbols: None picks lengths that suit the number of relays.
 

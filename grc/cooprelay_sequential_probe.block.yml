@@ -57,7 +57,7 @@ cpp_templates:
   translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-  The paper's Algorithms 5 and 6. One relay or pair after another tries the sign -1, and keeps it if the received power rises. Connect "feedback" to the relays.
+  Chooses the signs of a differential scheme, from received power alone. One relay or pair after another tries the sign -1, and keeps it if the received power rises. Connect "feedback" to the relays.
 
   Enabled: No keeps every sign at +1. Settling is 0 in simulation; for relays that do not wait, it is the frames that new signs take to show.
 

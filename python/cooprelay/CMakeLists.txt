@@ -9,8 +9,21 @@ if(gnuradio_pybind AND NOT gnuradio_pybind VERSION_EQUAL pybind11_VERSION)
                     "'unknown base type', point pybind11_DIR at GNU Radio's version.")
 endif()
 
+# help() and the installed stub take their text from the headers' doc comments.
+set(header_folder ${PROJECT_SOURCE_DIR}/include/gnuradio/cooprelay)
+file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS ${header_folder}/*.h)
+set(documented ${CMAKE_CURRENT_BINARY_DIR}/documented)
+file(MAKE_DIRECTORY ${documented})
+add_custom_command(
+    OUTPUT ${documented}/docstrings.h ${documented}/_native.pyi
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${header_folder}
+            ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi ${documented}
+    DEPENDS ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${public_headers}
+            ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi)
+
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
-pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+pybind11_add_module(_native NO_EXTRAS ${binding_sources} ${documented}/docstrings.h)
+target_include_directories(_native PRIVATE ${documented})
 target_link_libraries(_native PRIVATE gnuradio-cooprelay)
 target_compile_options(_native PRIVATE -O1) # glue: compile time matters more than speed
 cooprelay_relative_path(package_to_library ${COOPRELAY_PACKAGE_DIR} ${COOPRELAY_LIBRARY_DIR})
@@ -33,6 +46,7 @@ endif()
 configure_file(build_info.json.in build_info.json)
 install(TARGETS _native DESTINATION ${COOPRELAY_PACKAGE_DIR})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/build_info.json DESTINATION ${COOPRELAY_PACKAGE_DIR})
+install(FILES __init__.pyi ${documented}/_native.pyi py.typed DESTINATION ${COOPRELAY_PACKAGE_DIR})
 install(DIRECTORY ./ DESTINATION ${COOPRELAY_PACKAGE_DIR} FILES_MATCHING PATTERN "*.py"
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 

@@ -1,8 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cooperative relaying with one-bit feedback, for GNU Radio.
 
-The names in `__all__` are the public API; the subpackages are internal. They load on first
-use, so that `cooprelay doctor` still runs when the bindings do not.
+A source reaches a destination through amplify-and-forward relays that all send at once. The
+destination feeds back a sign or a phase to each, so that their signals add up. Start with
+`Scenario` and `ber` for error rates; with `frame_format`, `source`, `relay_bank` and `destination`
+for a flowgraph; and with `burst_format` and the `radio_` blocks for radios.
+
+Terms:
+    path: The complex gain from the source, through one relay, to the destination.
+    group: One relay, or one Alamouti pair of relays. T is its size, 1 or 2.
+    weight: The sign or phase by which a group multiplies what it forwards.
+    theta: A relay's long-term factor on its amplitude, from 0 to 1.
+    frame: What the source sends under one fade: a sounding, pilots and a payload.
+    sounding: The known symbols from which the destination estimates the paths.
+    label: A byte that holds the bits of one symbol.
+    power: Linear, in units of a receiver's noise power, unless its name ends in `_db`.
+
+The names in `__all__` are the public API; the subpackages are internal. They load on first use, so
+that `cooprelay doctor` still runs when the bindings do not.
 """
 
 from importlib import import_module

@@ -11,28 +11,37 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Radio samples in, whole frames out at one sample a symbol.
+ * \brief Finds the bursts in a radio's samples, and puts out their frames.
  *
- * It finds the bursts, and removes DC, timing and carrier offset. Each frame's first symbol
- * is tagged `arrival`, from which a burst_transmitter sends it on. At the destination an optional
- * second output has each frame as soon as its pilots are in, with zeros for its payload. A path
- * estimator on that one answers sooner.
+ * Input: complex samples at the format's sample rate. Output: whole frames at one sample a symbol,
+ * without DC, timing error or carrier offset. Each frame's first symbol has the tag `arrival`,
+ * from which a burst_transmitter knows when to send it on. At the destination an optional second
+ * output has each frame as soon as its pilots are in, with zeros for its payload. A path_estimator
+ * on that one answers sooner.
  */
 class COOPRELAY_API burst_receiver : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<burst_receiver>;
 
-    //! \param listen_to "source" at a relay, "relays" at the destination; it ignores the other
+    /*!
+     * \param format the network's burst_format, the same at every node
+     * \param listen_to whose bursts to find: "source" at a relay, "relays" at the destination. The
+     *        others are ignored.
+     */
     static sptr make(const burst_format& format, const std::string& listen_to);
 
+    //! The number of bursts found so far.
     virtual std::uint64_t bursts() const = 0;
-    //! Times that samples were lost, as a new `rx_time` tag shows.
+    //! The number of gaps in the input, as new `rx_time` tags show. A slow host causes them.
     virtual std::uint64_t overflows() const = 0;
-    //! Of the sync field, over about 32 bursts; NaN until there is one.
+    //! The SNR in dB of the known symbols that start each burst, averaged over about 32 bursts. It
+    //! is NaN until there is one.
     virtual double snr_db() const = 0;
+    //! The received carrier's offset from this radio's own, in Hz.
     virtual double offset_hz() const = 0;
-    //! From the largest sample of the recent bursts to full scale; NaN until there is one.
+    //! How far the largest sample of the recent bursts is below full scale, in dB. Keep it above 6.
+    //! It is NaN until there is a burst.
     virtual double headroom_db() const = 0;
     //! At the destination: the indices of the relays heard in under 2% of 100 bursts or more.
     virtual std::vector<int> silent_relays() const = 0;

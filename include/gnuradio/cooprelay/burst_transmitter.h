@@ -10,10 +10,11 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Frames in, timed bursts out, tagged `tx_time` and `burst_length` for a USRP sink.
+ * \brief Shapes frames into timed bursts for a USRP sink.
  *
- * The source sends in the slots that arrive on the port `slots`. A relay sends one
- * turnaround after the frame's `arrival`, on the carrier on which it arrived. Connect the
+ * Input: frames at one sample a symbol. Output: samples, tagged `tx_time` and `burst_length`. The
+ * source sends at the times that a slot_clock gives on the message port `slots`. A relay sends one
+ * turnaround after its burst_receiver heard the frame, on the carrier that it heard. Connect the
  * sink's `async_msgs` to the port of that name to count late bursts.
  */
 class COOPRELAY_API burst_transmitter : public guarded_block
@@ -23,12 +24,14 @@ public:
     static constexpr int source = -1;
 
     /*!
-     * \param format the network's bursts
-     * \param index the relay's, or -1 for the source
-     * \param level RMS amplitude, of full scale, for symbols of unit power
-     * \param delay the radio's RX-to-TX delay in samples; it sends that much earlier
-     * \param continuous for simulation: fill the time between bursts with zeros, from time 0,
-     *        and let the source take every slot
+     * \param format the network's burst_format, the same at every node
+     * \param index the relay's number, from 0, or -1 for the source
+     * \param level the RMS amplitude for symbols of unit power, as a share of full scale, from 0
+     *        to 1. 0.15 leaves room for the peaks.
+     * \param delay the radio's delay from receiving to sending, in samples, from -1000 to 1000.
+     *        Bursts go out that much earlier. `cooprelay node calibrate` measures it.
+     * \param continuous true is for a simulated channel: the output is one stream from time 0,
+     *        with zeros between the bursts, and the source needs no `slots`
      */
     static sptr make(const burst_format& format,
                      int index,
@@ -36,14 +39,19 @@ public:
                      double delay = 0,
                      bool continuous = false);
 
+    //! Changes the amplitude of the bursts.
+    //! \param level RMS, as a share of full scale, from 0 to 1
     virtual void set_level(double level) = 0;
-    //! The part of the radio's tuning, in Hz, that its digital mixer does: the `actual_dsp_freq`
-    //! that the sink's `set_center_freq` returns.
+    //! Tells it how much of the tuning the radio's digital mixer does, so that it can keep the
+    //! carrier's phase continuous from burst to burst.
+    //! \param frequency in Hz: the `actual_dsp_freq` that the sink's `set_center_freq` returns
     virtual void set_mixer_frequency(double frequency) = 0;
+    //! The number of bursts handed to the radio.
     virtual std::uint64_t bursts() const = 0;
-    //! Bursts that would have exceeded full scale, and were scaled down.
+    //! The number of bursts that would have exceeded full scale, and were scaled down.
     virtual std::uint64_t clipped() const = 0;
-    //! Bursts that reached the radio too late, wholly or in part.
+    //! The number of bursts that reached the radio too late, wholly or in part. If it grows, raise
+    //! the format's turnaround.
     virtual std::uint64_t late() const = 0;
 
 protected:

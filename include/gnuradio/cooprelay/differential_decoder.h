@@ -9,14 +9,16 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Differential frames in, payload symbols out, without channel knowledge.
+ * \brief Turns differential frames into payload symbols, without knowing the channel.
  *
- * It stands where a coherent scheme has its combiner, and feeds a decoder.
+ * It compares each symbol, or Alamouti block, with the one before. It stands where a coherent
+ * scheme has its combiner, and feeds a decoder.
  */
 class COOPRELAY_API differential_decoder : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<differential_decoder>;
+    //! \param format the network's frame_format, with a differential scheme
     static sptr make(const frame_format& format);
 
 protected:

@@ -8,11 +8,17 @@
 
 namespace gr::cooprelay {
 
-//! Encodes the payload of a framer's frames differentially, from each frame's reference block.
+/*!
+ * \brief Encodes each frame's payload differentially, so that no node needs to know the channel.
+ *
+ * It follows the framer; frames go in and come out. Each symbol, or Alamouti block, is multiplied
+ * by the one sent before it, starting from the frame's known reference block.
+ */
 class COOPRELAY_API differential_encoder : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<differential_encoder>;
+    //! \param format the network's frame_format, with a differential scheme
     static sptr make(const frame_format& format);
 
 protected:

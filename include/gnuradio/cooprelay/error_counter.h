@@ -9,21 +9,34 @@
 
 namespace gr::cooprelay {
 
-//! Compares the labels sent (input 0) with those received (input 1), in whole frames.
+/*!
+ * \brief Counts bit and frame errors, in whole frames.
+ *
+ * Input 0: the labels sent, from output 1 of a framer or source. Input 1: the labels decided. A
+ * label is a byte that holds one symbol's bits.
+ */
 class COOPRELAY_API error_counter : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<error_counter>;
 
-    //! \param unit_frames frames in one independent unit of the tally
+    /*!
+     * \param format the network's frame_format, the same for all its blocks
+     * \param unit_frames how many consecutive frames tally() takes as one independent sample. Use
+     *        1 if every frame has new fades, and several fades' length otherwise. The rates do not
+     *        depend on it.
+     */
     static sptr make(const frame_format& format, int unit_frames = 1);
 
+    //! The counts so far, as an error_tally.
     virtual error_tally tally() const = 0;
-    //! Bit error rate and share of frames with an error; NaN before the first frame.
+    //! The bit error rate so far. It is NaN before the first frame.
     virtual double ber() const = 0;
+    //! The share of frames with at least one wrong bit. It is NaN before the first frame.
     virtual double bler() const = 0;
     //! Bit error rate over the last 1000 frames, for live displays.
     virtual double recent_ber() const = 0;
+    //! Sets all counts back to zero.
     virtual void reset() = 0;
 
 protected:

@@ -10,8 +10,9 @@
 namespace gr::cooprelay {
 
 struct selector_options {
-    //! The weights change only for a share of power above this, kept up until the excess adds up
-    //! to ten times as much.
+    //! Keeps noise from changing nearly tied weights; 0 is off. New weights win once their relative
+    //! gain in power, less this value and summed over frames, exceeds ten times this value (a CUSUM
+    //! test).
     double hysteresis = 0;
     //! "linear" chooses for the paths that it predicts; "none" for those that were sounded.
     std::string predictor = "none";
@@ -39,13 +40,16 @@ public:
 
     virtual void set_phase_selector(phase_selector selector) = 0;
     virtual void set_selector(sign_selector selector) = 0;
-    //! The latest indices of phase, one a group.
+    //! The latest choice: an index m for each relay or Alamouti pair, whose weight is
+    //! exp(2πj·m / 2^phase_bits).
     virtual std::vector<int> phases() const = 0;
-    //! The latest signs, one a group. With more than one bit they are only the nearest.
+    //! The latest choice: +1 or -1 for each relay or Alamouti pair. With more than one bit of
+    //! feedback, it is only the sign nearest to the weight.
     virtual std::vector<int> signs() const = 0;
     //! On radios: how many frames old the feedback is when the relays use it, as their signal
     //! shows. It is NaN until the weights have changed a few times.
     virtual double feedback_age() const = 0;
+    //! The number of messages on `paths` that were ignored for their form.
     virtual std::uint64_t malformed() const = 0;
 
 protected:

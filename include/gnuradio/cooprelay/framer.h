@@ -10,10 +10,10 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief The source: turns bytes, PDUs or symbol labels into frames.
+ * \brief The source's modulator: turns bytes, PDUs or symbol labels into frames.
  *
- * Output 0 carries the frames. The optional output 1 carries the label of every payload
- * symbol, for an error_counter.
+ * Output 0 has the frames, at one complex sample a symbol. The optional output 1 has the label of
+ * every payload symbol, for an error_counter. A label is a byte that holds one symbol's bits.
  */
 class COOPRELAY_API framer : public guarded_block
 {
@@ -21,16 +21,20 @@ public:
     using sptr = std::shared_ptr<framer>;
 
     /*!
-     * \param format the network's frame
-     * \param power transmit power, over a noise power of 1
-     * \param input "bytes" (a stream) and "pdus" (message port `pdus`) travel in packets with
-     *        a sequence number and a CRC; "labels" fill the payload as they are, one a symbol
+     * \param format the network's frame_format, the same for all its blocks
+     * \param power the mean transmit power: linear, in units of the receivers' noise power (10 is
+     *        10 dB)
+     * \param input "bytes" (a stream) and "pdus" (the message port `pdus`) travel in packets with
+     *        a sequence number and a CRC. "labels" (a stream) fill the payload as they are, one a
+     *        symbol.
      */
     static sptr
     make(const frame_format& format, double power = 1, const std::string& input = "bytes");
 
+    //! Changes the transmit power.
+    //! \param power linear, in units of the receivers' noise power (10 is 10 dB)
     virtual void set_power(double power) = 0;
-    //! Messages on `pdus` that were not PDUs of bytes.
+    //! The number of messages on `pdus` that were not PDUs of bytes.
     virtual std::uint64_t malformed() const = 0;
 
 protected:

@@ -32,7 +32,8 @@ public:
     //! Why the block ended its stream; empty if it has not failed.
     std::string failure() const;
 
-    //! The name by which warnings and failures call this block. It need not be unique.
+    //! Sets the name by which warnings and failures call this block.
+    //! \param label any text; it need not be unique
     void set_label(const std::string& label);
 
     bool start() override;

@@ -8,11 +8,18 @@
 
 namespace gr::cooprelay {
 
-//! Estimates every relay's path from each sounding, and sends them on the port `paths`.
+/*!
+ * \brief Estimates every relay's path from the sounding that starts each frame.
+ *
+ * A path is the complex gain from the source, through one relay, to the destination. Input: frames
+ * as the destination hears them. For each it sends the least-squares estimates and the noise power
+ * on the message port `paths`, for a feedback_selector.
+ */
 class COOPRELAY_API path_estimator : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<path_estimator>;
+    //! \param format the network's frame_format, with the scheme "single" or "alamouti"
     static sptr make(const frame_format& format);
 
 protected:

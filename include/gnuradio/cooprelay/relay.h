@@ -10,14 +10,19 @@
 namespace gr::cooprelay {
 
 struct relay_options {
-    //! Transmit power at θ = 1, over a noise power of 1.
+    //! The mean transmit power when theta is 1: linear, in units of the receivers' noise power (10
+    //! is 10 dB).
     double power = 1;
-    //! Average received power, noise included. With tracking, the starting value.
+    //! The mean power of the input over many fades, noise included: the source's power times the
+    //! link's mean power gain, plus 1. With tracking_frames it is only the starting value.
     double received_power = 1;
+    //! A factor on the amplitude, from 0 to 1, which turns down a relay that forwards mostly noise.
     double theta = 1;
-    //! Frames over which to average the received power; 0 keeps the given value.
+    //! Above 0, it measures received_power over this many past frames, such as 1000. 0 keeps the
+    //! given value.
     int tracking_frames = 0;
-    //! Wait for each frame's feedback (simulation), or use the newest (radios).
+    //! True holds each frame's data until its feedback has come, so that a simulation repeats
+    //! exactly. False uses the newest feedback, as on radios.
     bool wait_for_feedback = true;
     //! Seconds of waiting after which the relay fails, so that a broken loop cannot hang.
     double feedback_timeout = 10;
@@ -26,33 +31,53 @@ struct relay_options {
 };
 
 /*!
- * \brief Amplify and forward: out = w θ sqrt(power / received_power) in.
+ * \brief An amplify-and-forward relay, which the destination steers by feedback.
  *
- * The weight w and θ arrive on the message port `feedback`. They, and every setter, take effect at
- * a frame boundary.
+ * Frames go in and come out, at one complex sample a symbol:
+ *
+ *     out = weight * theta * sqrt(power / received_power) * in
+ *
+ * The weight is +1 or -1, or a phase if the format has more than one phase bit. It arrives on the
+ * message port `feedback`, as a new theta may. They, and every setter, take effect at a frame
+ * boundary.
  */
 class COOPRELAY_API relay : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<relay>;
 
-    //! \param index the relay's place in the network, from 0
+    /*!
+     * \param format the network's frame_format, the same for all its blocks
+     * \param index the relay's number, from 0 to relays - 1. Relays 0 and 1 form the first
+     *        Alamouti pair.
+     */
     static sptr make(const frame_format& format, int index, const relay_options& options = {});
 
+    //! Changes the mean transmit power, from the next frame on.
+    //! \param power linear, in units of the receivers' noise power (10 is 10 dB)
     virtual void set_power(double power) = 0;
+    //! Changes the mean input power that the gain allows for, from the next frame on.
+    //! \param received_power linear, noise included
     virtual void set_received_power(double received_power) = 0;
+    //! Turns the relay down or up, from the next frame on.
+    //! \param theta the factor on its amplitude, from 0 to 1
     virtual void set_theta(double theta) = 0;
 
-    //! The values in use in the latest frame.
+    //! The complex weight, of size 1, that it used in the latest frame.
     virtual gr_complex weight() const = 0;
-    //! With more than one bit of feedback, it is only the nearest to the weight.
+    //! The latest frame's weight as +1 or -1. With more than one bit of feedback, it is only the
+    //! nearest sign.
     virtual int sign() const = 0;
+    //! The factor on the amplitude that it used in the latest frame, from 0 to 1.
     virtual double theta() const = 0;
+    //! The mean input power that it allowed for in the latest frame: linear, noise included.
     virtual double received_power() const = 0;
 
-    //! Feedback messages that were ignored.
+    //! The number of feedback messages ignored for a wrong type, length or range.
     virtual std::uint64_t malformed() const = 0;
+    //! The number of feedback messages ignored because their frame had passed.
     virtual std::uint64_t stale() const = 0;
+    //! The number of feedback messages ignored because their frame already had one.
     virtual std::uint64_t duplicate() const = 0;
 
 protected:

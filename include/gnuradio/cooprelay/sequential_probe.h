@@ -9,10 +9,12 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief The paper's Algorithms 5 and 6: signs from received power alone.
+ * \brief Chooses the relays' signs from received power alone, for the differential schemes.
  *
- * In step k of a frame's probe, group k tries the sign -1, and keeps it if the power rises.
- * Every step is answered on the port `feedback`.
+ * Each frame starts with a probe, of one step for each relay or Alamouti pair. In its step, that
+ * relay or pair tries the sign -1, and keeps it if the power at the destination rises. Input:
+ * frames as the destination hears them. It answers every step on the message port `feedback`.
+ * These are the paper's Algorithms 5 and 6.
  */
 class COOPRELAY_API sequential_probe : public guarded_block
 {
@@ -20,16 +22,19 @@ public:
     using sptr = std::shared_ptr<sequential_probe>;
 
     /*!
-     * \param format the network's frame
-     * \param enabled false keeps every sign at +1
-     * \param settling_frames above 0 for relays that do not wait for feedback. Each step then
-     *        flips one of the signs that they hold; the best flip is kept, and this many frames
-     *        are passed over while the relays learn of it.
+     * \param format the network's frame_format, with a differential scheme
+     * \param enabled false keeps every sign at +1, for a comparison without feedback
+     * \param settling_frames 0 if the relays wait for feedback, as in simulation. Otherwise, the
+     *        number of frames that new signs take to show. Each step then flips one of the signs
+     *        that the relays hold; the best flip is kept if it gains 10%, and this many frames are
+     *        passed over.
      */
     static sptr make(const frame_format& format, bool enabled = true, int settling_frames = 0);
 
+    //! Turns the choice of signs on or off.
+    //! \param enabled false keeps every sign at +1
     virtual void set_enabled(bool enabled) = 0;
-    //! The signs of the latest whole probe, one a group.
+    //! The result of the latest whole probe: +1 or -1 for each relay or Alamouti pair.
     virtual std::vector<int> signs() const = 0;
 
 protected:

@@ -9,15 +9,17 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Reads the radio's time off its receive stream, and paces the source.
+ * \brief Tells the source when to send, by its radio's clock.
  *
- * It announces each of the source's slots on the port `slots`, a turnaround and two periods
- * ahead. It ends when the transmitter has.
+ * Input: the radio's receive stream, of which it uses only the time. It announces each of the
+ * source's time slots on the message port `slots`, for a burst_transmitter, a turnaround and two
+ * periods ahead. It ends when the transmitter has.
  */
 class COOPRELAY_API slot_clock : public guarded_block
 {
 public:
     using sptr = std::shared_ptr<slot_clock>;
+    //! \param format the network's burst_format, the same at every node
     static sptr make(const burst_format& format);
 
 protected:

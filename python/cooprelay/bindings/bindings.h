@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "docstrings.h" // made from the headers' comments by cmake/docstrings.py
+
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
 #include <pybind11/complex.h>

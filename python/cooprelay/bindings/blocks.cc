@@ -48,16 +48,16 @@ phase_selector selector_for(const frame_format& format, const py::object& method
 
 void bind_source(py::module& module)
 {
-    block_class<framer>(module, "framer", "Bytes, PDUs or symbol labels to frames.")
+    block_class<framer>(module, "framer", framer_doc)
         .def(py::init(leniently(&framer::make)), "format"_a, "power"_a = 1.0, "input"_a = "bytes")
-        .def("set_power", &framer::set_power, "power"_a)
-        .def("malformed", &framer::malformed);
+        .def("set_power", &framer::set_power, "power"_a, framer_set_power_doc)
+        .def("malformed", &framer::malformed, framer_malformed_doc);
 }
 
 void bind_relay(py::module& module)
 {
     const relay_options defaults;
-    block_class<relay>(module, "relay", "Amplify and forward, with the fed-back sign and θ.")
+    block_class<relay>(module, "relay", relay_doc)
         .def(py::init([](const frame_format& format,
                          whole index,
                          double power,
@@ -87,27 +87,28 @@ void bind_relay(py::module& module)
              "wait_for_feedback"_a = defaults.wait_for_feedback,
              "feedback_timeout"_a = defaults.feedback_timeout,
              "alamouti_encode"_a = defaults.alamouti_encode)
-        .def("set_power", &relay::set_power, "power"_a)
-        .def("set_received_power", &relay::set_received_power, "received_power"_a)
-        .def("set_theta", &relay::set_theta, "theta"_a)
-        .def("weight", &relay::weight)
-        .def("sign", &relay::sign)
-        .def("theta", &relay::theta)
-        .def("received_power", &relay::received_power)
-        .def("malformed", &relay::malformed)
-        .def("stale", &relay::stale)
-        .def("duplicate", &relay::duplicate);
+        .def("set_power", &relay::set_power, "power"_a, relay_set_power_doc)
+        .def("set_received_power",
+             &relay::set_received_power,
+             "received_power"_a,
+             relay_set_received_power_doc)
+        .def("set_theta", &relay::set_theta, "theta"_a, relay_set_theta_doc)
+        .def("weight", &relay::weight, relay_weight_doc)
+        .def("sign", &relay::sign, relay_sign_doc)
+        .def("theta", &relay::theta, relay_theta_doc)
+        .def("received_power", &relay::received_power, relay_received_power_doc)
+        .def("malformed", &relay::malformed, relay_malformed_doc)
+        .def("stale", &relay::stale, relay_stale_doc)
+        .def("duplicate", &relay::duplicate, relay_duplicate_doc);
 
-    block_class<alamouti_encoder>(
-        module, "alamouti_encoder", "A relay's half of the Alamouti code.")
+    block_class<alamouti_encoder>(module, "alamouti_encoder", alamouti_encoder_doc)
         .def(py::init(leniently(&alamouti_encoder::make)), "index"_a);
 }
 
 void bind_channels(py::module& module)
 {
     const fading_link_options defaults;
-    block_class<fading_link>(
-        module, "fading_link", "Block fading and Gaussian noise at one receiver.")
+    block_class<fading_link>(module, "fading_link", fading_link_doc)
         .def(py::init([](const frame_format& format,
                          whole inputs,
                          lenient<std::vector<gr_complex>> mean,
@@ -140,26 +141,44 @@ void bind_channels(py::module& module)
              "link_id"_a = defaults.link_id,
              "doppler_per_frame"_a = py::none(),
              "trace"_a = py::none())
-        .def("set_noise_power", &fading_link::set_noise_power, "noise_power"_a)
-        .def("set_mean", leniently(&fading_link::set_mean), "mean"_a)
-        .def("set_variance", leniently(&fading_link::set_variance), "variance"_a)
-        .def("set_doppler_per_frame", &fading_link::set_doppler_per_frame, "doppler_per_frame"_a)
-        .def("set_correlation", &fading_link::set_correlation, "correlation"_a);
+        .def("set_noise_power",
+             &fading_link::set_noise_power,
+             "noise_power"_a,
+             fading_link_set_noise_power_doc)
+        .def("set_mean", leniently(&fading_link::set_mean), "mean"_a, fading_link_set_mean_doc)
+        .def("set_variance",
+             leniently(&fading_link::set_variance),
+             "variance"_a,
+             fading_link_set_variance_doc)
+        .def("set_doppler_per_frame",
+             &fading_link::set_doppler_per_frame,
+             "doppler_per_frame"_a,
+             fading_link_set_doppler_per_frame_doc)
+        .def("set_correlation",
+             &fading_link::set_correlation,
+             "correlation"_a,
+             fading_link_set_correlation_doc);
 
-    block_class<feedback_channel>(module, "feedback_channel", "Errors, loss and delay of feedback.")
+    block_class<feedback_channel>(module, "feedback_channel", feedback_channel_doc)
         .def(py::init(leniently(&feedback_channel::make)),
              "error_rate"_a = 0.0,
              "loss_rate"_a = 0.0,
              "delay"_a = 0,
              "seed"_a = 0)
-        .def("set_error_rate", &feedback_channel::set_error_rate, "error_rate"_a)
-        .def("set_loss_rate", &feedback_channel::set_loss_rate, "loss_rate"_a)
-        .def("malformed", &feedback_channel::malformed);
+        .def("set_error_rate",
+             &feedback_channel::set_error_rate,
+             "error_rate"_a,
+             feedback_channel_set_error_rate_doc)
+        .def("set_loss_rate",
+             &feedback_channel::set_loss_rate,
+             "loss_rate"_a,
+             feedback_channel_set_loss_rate_doc)
+        .def("malformed", &feedback_channel::malformed, feedback_channel_malformed_doc);
 }
 
 void bind_destination(py::module& module)
 {
-    block_class<path_estimator>(module, "path_estimator", "Every relay's path, from the sounding.")
+    block_class<path_estimator>(module, "path_estimator", path_estimator_doc)
         .def(py::init(leniently(&path_estimator::make)), "format"_a);
 
     block_class<feedback_selector>(module, "feedback_selector")
@@ -175,10 +194,10 @@ void bind_destination(py::module& module)
              [](feedback_selector& block, const frame_format& format, const py::object& method) {
                  block.set_phase_selector(selector_for(format, method));
              })
-        .def("phases", &feedback_selector::phases)
-        .def("signs", &feedback_selector::signs)
-        .def("feedback_age", &feedback_selector::feedback_age)
-        .def("malformed", &feedback_selector::malformed);
+        .def("phases", &feedback_selector::phases, feedback_selector_phases_doc)
+        .def("signs", &feedback_selector::signs, feedback_selector_signs_doc)
+        .def("feedback_age", &feedback_selector::feedback_age, feedback_selector_feedback_age_doc)
+        .def("malformed", &feedback_selector::malformed, feedback_selector_malformed_doc);
 
     block_class<power_loader>(module, "power_loader")
         .def(py::init([](const frame_format& format,
@@ -189,17 +208,18 @@ void bind_destination(py::module& module)
             return gnuradio::make_block_sptr<power_loader>(
                 format, window, std::move(learn), received_powers, thetas);
         }))
-        .def("malformed", &power_loader::malformed);
+        .def("malformed", &power_loader::malformed, feedback_selector_malformed_doc);
 
-    block_class<combiner>(module, "combiner", "Frames to equalised payload symbols.")
+    block_class<combiner>(module, "combiner", combiner_doc)
         .def(py::init(leniently(&combiner::make)),
              "format"_a,
              "channel"_a = std::vector<gr_complex>(),
              "tracking"_a = 0.0)
-        .def("set_channel", leniently(&combiner::set_channel), "channel"_a)
-        .def("snr_db", &combiner::snr_db);
+        .def(
+            "set_channel", leniently(&combiner::set_channel), "channel"_a, combiner_set_channel_doc)
+        .def("snr_db", &combiner::snr_db, combiner_snr_db_doc);
 
-    block_class<decoder>(module, "decoder", "Hard labels and soft bits, symbol by symbol.")
+    block_class<decoder>(module, "decoder", decoder_doc)
         .def(py::init([](word modulation, double noise_power) {
                  return decoder::make(modulation.value, noise_power);
              }),
@@ -208,14 +228,17 @@ void bind_destination(py::module& module)
         .def(py::init(py::overload_cast<const frame_format&, double>(&decoder::make)),
              "format"_a,
              "noise_power"_a = 1.0)
-        .def("set_noise_power", &decoder::set_noise_power, "noise_power"_a);
+        .def("set_noise_power",
+             &decoder::set_noise_power,
+             "noise_power"_a,
+             decoder_set_noise_power_doc);
 
     module.def("soft_decoder", make_soft_decoder);
 
-    block_class<deframer>(module, "deframer", "Labels to the bytes and PDUs that pass their CRC.")
+    block_class<deframer>(module, "deframer", deframer_doc)
         .def(py::init(leniently(&deframer::make)), "format"_a)
-        .def("good_packets", &deframer::good_packets)
-        .def("bad_packets", &deframer::bad_packets);
+        .def("good_packets", &deframer::good_packets, deframer_good_packets_doc)
+        .def("bad_packets", &deframer::bad_packets, deframer_bad_packets_doc);
 
     block_class<pdu_collector>(module, "pdu_collector")
         .def(py::init([] { return gnuradio::make_block_sptr<pdu_collector>(); }))
@@ -226,30 +249,33 @@ void bind_destination(py::module& module)
             return pdus;
         });
 
-    block_class<error_counter>(module, "error_counter", "Bit and frame errors between two streams.")
+    block_class<error_counter>(module, "error_counter", error_counter_doc)
         .def(py::init(leniently(&error_counter::make)), "format"_a, "unit_frames"_a = 1)
-        .def("tally", &error_counter::tally)
-        .def("ber", &error_counter::ber)
-        .def("bler", &error_counter::bler)
-        .def("recent_ber", &error_counter::recent_ber)
-        .def("reset", &error_counter::reset);
+        .def("tally", &error_counter::tally, error_counter_tally_doc)
+        .def("ber", &error_counter::ber, error_counter_ber_doc)
+        .def("bler", &error_counter::bler, error_counter_bler_doc)
+        .def("recent_ber", &error_counter::recent_ber, error_counter_recent_ber_doc)
+        .def("reset", &error_counter::reset, error_counter_reset_doc);
 }
 
 void bind_differential(py::module& module)
 {
-    block_class<differential_encoder>(module, "differential_encoder", "Encodes a frame's payload.")
+    block_class<differential_encoder>(module, "differential_encoder", differential_encoder_doc)
         .def(py::init(leniently(&differential_encoder::make)), "format"_a);
 
-    block_class<differential_decoder>(module, "differential_decoder", "Frames to payload symbols.")
+    block_class<differential_decoder>(module, "differential_decoder", differential_decoder_doc)
         .def(py::init(leniently(&differential_decoder::make)), "format"_a);
 
-    block_class<sequential_probe>(module, "sequential_probe", "Signs from received power alone.")
+    block_class<sequential_probe>(module, "sequential_probe", sequential_probe_doc)
         .def(py::init(leniently(&sequential_probe::make)),
              "format"_a,
              "enabled"_a = true,
              "settling_frames"_a = 0)
-        .def("set_enabled", &sequential_probe::set_enabled, "enabled"_a)
-        .def("signs", &sequential_probe::signs);
+        .def("set_enabled",
+             &sequential_probe::set_enabled,
+             "enabled"_a,
+             sequential_probe_set_enabled_doc)
+        .def("signs", &sequential_probe::signs, sequential_probe_signs_doc);
 }
 
 // A hierarchical block that is given an owning pointer to itself is never freed, and after a
@@ -269,8 +295,8 @@ void bind_blocks(py::module& module)
 {
     py::class_<guarded_block, gr::block, gr::basic_block, std::shared_ptr<guarded_block>>(
         module, "guarded_block")
-        .def("failure", &guarded_block::failure, "Why the block ended its stream, or ''.")
-        .def("set_label", &guarded_block::set_label, "label"_a, "Names the block in messages.");
+        .def("failure", &guarded_block::failure, guarded_block_failure_doc)
+        .def("set_label", &guarded_block::set_label, "label"_a, guarded_block_set_label_doc);
     module.def("first_failure", first_failure);
     module.def("connect_own_port", connect_own_port);
     module.def("word_in", [](const pmt::pmt_t& message) {

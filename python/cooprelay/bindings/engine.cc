@@ -10,21 +10,24 @@ namespace {
 template <typename Action>
 void for_each_tally_field(Action action)
 {
-    action("frames", &error_tally::frames);
-    action("bits", &error_tally::bits);
-    action("bit_errors", &error_tally::bit_errors);
-    action("frame_errors", &error_tally::frame_errors);
-    action("units", &error_tally::units);
-    action("squared_errors", &error_tally::squared_errors);
-    action("cubed_errors", &error_tally::cubed_errors);
-    action("bad_units", &error_tally::bad_units);
-    action("squared_frame_errors", &error_tally::squared_frame_errors);
+    action("frames", &error_tally::frames, error_tally_frames_doc);
+    action("bits", &error_tally::bits, error_tally_bits_doc);
+    action("bit_errors", &error_tally::bit_errors, error_tally_bit_errors_doc);
+    action("frame_errors", &error_tally::frame_errors, error_tally_frame_errors_doc);
+    action("units", &error_tally::units, error_tally_units_doc);
+    action("squared_errors", &error_tally::squared_errors, error_tally_squared_errors_doc);
+    action("cubed_errors", &error_tally::cubed_errors, error_tally_cubed_errors_doc);
+    action("bad_units", &error_tally::bad_units, error_tally_bad_units_doc);
+    action("squared_frame_errors",
+           &error_tally::squared_frame_errors,
+           error_tally_squared_frame_errors_doc);
 }
 
 py::dict fields_of(const error_tally& tally)
 {
     py::dict fields;
-    for_each_tally_field([&](const char* name, auto member) { fields[name] = tally.*member; });
+    for_each_tally_field(
+        [&](const char* name, auto member, const char*) { fields[name] = tally.*member; });
     return fields;
 }
 
@@ -32,7 +35,7 @@ py::dict fields_of(const error_tally& tally)
 error_tally tally_from(const py::dict& fields)
 {
     error_tally tally;
-    for_each_tally_field([&](const char* name, auto member) {
+    for_each_tally_field([&](const char* name, auto member, const char*) {
         if (fields.contains(name))
             tally.*member = py::cast<std::decay_t<decltype(tally.*member)>>(fields[name]);
     });
@@ -41,8 +44,10 @@ error_tally tally_from(const py::dict& fields)
 
 void bind_error_tally(py::module& module)
 {
-    py::class_<error_tally> bound(module, "error_tally", "Error counts and their moments.");
-    for_each_tally_field([&](const char* name, auto member) { bound.def_readonly(name, member); });
+    py::class_<error_tally> bound(module, "error_tally", error_tally_doc);
+    for_each_tally_field([&](const char* name, auto member, const char* doc) {
+        bound.def_readonly(name, member, doc);
+    });
     bound.def(py::pickle(&fields_of, &tally_from))
         .def(
             "__eq__",

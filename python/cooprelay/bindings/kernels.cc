@@ -18,8 +18,7 @@ namespace {
 void bind_frame_format(py::module& module)
 {
     const frame_options defaults;
-    py::class_<frame_format> bound(
-        module, "frame_format", "What every node of a network must agree on.");
+    py::class_<frame_format> bound(module, "frame_format", frame_format_doc);
     bind_as_value(bound, [](const frame_format& format) {
         py::dict arguments;
         for (const char* name : { "relays",
@@ -68,23 +67,32 @@ void bind_frame_format(py::module& module)
              "guard_symbols"_a = defaults.guard_symbols,
              "lead"_a = defaults.lead,
              "phase_bits"_a = defaults.phase_bits)
-        .def_property_readonly("relays", &frame_format::relays)
-        .def_property_readonly("scheme", &frame_format::scheme)
-        .def_property_readonly("modulation", &frame_format::modulation)
-        .def_property_readonly("csi", &frame_format::csi)
-        .def_property_readonly("payload_symbols", &frame_format::payload_symbols)
-        .def_property_readonly("sounding_symbols", &frame_format::sounding_symbols)
-        .def_property_readonly("pilot_symbols", &frame_format::pilot_symbols)
-        .def_property_readonly("guard_symbols", &frame_format::guard_symbols)
-        .def_property_readonly("lead", &frame_format::lead)
-        .def_property_readonly("phase_bits", &frame_format::phase_bits)
-        .def_property_readonly("bits_per_symbol", &frame_format::bits_per_symbol)
-        .def_property_readonly("differential", &frame_format::differential)
-        .def_property_readonly("group_size", &frame_format::group_size)
-        .def_property_readonly("groups", &frame_format::groups)
-        .def_property_readonly("frame_symbols", &frame_format::frame_symbols)
-        .def_property_readonly("packet_symbols", &frame_format::packet_symbols)
-        .def_property_readonly("packet_bytes", &frame_format::packet_bytes)
+        .def_property_readonly("relays", &frame_format::relays, frame_format_relays_doc)
+        .def_property_readonly("scheme", &frame_format::scheme, frame_format_scheme_doc)
+        .def_property_readonly("modulation", &frame_format::modulation, frame_format_modulation_doc)
+        .def_property_readonly("csi", &frame_format::csi, frame_format_csi_doc)
+        .def_property_readonly(
+            "payload_symbols", &frame_format::payload_symbols, frame_format_payload_symbols_doc)
+        .def_property_readonly(
+            "sounding_symbols", &frame_format::sounding_symbols, frame_format_sounding_symbols_doc)
+        .def_property_readonly(
+            "pilot_symbols", &frame_format::pilot_symbols, frame_format_pilot_symbols_doc)
+        .def_property_readonly(
+            "guard_symbols", &frame_format::guard_symbols, frame_format_guard_symbols_doc)
+        .def_property_readonly("lead", &frame_format::lead, frame_format_lead_doc)
+        .def_property_readonly("phase_bits", &frame_format::phase_bits, frame_format_phase_bits_doc)
+        .def_property_readonly(
+            "bits_per_symbol", &frame_format::bits_per_symbol, frame_format_bits_per_symbol_doc)
+        .def_property_readonly(
+            "differential", &frame_format::differential, frame_format_differential_doc)
+        .def_property_readonly("group_size", &frame_format::group_size, frame_format_group_size_doc)
+        .def_property_readonly("groups", &frame_format::groups, frame_format_groups_doc)
+        .def_property_readonly(
+            "frame_symbols", &frame_format::frame_symbols, frame_format_frame_symbols_doc)
+        .def_property_readonly(
+            "packet_symbols", &frame_format::packet_symbols, frame_format_packet_symbols_doc)
+        .def_property_readonly(
+            "packet_bytes", &frame_format::packet_bytes, frame_format_packet_bytes_doc)
         .def("__repr__", [](const frame_format& format) {
             return py::str("<{} relays, {}, {} {} symbols>")
                 .format(format.relays(),

@@ -33,7 +33,7 @@ DROPPED = {
 }
 
 
-def _seal_for(format: Any, key_file: str) -> Seal:
+def _seal_for(format: _native.burst_format, key_file: str) -> Seal:
     if format.feedback != "air":
         refuse("the feedback of the burst format", "'air' for this block", format.feedback)
     network = bytes([format.frame.groups, format.frame.phase_bits])
@@ -43,7 +43,7 @@ def _seal_for(format: Any, key_file: str) -> Seal:
 class _Writer(WordHolder):
     """Answers each word with one sealed message."""
 
-    def __init__(self, format: Any, key_file: str) -> None:
+    def __init__(self, format: _native.burst_format, key_file: str) -> None:
         super().__init__("air_feedback_sender")
         self._seal, self._cutter = _seal_for(format, key_file), Cutter(format.frame.relays)
         self._shape = format.frame.groups, format.frame.phase_bits
@@ -69,14 +69,28 @@ class _Writer(WordHolder):
 
 
 class air_feedback_sender(Transmitting):
-    """At the destination: answers each burst of the relays with a short one that holds the word.
+    """At the destination: answers each burst of the relays with one that holds the feedback.
 
-    Inputs: the `radio_destination`'s equalised symbols, whose tags give the time, and its
-    `feedback`. Output: timed bursts. Connect the USRP sink's `async_msgs` to count late ones.
+    Inputs: the `radio_destination`'s equalised symbols, whose tags give the time, and its message
+    port `feedback`. Output: timed bursts for a USRP sink. Connect the sink's `async_msgs` to count
+    late ones.
+
+    Args:
+        format: The network's burst_format, with feedback="air".
+        key_file: A file of at least 16 secret bytes, the same at every node, by which forged and
+            replayed messages are told and dropped. "" protects nothing.
+        level: The bursts' RMS amplitude as a share of full scale, from 0 to 1. 0.15 leaves room for
+            the peaks.
+        delay: The radio's delay from receiving to sending, in samples, from -1000 to 1000. Bursts
+            go out that much earlier. `cooprelay node calibrate` measures it.
     """
 
     def __init__(
-        self, format: Any, key_file: str = "", level: float = 0.15, delay: float = 0
+        self,
+        format: _native.burst_format,
+        key_file: str = "",
+        level: float = 0.15,
+        delay: float = 0,
     ) -> None:
         super().__init__("air_feedback_sender", [COMPLEX], [COMPLEX])
         self._writer = _Writer(format, key_file)
@@ -88,7 +102,12 @@ class air_feedback_sender(Transmitting):
         self._pass_in("async_msgs", self._transmitter)
 
     def counts(self) -> dict[str, int]:
-        """Bursts sent, late and scaled down; messages dropped; and changes of the weights."""
+        """Its counters, by name.
+
+        `sent`, `late` and `clipped` count bursts: all, those that reached the radio too late, and
+        those scaled down. `malformed` counts messages that were dropped, and `sign_changes` how
+        often the weights changed.
+        """
         return self._sent() | self._writer.counts()
 
 
@@ -128,7 +147,11 @@ class AirListener(Composite):
     """Radio samples in; `take` gets every good message, from a thread of the flowgraph."""
 
     def __init__(
-        self, format: Any, key_file: str, repeated: bool, take: Callable[[Message, Any], None]
+        self,
+        format: _native.burst_format,
+        key_file: str,
+        repeated: bool,
+        take: Callable[[Message, Any], None],
     ) -> None:
         super().__init__("air_feedback_receiver", [COMPLEX], [])
         self._reader = _Reader(_seal_for(format, key_file), take)
@@ -142,13 +165,20 @@ class AirListener(Composite):
 
 
 class air_feedback_receiver(AirListener):
-    """At the relay `index`: finds the destination's bursts among the radio's samples.
+    """At a relay: finds the destination's feedback among the radio's samples.
 
-    Connect its `feedback` and `repeat` to the `radio_relay`'s. `repeat` has the acknowledgements
-    that this relay is to pass on to the source.
+    Input: the radio's receive stream. Connect the message ports `feedback` and `repeat` to the
+    `radio_relay`'s. `repeat` has the acknowledgements of a file, which this relay passes on to the
+    source.
+
+    Args:
+        format: The network's burst_format, with feedback="air".
+        index: This relay's number, from 0.
+        key_file: A file of at least 16 secret bytes, the same at every node, by which forged and
+            replayed messages are told and dropped. "" protects nothing.
     """
 
-    def __init__(self, format: Any, index: int, key_file: str = "") -> None:
+    def __init__(self, format: _native.burst_format, index: int, key_file: str = "") -> None:
         super().__init__(format, key_file, False, self._pass_on)
         self._index = integer(0, format.frame.relays - 1)("index", index)
         self._bits = format.frame.phase_bits

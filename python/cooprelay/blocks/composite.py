@@ -38,7 +38,11 @@ class Composite(gr.hier_block2):
         block.set_label(f"{self._label} ({role})" if role else self._label)
 
     def set_label(self, label: str) -> None:
-        """The name by which warnings and failures call this block."""
+        """Set the name by which warnings and failures call this block.
+
+        Args:
+            label: Any text; it need not be unique.
+        """
         self._label = label
         for block, role in self._parts:
             self._name_part(block, role)

@@ -17,7 +17,7 @@ class Decoding(Composite):
     def __init__(
         self,
         name: str,
-        format: Any,
+        format: _native.frame_format,
         selector: str | Rule,
         packets: bool,
         predictor: str,
@@ -72,47 +72,75 @@ class Decoding(Composite):
             self.connect(soft_decoder, (self, 2))
 
     def set_selector(self, selector: str | Rule) -> None:
+        """Change how the weights are chosen, while the flowgraph runs.
+
+        Args:
+            selector: "exact", "exhaustive", "sdr", "greedy", "none" or a function, as when the
+                block is made. "none" turns the feedback off.
+        """
         if self._differential:
             self._selector.set_enabled(check_selector("selector", selector) != "none")
         else:
             self._selector.set_method(selector)
 
     def signs(self) -> list[int]:
-        """The latest signs chosen, one a group."""
+        """The latest choice: +1 or -1 for each relay or Alamouti pair."""
         return self._selector.signs()
 
     def phases(self) -> list[int]:
-        """The latest indices m chosen, one a group: its weight is exp(2πj·m / 2^phase_bits)."""
+        """The latest index m for each relay or pair, whose weight is exp(2πj·m / 2^phase_bits)."""
         if self._differential:
             return [int(sign < 0) for sign in self.signs()]
         return self._selector.phases()
 
     def snr_db(self) -> float:
-        """Averaged over about 32 frames; NaN for a differential scheme, which has no pilots."""
+        """The SNR of a symbol after combining, in dB, averaged over about 32 frames.
+
+        It is NaN for a differential scheme, which has no pilots.
+        """
         return math.nan if self._differential else self._equaliser.snr_db()
 
     def malformed(self) -> int:
-        """Path estimates that the selector ignored."""
+        """The number of path estimates that the selector ignored for their form."""
         return 0 if self._differential else self._selector.malformed()
 
     def good_packets(self) -> int:
+        """The number of packets that passed their CRC."""
         return self._deframer.good_packets()
 
     def bad_packets(self) -> int:
+        """The number of packets that failed their CRC, and were dropped."""
         return self._deframer.bad_packets()
 
 
 class destination(Decoding):
-    """Chooses the weights, and decodes.
+    """The whole destination of a simulated network: it chooses the relays' weights, and decodes.
 
-    Outputs: decided labels, equalised symbols, the bytes of good packets, and soft bits.
-    Message outputs: `feedback` and `pdus`. With `packets` false there are no bytes and no PDUs.
-    A differential scheme uses the sequential probe for any `selector` but "none".
+    Input: frames, as a `relay_bank` puts them out. Connect the message port `feedback` to the
+    relays, directly or through a `feedback_channel`. The port `pdus` has the good packets.
+
+    Outputs, any of which may be left open:
+        0: The decided labels: a byte a symbol, which holds its bits.
+        1: The equalised complex symbols.
+        2: The bytes of the packets that pass their CRC.
+        3: Soft bits: a vector of floats a symbol, with log(P(1) / P(0)) for each bit.
+
+    Args:
+        format: The network's frame_format, the same for all its blocks.
+        selector: How to choose the weights: "exact" (optimal and fast), "exhaustive" (tries every
+            choice), "sdr" (a semidefinite relaxation; signs only), "greedy" (one relay after
+            another), "none" (all +1), or your own function, as for `select_phases`. A differential
+            scheme uses a `sequential_probe` for any but "none".
+        packets: Whether the source sends bytes or PDUs. Set it false if it sends labels; there are
+            then no bytes and no PDUs.
+        predictor: "linear" learns how the channels move, and chooses for those that it expects when
+            the feedback is used. "none" chooses for those that it measured.
+        horizon: How many frames ahead to predict. Give it the feedback channel's delay.
     """
 
     def __init__(
         self,
-        format: Any,
+        format: _native.frame_format,
         selector: str | Rule = "exact",
         packets: bool = True,
         *,

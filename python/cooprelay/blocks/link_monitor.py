@@ -34,14 +34,20 @@ def snr_db_of(noise_power: float) -> float:
 
 
 class link_monitor(gr.decim_block):
-    """Takes a destination's equalised symbols, and its `paths` and `feedback`.
+    """Turns what a `radio_destination` knows into streams for plots, with one item a frame.
 
-    Outputs, once a frame: the SNR after combining, in dB; a vector of each relay's latest path,
-    in dB over the noise; and a vector of each relay's latest weight, as an angle in degrees.
-    `format` is the frame format.
+    Inputs: the destination's equalised symbols, and its message ports `paths` and `feedback`.
+
+    Outputs, all of floats:
+        0: The SNR after combining, in dB.
+        1: A vector of the power that arrives through each relay, in dB over the noise.
+        2: A vector of each relay's latest weight, as an angle in degrees.
+
+    Args:
+        format: The network's frame_format, which is the `frame` of its burst_format.
     """
 
-    def __init__(self, format: Any) -> None:
+    def __init__(self, format: _native.frame_format) -> None:
         by_relay = (np.float32, (format.relays,))
         outputs = [np.float32, by_relay, by_relay]
         super().__init__("link_monitor", [np.complex64], outputs, format.payload_symbols)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Learns the links' statistics from the path estimates, and sends θ when they change."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from .. import _native
 from ..model import checks
 from ..model.network import Hop, Network
-from ..model.scenario import LOADING_METHODS, Scenario
+from ..model.scenario import LOADING_METHODS, Reals, Scenario
 from ..optimisation.loading import best_theta
 
 #: A change counts if it is this many standard errors, and this share of the path's size.
@@ -85,20 +84,31 @@ class Learner:
 
 
 class power_loader(_native.power_loader):
-    """Stands between the path estimator and the selector: `paths` in and out, θ on `feedback`.
+    """Learns the links' statistics, and turns down the relays that forward mostly noise.
 
-    `received_power` is what the relays are given, and `theta` what they start with: one value
-    for all, or one a relay. The statistics are judged every `window` frames.
+    It stands between the `path_estimator` and the `feedback_selector`, with the message port
+    `paths` in and out. When the statistics change, it sends a new theta, which is each relay's
+    factor on its amplitude, on `feedback`. Connect that to the relays. It assumes a noise power of
+    1.
+
+    Args:
+        format: The network's frame_format, the same for all its blocks.
+        received_power: What the relays are given as their mean input power: linear, noise included,
+            and so above 1. One value for all relays, or one each.
+        method: "min-ber", "chernoff", "sdp" or "bisection": see `power_loading`.
+        theta_min: The least theta that it may choose, from 0.01 to 1.
+        theta: What the relays start with, from 0.01 to 1: one value for all, or one each.
+        window: The number of frames, at least 10, after which it judges the statistics again.
     """
 
     def __init__(
         self,
-        format: Any,
-        received_power: float | Sequence[float],
+        format: _native.frame_format,
+        received_power: Reals,
         method: str = "min-ber",
         *,
         theta_min: float = 0.1,
-        theta: float | Sequence[float] = 1,
+        theta: Reals = 1,
         window: int = 1000,
     ) -> None:
         def per_relay(name: str, value: Any, low: float, high: float) -> np.ndarray:
@@ -130,5 +140,5 @@ class power_loader(_native.power_loader):
         self._learner = learner
 
     def theta(self) -> list[float]:
-        """The latest θ, one a relay."""
+        """The latest factor on each relay's amplitude, from 0 to 1."""
         return self._learner.theta.tolist()

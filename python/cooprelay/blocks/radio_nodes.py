@@ -25,10 +25,19 @@ class Transmitting(Composite):
     _transmitter: Any
 
     def set_level(self, level: float) -> None:
+        """Change the amplitude of the bursts.
+
+        Args:
+            level: RMS, as a share of full scale, from 0 to 1.
+        """
         self._transmitter.set_level(level)
 
     def set_mixer_frequency(self, frequency: float) -> None:
-        """In Hz: the `actual_dsp_freq` that the USRP sink's `set_center_freq` returns."""
+        """Tell it how much of the tuning the radio's digital mixer does. `set_up_usrp` calls this.
+
+        Args:
+            frequency: In Hz: the `actual_dsp_freq` that the USRP sink's `set_center_freq` returns.
+        """
         self._transmitter.set_mixer_frequency(frequency)
 
     def _sent(self) -> dict[str, Any]:
@@ -47,13 +56,29 @@ def _heard(receiver: Any) -> dict[str, Any]:
 
 
 class radio_source(Transmitting):
-    """Inputs: the radio's receive stream, which serves as a clock; then bytes, labels or `pdus`.
+    """The whole source on a radio, between a USRP source and a USRP sink.
 
-    Output: timed bursts. Connect the USRP sink's `async_msgs` to count late ones.
+    Input 0: the radio's receive stream, which serves only as a clock. Input 1: bytes or labels,
+    unless the data come on `pdus`. Output: timed bursts, for a sink whose length tag is
+    `burst_length`. Connect the sink's `async_msgs` to count late bursts.
+
+    Args:
+        format: The network's burst_format, the same at every node.
+        input: "bytes" (a stream) and "pdus" (the message port `pdus`) travel in packets with a
+            sequence number and a CRC. "labels" (a stream) fill the payload as they are, one byte a
+            symbol.
+        level: The bursts' RMS amplitude as a share of full scale, from 0 to 1. 0.15 leaves room for
+            the peaks.
+        delay: The radio's delay from receiving to sending, in samples, from -1000 to 1000. Bursts
+            go out that much earlier. `cooprelay node calibrate` measures it.
     """
 
     def __init__(
-        self, format: Any, input: str = "bytes", level: float = 0.15, delay: float = 0
+        self,
+        format: _native.burst_format,
+        input: str = "bytes",
+        level: float = 0.15,
+        delay: float = 0,
     ) -> None:
         input = check_input("input", input)
         super().__init__(
@@ -74,23 +99,35 @@ class radio_source(Transmitting):
             self.connect((self, 1), self._framer)
 
     def malformed(self) -> int:
-        """Messages on `pdus` that were not PDUs of bytes."""
+        """The number of messages on `pdus` that were not PDUs of bytes."""
         return self._framer.malformed()
 
     def status(self) -> dict[str, Any]:
+        """Its counts of bursts: `sent`, `late` at the radio, and `clipped` (scaled down)."""
         return self._sent()
 
 
 class radio_relay(Transmitting):
-    """Input: the radio's receive stream, and `feedback`. Output: timed bursts.
+    """A whole relay on a radio, between a USRP source and a USRP sink.
 
-    `delay` is the radio's RX-to-TX delay in samples. `continuous` fills the time between
-    bursts with zeros, for a simulated channel.
+    Inputs: the radio's receive stream; the message port `feedback`; and with feedback over the air,
+    `repeat`. Output: timed bursts, for a sink whose length tag is `burst_length`. It is silent
+    unless it hears the source. Connect the sink's `async_msgs` to count late bursts.
+
+    Args:
+        format: The network's burst_format, the same at every node.
+        index: This relay's number, from 0.
+        level: The bursts' RMS amplitude as a share of full scale, from 0 to 1. 0.15 leaves room for
+            the peaks.
+        delay: The radio's delay from receiving to sending, in samples, from -1000 to 1000. Bursts
+            go out that much earlier. `cooprelay node calibrate` measures it.
+        theta: A further factor on the amplitude, from 0 to 1, as `power_loading` gives.
+        continuous: True fills the time between bursts with zeros, for a simulated channel.
     """
 
     def __init__(
         self,
-        format: Any,
+        format: _native.burst_format,
         index: int,
         level: float = 0.15,
         delay: float = 0,
@@ -99,7 +136,10 @@ class radio_relay(Transmitting):
     ) -> None:
         super().__init__("radio_relay", [COMPLEX], [COMPLEX])
         self._phases = 2**format.frame.phase_bits
-        options = {"tracking_frames": POWER_MEMORY_FRAMES, "wait_for_feedback": False}
+        options: dict[str, Any] = {
+            "tracking_frames": POWER_MEMORY_FRAMES,
+            "wait_for_feedback": False,
+        }
         self._receiver = self._add(_native.burst_receiver(format, "source"))
         self._relay = self._add(_native.relay(format.frame, index, theta=theta, **options))
         self._transmitter = self._add(
@@ -116,10 +156,15 @@ class radio_relay(Transmitting):
         self._pass_in("async_msgs", *gates, self._transmitter)
 
     def set_theta(self, theta: float) -> None:
+        """Turn the relay down or up, from the next burst on.
+
+        Args:
+            theta: The factor on its amplitude, from 0 to 1.
+        """
         self._relay.set_theta(theta)
 
     def theta(self) -> float:
-        """The θ that it used last."""
+        """The factor on the amplitude that it used last, from 0 to 1."""
         return self._relay.theta()
 
     def malformed(self) -> int:
@@ -135,6 +180,12 @@ class radio_relay(Transmitting):
         return self._relay.duplicate()
 
     def status(self) -> dict[str, Any]:
+        """Its counters and measurements, by name.
+
+        `bursts`, `snr_db`, `offset_hz`, `headroom_db` and `overflows` describe what it hears, as
+        the methods of `burst_receiver` do. `sign` is its weight, or with more than one bit, `phase`
+        is the weight's index. `sent`, `late` and `clipped` count its own bursts.
+        """
         turns = cmath.phase(self._relay.weight()) / math.tau
         phase = round(turns * self._phases) % self._phases
         used = {"sign": 1 - 2 * phase} if self._phases == 2 else {"phase": phase}
@@ -142,11 +193,27 @@ class radio_relay(Transmitting):
 
 
 class radio_destination(Decoding):
-    """Input: the radio's receive stream. Outputs as those of `destination`."""
+    """The whole destination on a radio: it chooses the relays' weights, and decodes.
+
+    Input: the radio's receive stream. The outputs are those of `destination`: labels, equalised
+    symbols, bytes and soft bits, and the message ports `feedback` and `pdus`. A coherent scheme
+    also has `paths`. Connect `feedback` to a `feedback_sender` or an `air_feedback_sender`.
+
+    Args:
+        format: The network's burst_format, the same at every node.
+        selector: How to choose the weights: "exact" (optimal and fast), "exhaustive" (tries every
+            choice), "sdr" (a semidefinite relaxation; signs only), "greedy" (one relay after
+            another), "none" (all +1), or your own function, as for `select_phases`.
+        packets: Whether the source sends bytes or PDUs. Set it false if it sends labels; there are
+            then no bytes and no PDUs.
+        predictor: "linear" chooses for the channels that it expects when the relays use the
+            feedback, and "none" for those that it measured. None means "linear", unless the scheme
+            is differential.
+    """
 
     def __init__(
         self,
-        format: Any,
+        format: _native.burst_format,
         selector: str | Rule = "exact",
         packets: bool = True,
         *,
@@ -174,7 +241,10 @@ class radio_destination(Decoding):
         self._period = format.period
 
     def snr_db(self) -> float:
-        """After combining. A differential scheme, which has no pilots, gives its sync field's."""
+        """The SNR of a symbol after combining, in dB, averaged over about 32 bursts.
+
+        A differential scheme has no pilots, and gives that of the symbols that start each burst.
+        """
         return self._receiver.snr_db() if self._differential else super().snr_db()
 
     def silent_relays(self) -> list[int]:
@@ -189,6 +259,12 @@ class radio_destination(Decoding):
         return math.nan if self._differential else self._selector.feedback_age() * self._period
 
     def status(self) -> dict[str, Any]:
+        """Its counters and measurements, by name.
+
+        `bursts`, `offset_hz`, `headroom_db` and `overflows` are as the methods of `burst_receiver`.
+        `snr_db`, `feedback_age`, `good_packets`, `bad_packets`, and `signs` or `phases`, are as its
+        own.
+        """
         packets = {"good_packets": self.good_packets(), "bad_packets": self.bad_packets()}
         age = {"feedback_age": self.feedback_age()}
         chosen = {"signs": self.signs()} if self._has_signs else {"phases": self.phases()}

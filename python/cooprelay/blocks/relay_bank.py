@@ -2,13 +2,12 @@
 """Everything between the source and the destination of a simulated network."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from .. import _native
 from ..model.network import Hop, Network
-from ..model.scenario import Scenario, check_power_db, network_of
+from ..model.scenario import Gains, Reals, Scenario, check_power_db, network_of
 from .composite import COMPLEX, Composite
 
 
@@ -17,7 +16,7 @@ class LinkedRelays(Composite):
 
     def __init__(
         self,
-        format: Any,
+        format: _native.frame_format,
         network: Network,
         correlation: float,
         seed: int,
@@ -27,7 +26,7 @@ class LinkedRelays(Composite):
         super().__init__("relay_bank", [COMPLEX], [COMPLEX])
 
         def link(link_id: int, hop: Hop, relays: list[int], role: str) -> Any:
-            options = {
+            options: dict[str, Any] = {
                 "correlation": correlation,
                 "seed": seed,
                 "link_id": link_id,
@@ -67,19 +66,19 @@ class LinkedRelays(Composite):
             relay.set_received_power(network.received_powers[index])
 
     def signs(self) -> list[int]:
-        """The sign that each relay used last."""
+        """The sign, +1 or -1, that each relay used last."""
         return [relay.sign() for relay in self._relays]
 
     def weights(self) -> list[complex]:
-        """The weight that each relay used last."""
+        """The complex weight, of size 1, that each relay used last."""
         return [relay.weight() for relay in self._relays]
 
     def theta(self) -> list[float]:
-        """The θ that each relay used last."""
+        """The factor on its amplitude, from 0 to 1, that each relay used last."""
         return [relay.theta() for relay in self._relays]
 
     def received_power(self) -> list[float]:
-        """The mean received power that each relay used last."""
+        """The mean input power that each relay last allowed for: linear, noise included."""
         return [relay.received_power() for relay in self._relays]
 
     # Every relay gets every message, so the first one's counts hold for all.
@@ -97,25 +96,47 @@ class LinkedRelays(Composite):
 
 
 class relay_bank(LinkedRelays):
-    """All the relays, with fading and noise on both hops.
+    """All the relays of a simulated network, with block fading and noise on both hops.
 
-    Input: the source's frames, and the message port `feedback`. Output: what the
-    destination hears. The arguments mean what the scenario keys of the same names do.
-    `channel_file` is read once, and is relative to the current folder.
+    Inputs: the source's frames, and the message port `feedback` from the destination. Output: what
+    the destination hears. "Per relay" means one value for all, or a list with one each.
+
+    Args:
+        format: The network's frame_format, the same for all its blocks.
+        power_db: The total power of the source and all relays, in dB over a receiver's noise, from
+            -60 to 80. Give the `source` the same.
+        source_share: The source's share of that power, between 0 and 1. Give the `source` the same.
+        relay_shares: Each relay's share of the total power. None splits the rest equally.
+        theta: Per relay: a factor on its amplitude, from 0 to 1, as `power_loading` gives.
+        source_mean: Per relay: the complex mean of the gain from the source. 0 is Rayleigh fading.
+        source_variance: Per relay: the variance of the gain from the source.
+        destination_mean: Per relay: the complex mean of the gain to the destination.
+        destination_variance: Per relay: the variance of the gain to the destination.
+        correlation: Of each gain between consecutive frames, from 0 (independent) to 1 (fixed).
+        seed: Fixes the fades and the noise: a whole number from 0.
+        tracking_frames: Above 0, each relay measures its mean input power over this many past
+            frames, such as 1000. With 0 it is told the true value.
+        wait_for_feedback: True holds each frame's data until its feedback has come, so that a seed
+            gives one result. False uses the newest feedback, as on radios.
+        doppler_per_frame: Gives Clarke's fading in place of the correlation: the greatest Doppler
+            shift in Hz times a frame's length in seconds, from 0 to 0.5.
+        channel_file: Measured gains in place of random ones: a .npz or .mat file with the complex
+            arrays `source` and `destination`, each shaped (frames, relays). The rows repeat. It is
+            read once, and is relative to the current folder.
     """
 
     def __init__(
         self,
-        format: Any,
+        format: _native.frame_format,
         power_db: float = 20,
         source_share: float = 0.5,
         *,
-        relay_shares: Sequence[float] | None = None,
-        theta: float | Sequence[float] = 1,
-        source_mean: complex | Sequence[complex] = 0,
-        source_variance: float | Sequence[float] = 1,
-        destination_mean: complex | Sequence[complex] = 0,
-        destination_variance: float | Sequence[float] = 1,
+        relay_shares: Reals | None = None,
+        theta: Reals = 1,
+        source_mean: Gains = 0,
+        source_variance: Reals = 1,
+        destination_mean: Gains = 0,
+        destination_variance: Reals = 1,
         correlation: float = 0,
         seed: int = 0,
         tracking_frames: int = 0,
@@ -159,30 +180,67 @@ class relay_bank(LinkedRelays):
         self._set_network(self._network_of(self._scenario))
 
     def set_power_db(self, power_db: float) -> None:
+        """Change the network's power. Tell the `source` too.
+
+        Args:
+            power_db: The total power of the source and all relays, in dB over a receiver's noise,
+                from -60 to 80.
+        """
         self._change(power_db=check_power_db("power_db", power_db))
 
-    def set_source_share(
-        self, source_share: float, relay_shares: Sequence[float] | None = None
-    ) -> None:
-        """Without `relay_shares`, they stay as they were given."""
+    def set_source_share(self, source_share: float, relay_shares: Reals | None = None) -> None:
+        """Change how the power is split. Tell the `source` too.
+
+        Args:
+            source_share: The source's share of the total power, between 0 and 1.
+            relay_shares: Each relay's share. With None, they stay as they were given.
+        """
         shares = self._scenario.relay_shares if relay_shares is None else relay_shares
         self._change(source_share=source_share, relay_shares=shares)
 
-    def set_source_links(self, mean: Any, variance: Any) -> None:
+    def set_source_links(self, mean: Gains, variance: Reals) -> None:
+        """Change the statistics of the links from the source to the relays.
+
+        Args:
+            mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
+            variance: Of the gain: one value for all relays, or one each.
+        """
         self._change(source_links={"mean": mean, "variance": variance})
 
-    def set_destination_links(self, mean: Any, variance: Any) -> None:
+    def set_destination_links(self, mean: Gains, variance: Reals) -> None:
+        """Change the statistics of the links from the relays to the destination.
+
+        Args:
+            mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
+            variance: Of the gain: one value for all relays, or one each.
+        """
         self._change(destination_links={"mean": mean, "variance": variance})
 
-    def set_theta(self, theta: float | Sequence[float]) -> None:
+    def set_theta(self, theta: Reals) -> None:
+        """Turn relays down or up, from the next frame on.
+
+        Args:
+            theta: The factor on the amplitude, from 0 to 1: one for all relays, or one each.
+        """
         network = self._network_of(self._scenario.replace(theta=theta))
         for relay, each in zip(self._relays, network.theta, strict=True):
             relay.set_theta(each)
 
     def set_correlation(self, correlation: float) -> None:
+        """Change how alike the fades of consecutive frames are, on every link.
+
+        Args:
+            correlation: From 0 (independent) to 1 (the same).
+        """
         for link in (*self._from_source, self._to_destination):
             link.set_correlation(correlation)
 
     def set_doppler_per_frame(self, doppler_per_frame: float | None) -> None:
+        """Change the speed of Clarke's fading, on every link.
+
+        Args:
+            doppler_per_frame: It is the greatest Doppler shift in Hz times a frame's length in
+                seconds, from 0 to 0.5. None goes back to the correlation.
+        """
         for link in (*self._from_source, self._to_destination):
             link.set_doppler_per_frame(doppler_per_frame)

@@ -21,7 +21,15 @@ def exit_if_failed() -> None:
 
 
 def warn_fixed(block: Any, setting: str, value: Any) -> None:
-    """Say once that `setting` of `block` cannot follow a Companion variable to `value`."""
+    """Warn, once, that a setting cannot change while the flowgraph runs.
+
+    The scripts that Companion generates call it when a variable changes.
+
+    Args:
+        block: The block that has the setting.
+        setting: Its name for the message, such as "seed of relays".
+        value: The new value, which has no effect.
+    """
     if (id(block), setting) not in _warned:
         _warned.add((id(block), setting))
         gr.logger("cooprelay").warn(

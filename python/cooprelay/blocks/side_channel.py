@@ -147,14 +147,25 @@ class WordSender(_Threaded, WordHolder):
             )
 
     def counts(self) -> dict[str, int]:
-        """Greetings accepted, messages dropped, and changes of the signs."""
+        """Its counters, by name.
+
+        `accepted` counts the relays' greetings; `malformed`, `forged` and `replayed` the messages
+        that were dropped; and `sign_changes` how often the weights changed.
+        """
         counts = {**self._announcer.counts, "sign_changes": self._changes}
         counts["malformed"] += self._malformed
         return counts
 
 
 class feedback_sender(WordSender):
-    """At the destination: listens on `address`, and sends every relay the signs on `feedback`."""
+    """At the destination: sends the weights on its port `feedback` to every relay, over a LAN.
+
+    Args:
+        address: Where it listens for the `feedback_receiver`s: "tcp://IP:PORT" with this host's
+            IPv4 address, or "ipc://PATH".
+        key_file: A file of at least 16 secret bytes, the same at every node, by which forged and
+            replayed messages are told and dropped. Any address but loopback needs one.
+    """
 
     def __init__(self, address: str = Radio.feedback_address, key_file: str = "") -> None:
         super().__init__(Announcer(Endpoint.checked(address, key_file)))
@@ -191,7 +202,13 @@ class WordReceiver(_Threaded, gr.basic_block):
 
 
 class feedback_receiver(WordReceiver):
-    """At a relay: connects to the destination's `address`, and puts its signs on `feedback`."""
+    """At a relay: gets the destination's weights over a LAN, and puts them on `feedback`.
+
+    Args:
+        address: That of the destination's `feedback_sender`: "tcp://IP:PORT" or "ipc://PATH".
+        key_file: A file of at least 16 secret bytes, the same at every node, by which forged and
+            replayed messages are told and dropped. Any address but loopback needs one.
+    """
 
     def __init__(self, address: str = Radio.feedback_address, key_file: str = "") -> None:
         super().__init__(Listener(Endpoint.checked(address, key_file)))

@@ -12,19 +12,34 @@ from .composite import BYTE, COMPLEX, Composite
 check_input = choice("bytes", "pdus", "labels")
 
 
-def encoders_for(format: Any) -> list[Any]:
+def encoders_for(format: _native.frame_format) -> list[Any]:
     """The blocks that follow the framer."""
     return [_native.differential_encoder(format)] if format.differential else []
 
 
 class source(Composite):
-    """A framer that sends `source_share` of the network's power.
+    """The source of a simulated network: turns bytes, PDUs or symbol labels into frames.
 
-    Input: bytes, labels, or the message port `pdus`. Outputs: frames, and the labels sent.
+    Output 0 has the frames, at one complex sample a symbol. Output 1 has the label of every payload
+    symbol, for an `error_counter`; a label is a byte that holds one symbol's bits. Give the
+    `relay_bank` the same power_db and source_share.
+
+    Args:
+        format: The network's frame_format, the same for all its blocks.
+        power_db: The total power of the source and all relays, in dB over a receiver's noise, from
+            -60 to 80.
+        source_share: The share of that power that the source sends, from 0 to 1.
+        input: "bytes" (a stream) and "pdus" (the message port `pdus`) travel in packets with a
+            sequence number and a CRC. "labels" (a stream) fill the payload as they are, one byte a
+            symbol.
     """
 
     def __init__(
-        self, format: Any, power_db: float = 20, source_share: float = 0.5, input: str = "bytes"
+        self,
+        format: _native.frame_format,
+        power_db: float = 20,
+        source_share: float = 0.5,
+        input: str = "bytes",
     ) -> None:
         input = check_input("input", input)
         super().__init__("source", [] if input == "pdus" else [BYTE], [COMPLEX, BYTE])
@@ -39,13 +54,24 @@ class source(Composite):
         self.connect((self._framer, 1), (self, 1))
 
     def set_power_db(self, power_db: float) -> None:
+        """Change the network's power. Tell the `relay_bank` too.
+
+        Args:
+            power_db: The total power of the source and all relays, in dB over a receiver's noise,
+                from -60 to 80.
+        """
         self._power_db = check_power_db("power_db", power_db)
         self._framer.set_power(self._share * linear(self._power_db))
 
     def set_source_share(self, source_share: float) -> None:
+        """Change how the power is split. Tell the `relay_bank` too.
+
+        Args:
+            source_share: The source's share of the total power, from 0 to 1.
+        """
         self._share = probability("source_share", source_share)
         self.set_power_db(self._power_db)
 
     def malformed(self) -> int:
-        """Messages on `pdus` that were not PDUs of bytes."""
+        """The number of messages on `pdus` that were not PDUs of bytes."""
         return self._framer.malformed()

@@ -28,7 +28,18 @@ def _positions(name: str, value: Any) -> tuple[tuple[float, float], ...]:
 
 @dataclass(frozen=True)
 class Geometry:
-    """The source is at (-1, 0) and the destination at (1, 0). A link of length 1 has power 1."""
+    """A scenario's `geometry`: the links' statistics, from where the relays stand.
+
+    The source is at (-1, 0) and the destination at (1, 0). A link of length 1 has power 1.
+
+    Attributes:
+        positions: One [x, y] for each relay. None draws them at random.
+        disc_radius: Of the disc about (0, 0) from which they are drawn, uniformly. None is 0.5.
+        seed: Fixes that draw alone; the scenario's seed does not move the relays.
+        path_loss_exponent: A link of length d has the mean power d^-exponent. From 0 to 8.
+        rice_factor: Every link's power in the line of sight over its scattered power, linear. 0 is
+            Rayleigh fading.
+    """
 
     positions: tuple[tuple[float, float], ...] | None = setting(_positions, None)
     disc_radius: float | None = setting(number(0, 1000), None)

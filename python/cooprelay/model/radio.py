@@ -26,7 +26,18 @@ def _gain_or_unset(name: str, value: Any) -> float:
 
 @dataclass(frozen=True)
 class Node:
-    """One radio. What is left out comes from [radio]."""
+    """One radio of a scenario. What is None comes from the `radio` table's key of that name.
+
+    Attributes:
+        device: Its UHD address, such as "type=b200,serial=…" or "type=x300,addr=…".
+        tx_gain: The transmit gain in dB, within the radio's range.
+        rx_gain: The receive gain in dB, within the radio's range.
+        tx_antenna: UHD's name of the port that sends, such as "TX/RX".
+        rx_antenna: UHD's name of the port that receives, such as "RX2".
+        clock_source: "internal", "external", "gpsdo" or "mimo".
+        delay: From receiving to sending, in samples, as `cooprelay node calibrate` measures it.
+        subdev: UHD's name of the slot and channel, such as "B:0".
+    """
 
     device: str | None = setting(text, None)
     tx_gain: float | None = setting(_gain, None)
@@ -46,6 +57,36 @@ def _nodes(name: str, value: Any) -> tuple[Node, ...]:
 
 @dataclass(frozen=True)
 class Radio:
+    """A scenario's `radio` table: the settings of real or virtual radios.
+
+    Attributes:
+        frequency: The carrier in Hz, from 50e6 to 6e9.
+        sample_rate: Samples a second, from 1e5 to 1e8. Every radio must give exactly this rate.
+        samples_per_symbol: The oversampling of the pulses, from 2 to 8.
+        turnaround: Seconds from a source burst to its relaying. Raise it if bursts are late.
+        sync: "free" takes time and carrier from the source's bursts, and "shared" from a common 10
+            MHz and PPS.
+        tolerance_ppm: The oscillators' greatest error, in parts in a million.
+        level: The bursts' RMS amplitude as a share of full scale, up to 0.5.
+        feedback_address: The destination's "tcp://IP:PORT" or "ipc://PATH", for feedback by LAN.
+        key_file: A file of at least 16 secret bytes, which authenticates the feedback. Any address
+            but loopback needs one.
+        patience: Seconds without progress after which the source gives up on a file.
+        tx_gain: The transmit gain in dB. Left out, it reads as 30, but each model uses its own.
+        rx_gain: The receive gain in dB. Left out, it reads as 30, but each model uses its own.
+        tx_antenna: UHD's name of the port that sends.
+        rx_antenna: UHD's name of the port that receives.
+        clock_source: "internal", "external", "gpsdo" or "mimo". None is "external" if sync is
+            "shared", and otherwise "internal".
+        delay: From receiving to sending, in samples, as `cooprelay node calibrate` measures it.
+        source: The source's device, and where it differs from these keys: see
+            `help(Scenario.radio.source)`.
+        relays: The same for the relays, as a list with one table each.
+        destination: The same for the destination.
+        subdev: UHD's name of the slot and channel, such as "B:0". None is the first.
+        feedback: How the feedback travels: "lan" or "air".
+    """
+
     frequency: float = setting(number(50e6, 6e9), 915e6)
     sample_rate: int = setting(integer(100_000, 100_000_000), 1_000_000)
     samples_per_symbol: int = setting(integer(2, 8), 4)
@@ -83,7 +124,40 @@ class Radio:
 
 @dataclass(frozen=True)
 class Testbed:
-    """What is true of the virtual radios and their air. The nodes never read it."""
+    """A scenario's `testbed` table: the flaws of the virtual radios and their air.
+
+    The nodes never read it. "Per relay" means one value for all, or a list with one each.
+
+    Attributes:
+        slowdown: Real time over radio time. Raise it if a slow machine makes bursts late.
+        ppm: The oscillators' greatest error at the start, in parts in a million.
+        doppler: The greatest Doppler shift in Hz, with Clarke's spectrum.
+        delay_spread: Each link's delay is random up to this many seconds.
+        delay: Per relay: its true delay from receiving to sending, in samples.
+        direct_gain: The mean power gain, linear, from the source straight to the destination.
+        phase_jitter: Of the synthesiser, in degrees RMS.
+        linewidth: Of a random walk of the synthesiser's phase, in Hz.
+        dc_offset: As a share of full scale at a receiver, and of the level at a transmitter.
+        adc_bits: The resolution of the converters, from 4 to 16.
+        overflow_rate: Forced gaps in the samples a second, at each receiver.
+        late_rate: The share of bursts that are made late.
+        model: Per relay: "generic", "b200", "n210-sbx", "x310-ubx" or "n310". The source and the
+            destination take the first.
+        oscillator: How phase and frequency wander: as an "n200", a "poor-tcxo", or "ideal".
+        warm_up_ppm: The greatest drift as a radio warms up, in parts in a million.
+        own_burst_db: How far a radio hears its own bursts above the wanted signal, in dB.
+        carrier_leakage_db: A transmitter's DC in dB against its burst. None uses dc_offset.
+        image_db: The mirror image from IQ imbalance, in dB against the burst.
+        cut_tail: The samples that are lost from a burst's end.
+        settling: The seconds over which a burst's start fades in.
+        receive_packet: The seconds of samples that reach the host at once.
+        transmit_notice: Per relay: the seconds by which a packet must reach the radio early.
+        underflow_rate: The share of bursts that run dry after their first packet.
+        mistuning: Per relay: the Hz by which it is tuned wrongly.
+        multipath: The RMS delay spread within a link, in seconds.
+        interferer_share: The share of the time in which another transmitter uses the band.
+        interferer_db: Its power at each radio, in dB above the wanted signal.
+    """
 
     slowdown: float = setting(number(1, 1000), 1.0)
     ppm: float = setting(number(0, 100), 2.5)

@@ -4,9 +4,9 @@
 import dataclasses
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -33,6 +33,10 @@ def _per_relay(each: checks.Check) -> checks.Check:
 
 #: From paths, (draws, groups, T), to complex weights of size at most 1, (draws, groups).
 Rule = Callable[[np.ndarray], np.ndarray]
+#: One value, or several.
+Reals: TypeAlias = float | Sequence[float] | np.ndarray
+Gains: TypeAlias = complex | Sequence[complex] | np.ndarray
+_Table = Mapping[str, Any]
 
 
 def _selector(name: str, value: Any) -> str | Rule:
@@ -53,6 +57,13 @@ def _powers(name: str, value: Any) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Links:
+    """A scenario's `source_links` or `destination_links`: the complex Gaussian gains of one hop.
+
+    Attributes:
+        mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
+        variance: Of the gain: one value for all relays, or one each. 0 is a fixed gain.
+    """
+
     mean: complex | tuple[complex, ...] = setting(_per_relay(checks.complex_number(1e3)), 0j)
     variance: float | tuple[float, ...] = setting(_per_relay(number(0, 1e6)), 1.0)
 
@@ -62,9 +73,69 @@ class Links:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The keys of a scenario file, as keyword arguments. Tables are given as dicts.
+    """Every setting of a network: the keys of a scenario file, as keyword arguments.
 
-    Raises ValueError with the key, its rule and its value.
+    For example, `Scenario(relays=4, scheme="alamouti", power_db=[10, 20])`. Give the file's tables
+    as dicts. A scenario never changes: read its keys as attributes, and use `replace`. "Per relay"
+    means one value for all, or a list with one each. A weight is the sign or phase that the
+    destination feeds back to a relay, or to an Alamouti pair.
+
+    Args:
+        relays: Their number, from 1 to 64.
+        scheme: "single" (a weight for each relay), "alamouti" (one for each pair), or the same
+            without channel estimates: "differential", "differential-alamouti". For comparison,
+            `ber` also has "best-relay", "differential-best-relay", "codebook",
+            "optimal-beamforming" (unlimited feedback), and two codes for four relays without
+            feedback: "quasi-orthogonal" and "sp2".
+        selector: How to choose the weights: "exact" (optimal and fast), "exhaustive" (tries every
+            choice), "sdr" (a semidefinite relaxation; signs only), "greedy" (one relay after
+            another), "none" (all +1), or your own function, as for `select_phases`. A differential
+            scheme tries one sign after another for any but "none"; that may also be named "probe".
+        modulation: "bpsk", "qpsk", "8psk" or "16qam", all Gray-mapped.
+        csi: What the destination knows of the channels: "estimated" from pilots, or "perfect".
+        power_db: The total power of the source and all relays, in dB over a receiver's noise, from
+            -60 to 80. One value, or a list with one for each point of a curve.
+        source_share: The source's share of the total power, between 0 and 1.
+        relay_shares: Per relay: its share of the total power. None splits the rest equally.
+        theta: Per relay: a factor on its amplitude, from 0 to 1.
+        loading: "none", or a method of `power_loading`, which then chooses theta at each power.
+        theta_min: The least theta that loading may choose, from 0 to 1.
+        relay_power: For the best-relay schemes: the chosen relay spends its "own" share, or the
+            "pooled" shares of all relays.
+        codebook_bits: For the scheme "codebook": the feedback bits in all, from 1 to 6.
+        feedback_error: The chance that one fed-back bit flips, such as 0.01.
+        feedback_loss: The chance that a whole feedback message is lost. The relays then keep their
+            weights.
+        feedback_delay: How many frames old the feedback is when it is used, up to 10000. Give
+            correlation or doppler_per_frame with it, or old feedback knows nothing of the fades.
+        correlation: Of each link's gain between consecutive frames, from 0 (independent) to 1.
+        payload_symbols: The data symbols in a frame, from 2 to 100000. One fade lasts a frame.
+        sounding_symbols: The known symbols from which the destination chooses the weights. None
+            suits the number of relays: see `frame_format`.
+        pilot_symbols: The known symbols from which it equalises the payload. None is 16, or 32 for
+            pairs.
+        seed: Fixes the fades, the noise and the data: a whole number from 0.
+        label: Its name in tables and plots.
+        source_links: The complex Gaussian gains from the source to the relays: a dict with `mean`
+            (0 is Rayleigh fading) and `variance` (by default 1), each per relay.
+        destination_links: The same for the gains from the relays to the destination.
+        geometry: Sets both hops from where the relays stand instead: a dict with any of
+            `positions`, `disc_radius`, `seed`, `path_loss_exponent` and `rice_factor`.
+            `help(Scenario(4, geometry={}).geometry)` explains them.
+        radio: The settings of real or virtual radios: see `help(Scenario.radio)`.
+        testbed: The flaws of the virtual radios: see `help(Scenario.testbed)`.
+        phase_bits: The feedback bits for each relay or pair, from 1 to 4. One bit is a sign, and B
+            bits choose among 2^B phases. For "single" and "alamouti".
+        doppler_per_frame: Gives Clarke's fading in place of the correlation: the greatest Doppler
+            shift in Hz times a frame's length in seconds, from 0 to 0.5. A walk at 915 MHz with
+            frames of 4 ms is 0.015.
+        predictor: "linear" chooses the weights for the channels that it expects when they are used.
+            None means "none" in simulation, and "linear" on radios.
+        channel_file: Measured gains in place of random ones: a .npz or .mat file with the complex
+            arrays `source` and `destination`, each shaped (frames, relays).
+
+    Raises:
+        ValueError: With the key, its rule and its value.
     """
 
     relays: int = setting(integer(1, _native.MAX_RELAYS))
@@ -98,6 +169,43 @@ class Scenario:
     doppler_per_frame: float | None = setting(number(0, 0.5), None)
     predictor: str | None = setting(check_predictor, None)
     channel_file: str | None = setting(_file_name, None)
+
+    if TYPE_CHECKING:
+        # The fields have the types that are read back. More is taken: lists, arrays and dicts.
+        def __init__(
+            self,
+            relays: int,
+            scheme: str = ...,
+            selector: str | Rule = ...,
+            modulation: str = ...,
+            csi: str = ...,
+            power_db: Reals = ...,
+            source_share: float = ...,
+            relay_shares: Reals | None = ...,
+            theta: Reals = ...,
+            loading: str = ...,
+            theta_min: float = ...,
+            relay_power: str = ...,
+            codebook_bits: int = ...,
+            feedback_error: float = ...,
+            feedback_loss: float = ...,
+            feedback_delay: int = ...,
+            correlation: float = ...,
+            payload_symbols: int = ...,
+            sounding_symbols: int | None = ...,
+            pilot_symbols: int | None = ...,
+            seed: int = ...,
+            label: str = ...,
+            source_links: Links | _Table = ...,
+            destination_links: Links | _Table = ...,
+            geometry: Geometry | _Table | None = ...,
+            radio: Radio | _Table = ...,
+            testbed: Testbed | _Table = ...,
+            phase_bits: int = ...,
+            doppler_per_frame: float | None = ...,
+            predictor: str | None = ...,
+            channel_file: str | os.PathLike[str] | None = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         checks.check_settings(self)
@@ -221,7 +329,12 @@ class Scenario:
         return f"Scenario({', '.join(f'{k}={v!r}' for k, v in changed(self).items())})"
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some keys changed, checked again."""
+        """A copy with some keys changed, checked again.
+
+        Args:
+            changes: Any keys of `Scenario`, as in `scenario.replace(relays=8)`. A table is replaced
+                whole.
+        """
         return dataclasses.replace(self, **changes)
 
 

@@ -44,7 +44,15 @@ _FIXES = (
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a TOML scenario. Raises ValueError with the file, and the key or line."""
+    """Read a scenario file, and return its `Scenario`.
+
+    Args:
+        path: A TOML file with the keys of `Scenario`, of which only `relays` is required. Its
+            channel_file is relative to its own folder.
+
+    Raises:
+        ValueError: With the file, and the key or line that is wrong.
+    """
     with open_input("the scenario", Path(path)) as file:
         content = file.read(LARGEST_FILE + 1)
     try:

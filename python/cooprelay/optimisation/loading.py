@@ -20,9 +20,21 @@ from .selection import quick_equivalent
 def power_loading(
     scenario: Scenario | str | os.PathLike[str], method: str = "min-ber"
 ) -> np.ndarray:
-    """θ, (powers, relays), by "min-ber", "chernoff", "sdp", "bisection" or "aggregate".
+    """Choose how far to turn each relay down, from the links' long-term statistics.
 
-    Only "aggregate" may give θ above 1, which is more than that relay's own power limit.
+    A relay that hears the source badly forwards mostly noise, so full power is not always best.
+
+    Args:
+        scenario: The network: a `Scenario`, or the name of a scenario file.
+        method: What to optimise. "min-ber" gives the least mean bit error rate, and "chernoff" the
+            least Chernoff bound on it. "sdp" and "bisection" are two ways to the greatest
+            approximate mean SNR, which can cost diversity. "aggregate" seeks the same, but limits
+            only the sum of theta².
+
+    Returns:
+        Theta, each relay's factor on its amplitude, shaped (powers, relays), with a row for each of
+        the scenario's power_db. It lies from theta_min to 1, except that "aggregate" ignores
+        theta_min, and may exceed 1 and so that relay's own power limit.
     """
     scenario = as_scenario(scenario)
     method = choice(*LOADING_METHODS)("method", method)

@@ -33,33 +33,41 @@ def quick_equivalent(selector: str | Rule) -> str | Rule:
 
 
 def select_signs(paths: Any, method: str | Rule = "exact") -> np.ndarray:
-    """Choose the signs b that make ‖Σ b_k v_k‖ large.
+    """Choose the signs b that make the relays' signals add up: ‖Σ b_k·path_k‖ is to be large.
 
     Args:
-        paths: complex, (draws, groups, T), with T = 1 for relays and 2 for Alamouti pairs.
-        method: "exact" (optimal; up to 128 pairs or any number of relays), "exhaustive"
-            (optimal; up to 24 groups), "sdr" (Algorithms 1 and 3; up to 64 groups),
-            "greedy" (Algorithms 2 and 4) or "none".
+        paths: The complex gains from the source, through each relay, to the destination, shaped
+            (draws, groups, T). A draw is one state of the channels. A group is one relay (T = 1) or
+            one Alamouti pair (T = 2).
+        method: "exact" (optimal; up to 128 pairs or any number of relays), "exhaustive" (tries
+            every choice; up to 24 groups), "sdr" (a semidefinite relaxation; up to 64 groups),
+            "greedy" (one group after another), "none" (all +1), or your own function from the paths
+            to ±1, shaped (draws, groups).
 
     Returns:
-        ±1 as int8, (draws, groups). The first column is +1, unless `method` is a function, whose
-        signs come back as they are.
+        ±1 as int8, shaped (draws, groups). The first column is +1, unless `method` is a function,
+        whose signs come back as they are.
     """
     return 1 - 2 * _indices(paths, 1, method)
 
 
 def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.ndarray:
-    """Choose the indices m that make ‖Σ exp(2πj·m_k / 2^bits) v_k‖ large.
+    """Choose the phases that make the relays' signals add up.
+
+    Group k gets the weight w_k = exp(2πj·m_k / 2^bits), and ‖Σ w_k·path_k‖ is to be large.
 
     Args:
-        paths: complex, (draws, groups, T), with T = 1 for relays and 2 for Alamouti pairs.
-        bits: of feedback a group, from 1 to 4. One bit gives the signs of `select_signs`.
-        method: "exact" (optimal; any number of relays), "exhaustive" (optimal), "greedy" or
-            "none". A full search, which "exact" is too for pairs, takes up to 12, 8 and 6
-            groups with 2, 3 and 4 bits.
+        paths: The complex gains from the source, through each relay, to the destination, shaped
+            (draws, groups, T). A draw is one state of the channels. A group is one relay (T = 1) or
+            one Alamouti pair (T = 2).
+        bits: The feedback bits for each group, from 1 to 4. One bit gives signs.
+        method: "exact" (optimal; any number of relays), "exhaustive" (tries every choice), "greedy"
+            (one group after another), "none" (all 0), or your own function from the paths to the
+            complex weights w, shaped (draws, groups). A full search, which "exact" is too for
+            pairs, takes up to 12, 8 and 6 groups with 2, 3 and 4 bits.
 
     Returns:
-        m from 0 to 2^bits - 1 as int8, (draws, groups). The first column is 0.
+        The indices m, from 0 to 2^bits - 1, as int8 shaped (draws, groups). The first column is 0.
     """
     bits = integer(1, _native.MAX_PHASE_BITS)("bits", bits)
     indices = _indices(paths, bits, method)

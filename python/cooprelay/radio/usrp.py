@@ -123,12 +123,18 @@ class Usrp:
 
 
 def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) -> dict[str, float]:
-    """Set up a flowgraph's USRP blocks as `cooprelay node` does, before it starts.
+    """Set up a flowgraph's USRP blocks as `cooprelay node` does. Call it before the start.
 
-    `node` is the `radio_source`, `radio_relay` or `air_feedback_sender` that feeds `sink`.
-    `keys` are those of a
-    scenario's [radio] that concern the radio itself. A gain that is left out or negative is
-    the radio's default. Returns the gains in use.
+    Args:
+        source: The flowgraph's `uhd.usrp_source`.
+        sink: Its `uhd.usrp_sink`, or None if this node only receives.
+        node: The `radio_source`, `radio_relay` or `air_feedback_sender` that feeds the sink.
+        keys: Any of frequency (Hz), sample_rate, sync, clock_source, subdev, tx_gain and rx_gain
+            (dB), tx_antenna and rx_antenna, as `help(Scenario.radio)` explains them. They replace
+            the blocks' own settings. A gain that is left out or negative is the radio's default.
+
+    Returns:
+        The gains in use, in dB, by their keys.
     """
     for key in keys:
         if key not in SET_UP_KEYS:

@@ -25,7 +25,19 @@ PATH_DRAWS = 400_000
 
 @dataclass(frozen=True, eq=False)
 class Analysis(Columns):
-    """One array entry a power. Signal powers are at the destination, over its own noise."""
+    """What `analyse` returns: arrays with one entry for each power of the scenario.
+
+    Signal powers are linear, at the destination, and in units of its own noise.
+
+    Attributes:
+        power_db: The network's total power, in dB over a receiver's noise.
+        signal_power_approximate: The paper's closed form for the mean signal power. It leaves out
+            what the signs gain from the scattered part of the channels.
+        signal_power_simulated: The mean signal power over random fades.
+        signal_power_error: The standard error of the simulated value.
+        ser_bound: The paper's loose upper bound on the mean symbol error rate, from which its
+            diversity order follows. It needs weights from a built-in selector, and is NaN without.
+    """
 
     power_db: np.ndarray
     #: The paper's θᵀQθ, which leaves out what the signs gain from the scattered parts.
@@ -39,7 +51,18 @@ class Analysis(Columns):
 
 
 def analyse(scenario: Scenario | str | os.PathLike[str]) -> Analysis:
-    """For `single` and `alamouti`, with known channels and feedback free of errors."""
+    """Compute the paper's closed forms for a network, beside what simulation gives.
+
+    It is for the schemes "single" and "alamouti", and takes the channels as known and the feedback
+    as free of errors.
+
+    Args:
+        scenario: The network: a `Scenario`, or the name of a scenario file.
+
+    Returns:
+        An `Analysis`, with the mean signal power and a bound on the symbol error rate at each
+        power. `help()` on it lists its arrays.
+    """
     scenario = as_scenario(scenario)
     if scenario.scheme not in ("single", "alamouti"):
         refuse("scheme", "single or alamouti for the analysis", scenario.scheme)

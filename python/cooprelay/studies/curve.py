@@ -43,11 +43,7 @@ class Point:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Columns):
-    """One array entry a power. `stop` is "precision", "frame-cap" or "frames".
-
-    `rough` marks the points with too few independent errors for their intervals to be trusted.
-    `scenario` and `plan` are None in results that were loaded without their record.
-    """
+    """What `Curve` and `OutageCurve` share. They explain the fields."""
 
     #: The columns that can be plotted. Each has its limits in NAME_low and NAME_high.
     METRICS: ClassVar[tuple[str, ...]]
@@ -89,8 +85,13 @@ class Result(Columns):
     ) -> Any:
         """Draw the curve with its intervals on Matplotlib axes, and return those.
 
-        `ax` defaults to pyplot's current axes. `metric` is "ber" or "bler", and `x_axis` is
-        "power_db" or "ebn0_db". Other keywords, such as `color`, go to `errorbar`.
+        Args:
+            ax: The axes, which may hold other curves. None is pyplot's current axes.
+            label: The text in the legend. None takes it from the curve or its scenario.
+            metric: "ber" or "bler". None is "ber", or "outage" for a curve of outage.
+            x_axis: "power_db" or "ebn0_db".
+            title: The text above the plot, if any.
+            style: Further keywords, such as `color`, for Matplotlib's `errorbar`.
         """
         from .plots import add_curve  # Matplotlib is slow to load
 
@@ -98,7 +99,7 @@ class Result(Columns):
         return add_curve(ax, self, name, metric or self.METRICS[0], x_axis, title, style)
 
     def to_pandas(self) -> Any:
-        """A DataFrame with a row a power, and the columns of the CSV."""
+        """A pandas DataFrame with a row a power, and the columns of the CSV. It needs pandas."""
         from .results import columns_of
 
         try:
@@ -126,7 +127,26 @@ def _name_of(result: Result) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OutageCurve(Result):
-    """The chance that ½·log₂(1 + SNR) is below `rate`, with its 95% interval, at each power."""
+    """The chance of outage, as `ber` measures it: arrays with one entry for each power.
+
+    A frame is in outage if ½·log₂(1 + SNR) is below `rate`.
+
+    Attributes:
+        outage: The share of frames in outage.
+        outage_low: The lower limit of its 95% interval.
+        outage_high: The upper limit of its 95% interval.
+        outages: The number of frames in outage.
+        rate: The rate to be carried, in bits a channel use.
+        scenario: The `Scenario` that was measured; None if loaded without its record.
+        plan: How it was measured; None if loaded without its record.
+        power_db: The network's total power, in dB over a receiver's noise.
+        ebn0_db: The same as Eb/N0 in dB, without the energy of the pilots.
+        frames: The number of frames simulated.
+        stop: Why the point ended: "precision", "frame-cap" or "frames".
+        rough: True where the interval rests on too few independent events to be trusted.
+        label: One text: the curve's name in a result file.
+        varied: The keys that `--vary` set, as pairs of a name and its value as text.
+    """
 
     METRICS = ("outage",)
 
@@ -139,7 +159,27 @@ class OutageCurve(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve(Result):
-    """Bit and block error rates, with their 95% intervals, at each power."""
+    """Error rates, as `ber` measures them: arrays with one entry for each power.
+
+    Attributes:
+        ber: The bit error rate. It is 0 if no error was seen; `ber_high` then bounds it.
+        ber_low: The lower limit of its 95% interval.
+        ber_high: The upper limit of its 95% interval.
+        bler: The share of frames with an error; NaN from the semi-analytic estimator.
+        bler_low: The lower limit of its 95% interval.
+        bler_high: The upper limit of its 95% interval.
+        bits: The number of payload bits sent.
+        bit_errors: The number that were wrong; from the semi-analytic estimator, ber times bits.
+        scenario: The `Scenario` that was measured; None if loaded without its record.
+        plan: How it was measured; None if loaded without its record.
+        power_db: The network's total power, in dB over a receiver's noise.
+        ebn0_db: The same as Eb/N0 in dB, without the energy of the pilots.
+        frames: The number of frames simulated.
+        stop: Why the point ended: "precision", "frame-cap" or "frames".
+        rough: True where the interval rests on too few independent events to be trusted.
+        label: One text: the curve's name in a result file.
+        varied: The keys that `--vary` set, as pairs of a name and its value as text.
+    """
 
     METRICS = ("ber", "bler")
 
@@ -153,10 +193,10 @@ class Curve(Result):
     bler_high: np.ndarray
 
     def diversity_order(self) -> tuple[float, float]:
-        """Decades of BER per 10 dB, with its 95% half-width; NaN without two usable points.
+        """The decades by which the BER falls in 10 dB, and the half-width of its 95% interval.
 
-        It is the slope between the two highest powers whose BER is known within a factor of 2,
-        and not rough.
+        It is the slope between the two highest powers whose BER is known within a factor of 2, and
+        not rough. Both values are NaN without two such points.
         """
         usable = np.flatnonzero((self.ber > 0) & (self.ber_high < 2 * self.ber) & ~self.rough)
         ends = usable[np.unique(self.power_db[usable], return_index=True)[1]][-2:]

@@ -14,6 +14,17 @@ MOST_FRAMES = 10**12
 
 @dataclass(frozen=True)
 class Plan:
+    """How a curve is measured. `ber` explains these settings in full.
+
+    Attributes:
+        engine: The simulator: "kernel" or "flowgraph".
+        estimator: How the rate is found: "count" or "semi-analytic".
+        frames: The fixed number of frames at each power, or None.
+        precision: The share of the rate within which the 95% interval is to lie.
+        max_frames: The most frames at each power, or None for the default.
+        rate: For outage, the rate in bits a channel use. None counts errors.
+    """
+
     engine: str = setting(choice("kernel", "flowgraph"), "kernel")
     estimator: str = setting(choice("count", "semi-analytic"), "count")
     frames: int | None = setting(integer(1, MOST_FRAMES), None)

@@ -87,9 +87,15 @@ def _run_of(label: str, curve: Result) -> dict[str, Any]:
 def save_results(
     curves: Mapping[str, Result], path: str | os.PathLike[str], plots: Sequence[Path] = ()
 ) -> None:
-    """Write curves, given by label, as `cooprelay ber --out` does.
+    """Write curves to a CSV file, as `cooprelay ber --out` does.
 
-    Other results at `path` are kept under another name, with their record and `plots`.
+    Beside it goes a record of their scenarios, NAME.meta.json. Other results at `path` are kept
+    under another name.
+
+    Args:
+        curves: A dict from labels to results of `ber`: all of error rates, or all of outage.
+        path: The CSV file, such as "results.csv".
+        plots: Pictures of the older results, which are kept with them. No picture is drawn.
     """
     kinds = {type(curve) for curve in curves.values()} if isinstance(curves, Mapping) else set()
     if len(kinds) != 1 or not kinds <= set(COLUMNS):

@@ -52,10 +52,16 @@ class AbsentRule:
 
 
 def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> dict[str, Any]:
-    """The curves in files of `cooprelay ber --out`, by label.
+    """Read the curves in files of `save_results` or `cooprelay ber --out`.
 
-    A label that several files share gets its file's name in front. So do the labels of a
-    scenario that several files vary over the same keys, which would otherwise plot as one line.
+    Args:
+        path: A CSV file of results. The scenarios come from the .meta.json beside it, if any.
+        more: Further such files, whose curves are added.
+
+    Returns:
+        A dict from labels to curves, as `ber` returns them. A label that several files share gets
+        its file's name in front. So do the labels of a scenario that several files vary over the
+        same keys, which would otherwise plot as one line.
     """
     for given in (path, *more):
         if not isinstance(given, str | os.PathLike):

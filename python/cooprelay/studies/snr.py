@@ -25,13 +25,19 @@ MOST_VALUES = 10**9
 
 
 def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.ndarray:
-    """The linear SNR a symbol after combining, shaped (powers, frames).
+    """Draw the SNR of a symbol after combining, for many frames.
 
     The weights are those that the relays really hold, after any late, lost or wrong feedback.
 
-    A row is a sample of the distribution, not a time series, even under motion: its frames are
-    independent, or with a predictor, separate histories joined end to end. Only on a
-    `channel_file` does frame n follow frame n - 1.
+    Args:
+        scenario: The network: a `Scenario`, or the name of a scenario file. Its scheme must be
+            coherent, and not "quasi-orthogonal".
+        frames: How many to draw at each power, such as 10_000.
+
+    Returns:
+        Linear SNRs, shaped (powers, frames). A row is a sample of the distribution, not a time
+        series, even under motion: its frames are independent, or with a predictor, separate
+        histories joined end to end. Only on a channel_file does frame n follow frame n - 1.
     """
     scenario, frames = as_scenario(scenario), integer(1, MOST_FRAMES)("frames", frames)
     with holding_traces():

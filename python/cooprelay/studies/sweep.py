@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import wait
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from ..errors import notify
 from ..files import require_writable
@@ -19,7 +19,7 @@ from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.rule_trial import try_rule
 from .checkpoint import Checkpoint
-from .curve import Point, Result, curve_from
+from .curve import Curve, OutageCurve, Point, Result, curve_from
 from .engines import Sampler, sampler_for
 from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval
 from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
@@ -37,6 +37,40 @@ DEFAULT_CAP_SECONDS = 30
 LEAST_UNITS = 100
 
 
+@overload
+def ber(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    engine: str = ...,
+    estimator: str = ...,
+    frames: int | None = ...,
+    precision: float = ...,
+    max_frames: int | None = ...,
+    seed: int | None = ...,
+    jobs: int | None = ...,
+    scheduler: str | None = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    progress: Progress | None = ...,
+    metric: str = ...,
+    rate: None = ...,
+) -> Curve: ...
+@overload
+def ber(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    engine: str = ...,
+    estimator: str = ...,
+    frames: int | None = ...,
+    precision: float = ...,
+    max_frames: int | None = ...,
+    seed: int | None = ...,
+    jobs: int | None = ...,
+    scheduler: str | None = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    progress: Progress | None = ...,
+    metric: str = ...,
+    rate: float,
+) -> OutageCurve: ...
 def ber(
     scenario: Scenario | str | os.PathLike[str],
     *,
@@ -53,13 +87,30 @@ def ber(
     metric: str = "ber",
     rate: float | None = None,
 ) -> Any:
-    """Measure error rates. The arguments are the options of `cooprelay ber`.
+    """Simulate a network at each of its powers, and measure its error rates or its outage.
 
-    `checkpoint` names a file that keeps the progress, and from which the same call resumes.
-    `progress` is called with the share of the work that is done.
-    With `metric="outage"` it measures the chance that ½·log₂(1 + SNR) is below `rate`.
+    For example, `ber(Scenario(relays=4, power_db=[10, 15, 20])).ber` has three bit error rates.
 
-    Returns an object with one array for each column of that command's CSV.
+    Args:
+        scenario: The network: a `Scenario`, or the name of a scenario file.
+        engine: "kernel" is a fast simulator. "flowgraph" runs the GNU Radio blocks themselves.
+        estimator: "count" counts errors. "semi-analytic" draws the causes of errors more often and
+            averages the noise out, for rates down to 1e-9; it needs a coherent scheme.
+        frames: Run this many frames at each power, whatever the precision.
+        precision: A point stops when its 95% interval is within this share of the rate.
+        max_frames: A point stops here at the latest. None is about 30 s of work.
+        seed: Takes the place of the scenario's seed. One seed gives one result.
+        jobs: How many pieces of work run at once; None is one a core. No count depends on it.
+        scheduler: The address of a Dask cluster to run on, such as "tcp://127.0.0.1:8786".
+        checkpoint: A file that keeps the progress, and from which the same call resumes.
+        progress: A function that is called with the share of the work that is done, from 0 to 1.
+        metric: "ber" and "bler" both measure bit and frame errors. "outage" measures the chance
+            that ½·log₂(1 + SNR) is below `rate`; the ½ is for the two hops.
+        rate: For outage only: the rate to be carried, in bits a channel use, such as 1.
+
+    Returns:
+        A `Curve`, with the arrays `power_db`, `ber`, `ber_low`, `ber_high`, `bler` and more, and a
+        method `plot`. For outage, an `OutageCurve`. `help()` on either lists its arrays.
     """
     scenario = as_scenario(scenario)
     if seed is not None:

@@ -6,16 +6,21 @@
 namespace gr::cooprelay {
 
 struct burst_options {
-    //! A whole number of samples a second.
+    //! The radios' samples a second: a whole number from 1e5 to 1e8.
     double sample_rate = 1e6;
+    //! The oversampling of the root-raised-cosine pulses, from 2 to 8.
     int samples_per_symbol = 4;
-    //! The least time, in seconds, from the start of a source burst to that of its relaying.
+    //! The least time from the start of a source burst to the start of its relaying, in seconds, up
+    //! to 1. It must cover a burst and the host's latency: raise it if bursts are late.
     double turnaround = 0.01;
-    //! "free": time and carrier come from the bursts. "shared": from a 10 MHz and PPS.
+    //! Where time and carrier come from: "free" takes them from the source's bursts, and "shared"
+    //! from a 10 MHz reference and a PPS that all radios share.
     std::string sync = "free";
-    //! The carrier, in Hz. With it a free-running relay corrects its clock by the carrier's offset.
+    //! The carrier in Hz, such as 915e6. With it a free-running relay corrects its clock by the
+    //! carrier's offset. 0 turns that off, as a simulated channel needs.
     double frequency = 0;
-    //! "lan", or "air": then each period has a third slot, for the destination's message.
+    //! How the feedback travels: "lan", or "air", which gives each period a third slot for the
+    //! destination's message.
     std::string feedback = "lan";
 };
 
@@ -24,9 +29,11 @@ struct burst_options {
 enum class sender { source, relay, destination, repeater };
 
 /*!
- * \brief How frames go on the air. docs/formats.md has the layout.
+ * \brief How frames go on the air. Every node of a network needs the same values.
  *
- * Time is cut into periods, each with a slot for the source and one for all the relays.
+ * A burst is one frame with known symbols in front, by which a receiver finds it. Time is cut into
+ * periods, each with one slot for the source's burst and one for all the relays' at once. A format
+ * never changes, and its arguments can be read back as attributes.
  */
 class COOPRELAY_API burst_format
 {
@@ -34,12 +41,15 @@ public:
     static constexpr int max_relays = 16;
     static constexpr int max_frame_symbols = 8192;
 
+    //! \param frame the frame_format of what a burst carries: up to 16 relays and 8192 symbols
     explicit burst_format(const frame_format& frame, const burst_options& options = {});
 
+    //! The frame_format of what a burst carries.
     const frame_format& frame() const { return d_frame; }
     const burst_options& options() const { return d_options; }
     double sample_rate() const { return d_options.sample_rate; }
     int samples_per_symbol() const { return d_options.samples_per_symbol; }
+    //! Symbols a second within a burst: sample_rate / samples_per_symbol.
     double symbol_rate() const { return sample_rate() / samples_per_symbol(); }
     bool shared_clock() const { return d_options.sync == "shared"; }
 
@@ -53,8 +63,10 @@ public:
 
     //! Periods begin on every whole second, so a shared PPS is enough to agree on them.
     int periods_per_second() const { return d_periods_per_second; }
+    //! Seconds from one burst of the source to the next.
     double period() const { return 1.0 / d_periods_per_second; }
-    //! The least turnaround that was asked for, rounded up to the next relay slot.
+    //! Seconds from the start of a source burst to the start of its relaying: the turnaround that
+    //! was asked for, rounded up to the next slot of the relays.
     double turnaround() const { return d_turnaround; }
 
     bool feedback_on_air() const { return d_options.feedback == "air"; }

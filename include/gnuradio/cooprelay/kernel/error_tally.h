@@ -6,21 +6,29 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Error counts, with the moments that an interval needs.
+ * \brief Error counts, with the sums that a confidence interval needs.
  *
- * Errors within a fade are not independent, so the moments are of the errors in a whole
- * unit: one frame, or a run of frames when the fading is correlated.
+ * Errors within one fade are not independent, so the sums are over units that are. A unit is one
+ * frame, or a run of frames when the fading is correlated.
  */
 struct error_tally {
+    //! The number of frames compared.
     std::uint64_t frames = 0;
+    //! The number of payload bits compared.
     std::uint64_t bits = 0;
+    //! The number of bits that were wrong.
     std::uint64_t bit_errors = 0;
+    //! The number of frames with at least one wrong bit.
     std::uint64_t frame_errors = 0;
+    //! The number of units that are complete.
     std::uint64_t units = 0;
+    //! The sum over the units of the square of their bit errors.
     double squared_errors = 0;
+    //! The sum over the units of the cube of their bit errors.
     double cubed_errors = 0;
-    //! Units with an error, and the sum of the squares of their numbers of bad frames.
+    //! The number of units with at least one wrong bit.
     std::uint64_t bad_units = 0;
+    //! The sum over the units of the square of their frame errors.
     double squared_frame_errors = 0;
 
     void add_frame(int frame_bits, int errors)

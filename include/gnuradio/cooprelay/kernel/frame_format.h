@@ -11,23 +11,52 @@ namespace gr::cooprelay {
 //! The settings of a frame. docs/formats.md describes each one. New ones go last, with a default
 //! that changes nothing, so that callers who list them in order need no change.
 struct frame_options {
+    //! The number of relays, from 1 to 64.
     int relays = 4;
+    //! "single" gives each relay a weight of its own. "alamouti" gives one to each pair, which
+    //! sends an Alamouti code. "differential" and "differential-alamouti" do the same without
+    //! channel estimates.
     std::string scheme = "single";
+    //! "bpsk", "qpsk", "8psk" or "16qam", all Gray-mapped. The differential schemes cannot use
+    //! "16qam".
     std::string modulation = "qpsk";
+    //! The data symbols in a frame, up to 100000. One fade lasts a whole frame.
     int payload_symbols = 256;
+    //! What the destination knows of the channels: "estimated" from noisy pilots, or "perfect",
+    //! which only a fading_link or a relay_bank can simulate.
     std::string csi = "estimated";
+    //! The known symbols from which the destination estimates each relay's path. Left out, it is
+    //! about max(32, relays² / 2). It must be a multiple of group_size times the first power of two
+    //! that is not below groups. In a differential scheme it is the length of one step of the
+    //! probe, by default group_size.
     std::optional<int> sounding_symbols;
+    //! The known symbols before the payload, from which the destination estimates the channel of
+    //! all relays together: a multiple of group_size. Left out, it is 16 times group_size, or for a
+    //! differential scheme one reference block.
     std::optional<int> pilot_symbols;
+    //! Silent symbols after the sounding and after the payload: a multiple of group_size. Use 16 if
+    //! a filter in the loop holds samples back.
     int guard_symbols = 0;
+    //! Sends each sounding this many frames before its data, up to 1024, so that the relays seldom
+    //! wait. With a fading_link that only speeds the flowgraph up, unless the relays track their
+    //! power. With any other channel it makes the feedback that many frames old.
     int lead = 0;
+    //! The feedback bits for each relay or pair, from 1 to 4. One bit is a sign, and B bits choose
+    //! among 2^B phases. The differential schemes have only 1.
     int phase_bits = 1;
 };
 
 /*!
- * \brief What every node of a network must agree on.
+ * \brief The layout of a frame. Make one, and give it to every block of a network.
  *
- * A frame is a run of sections: feedback_steps() soundings, each answered by one feedback
- * message, and then the data (pilots and payload). A guard follows every section.
+ * A frame is what the source sends under one fade, at one sample a symbol:
+ *
+ *     | sounding | guard | pilots | payload | guard |
+ *
+ * From the sounding, the destination chooses a weight for each group, which is one relay or one
+ * Alamouti pair, and feeds it back. The relays apply it to the pilots and the payload. A
+ * differential frame has one short sounding for each group, called a step of its probe. A format
+ * never changes, and its arguments can be read back as attributes.
  */
 class COOPRELAY_API frame_format
 {
@@ -53,26 +82,32 @@ public:
     int lead() const { return d_options.lead; }
     int phase_bits() const { return d_options.phase_bits; }
 
+    //! The bits that a payload symbol carries: 1 for BPSK, up to 4 for 16QAM.
     int bits_per_symbol() const { return d_bits_per_symbol; }
+    //! Whether the scheme is one of the two that need no channel estimates.
     bool differential() const { return d_differential; }
     bool known_channels() const { return d_options.csi == "perfect" && !d_differential; }
 
-    //! Relays that share a weight, and symbols in a code block: the paper's T.
+    //! The relays that share a weight: 1, or 2 for Alamouti pairs. It is also the number of symbols
+    //! in a code block, called T.
     int group_size() const { return d_group_size; }
+    //! The number of weights: one for each relay or Alamouti pair. An odd last relay is a group
+    //! alone.
     int groups() const { return (relays() + d_group_size - 1) / d_group_size; }
     int group_of(int relay) const { return relay / d_group_size; }
     bool conjugates(int relay) const { return relay % d_group_size == 1; }
 
+    //! The soundings in a frame, each of which is answered by one feedback message.
     int feedback_steps() const { return d_differential ? groups() : 1; }
 
     //! Pilots and payload, padded to whole code blocks.
     int data_symbols() const;
-    //! Everything that one frame puts on the stream.
+    //! All the symbols of one frame: sounding, pilots, payload and guards.
     int frame_symbols() const;
 
-    //! Payload symbols in one packet: one frame's, or several if a frame is tiny.
+    //! The payload symbols that one packet fills: one frame's, or several frames' if they are tiny.
     int packet_symbols() const;
-    //! User bytes in one packet.
+    //! The user's bytes in one packet, without its header and CRC.
     int packet_bytes() const;
 
 private:
