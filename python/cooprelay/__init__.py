@@ -18,6 +18,9 @@ Terms:
 
 The names in `__all__` are the public API; the subpackages are internal. They load on first use, so
 that `cooprelay doctor` still runs when the bindings do not.
+
+The package has types, but GNU Radio has none, so mypy cannot find `from gnuradio import gr`. Write
+`import gnuradio.gr as gr`, and give mypy `--ignore-missing-imports`.
 """
 
 from importlib import import_module
