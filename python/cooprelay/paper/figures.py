@@ -21,7 +21,8 @@ from ..studies import plots, results
 from ..studies.analysis import Analysis, analyse
 from ..studies.checkpoint import Checkpoint
 from ..studies.curve import Curve
-from ..studies.sweep import Progress, ber
+from ..studies.plan import Plan
+from ..studies.sweep import Progress, measure
 
 #: The figures of each of the paper's five examples.
 EXAMPLES = {1: (2,), 2: (3, 4), 3: (5,), 4: (6, 7), 5: (8,)}
@@ -120,7 +121,9 @@ def _measure(scenario: Scenario, effort: Effort, progress: Progress, checkpoint:
     with warnings.catch_warnings():
         if effort.quick:
             warnings.filterwarnings("ignore", ".* are rough", Notice)
-        return ber(scenario, jobs=effort.jobs, checkpoint=checkpoint, progress=progress, **options)
+        ahead = scenario.loading not in ("sdp", "bisection")  # cvxpy is not safe between threads
+        plan = Plan(**options)
+        return measure(scenario, plan, effort.jobs, None, checkpoint, progress, fit_ahead=ahead)
 
 
 def _error_rates(title: str, metric: str = "ber") -> Callable[..., tuple[Figure, Any]]:

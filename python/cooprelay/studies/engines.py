@@ -2,9 +2,10 @@
 """Samplers: each measures any range of frames of one point, on any thread or machine."""
 
 import math
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -191,7 +192,14 @@ def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
 def _codebook_for(scenario: Scenario, network: Network) -> np.ndarray | None:
     if scheme_of(scenario).steering != "codebook":
         return None
+    snr_factor = SER_CONSTANTS[scenario.modulation][1]
+    train = _trained if scenario.channel_file is None else _trained.__wrapped__  # traces are large
+    return train(pickle.dumps(network.with_theta_in_powers()), scenario.codebook_bits, snr_factor)
+
+
+@lru_cache(maxsize=32)
+def _trained(pickled_network: bytes, bits: int, snr_factor: float) -> np.ndarray:
+    """Curves that differ only in their feedback's faults share their codebooks."""
     from ..optimisation.codebook import train_codebook  # SciPy's optimisers are slow to load
 
-    snr_factor = SER_CONSTANTS[scenario.modulation][1]
-    return train_codebook(network.with_theta_in_powers(), scenario.codebook_bits, snr_factor)
+    return train_codebook(pickle.loads(pickled_network), bits, snr_factor)

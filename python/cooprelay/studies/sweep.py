@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measures a scenario at each of its powers, until each point is precise enough."""
 
+import functools
 import itertools
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import wait
 from contextlib import closing
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 from ..errors import notify
 from ..files import require_writable
@@ -31,6 +32,7 @@ from .workers import Workers, workers_for
 
 #: Called with the share of the whole sweep that is done.
 Progress = Callable[[float], object]
+Answer = TypeVar("Answer")
 
 PIECE_SECONDS = 0.5
 DEFAULT_CAP_SECONDS = 30
@@ -129,8 +131,13 @@ def measure(
     checkpoint: Path | None,
     progress: Progress | None,
     so_far: Callable[[Result], object] | None = None,
+    fit_ahead: bool = False,
 ) -> Any:
-    """`so_far` gets the finished points, even if the sweep ends early."""
+    """`so_far` gets the finished points, even if the sweep ends early.
+
+    With `fit_ahead` the workers also prepare the points: their loading, codebook and sampling.
+    Ctrl-C must wait for a worker, so that is only for scenarios that are prepared quickly.
+    """
     plan.check_against(scenario)
     if checkpoint:
         require_writable("checkpoint", checkpoint)
@@ -141,10 +148,17 @@ def measure(
     with workers_for(jobs, scheduler) as workers:
         if scheduler and callable(scenario.selector):
             require_same_rule(scenario.selector, frame_format_of(scenario), workers.executor)
+        prepare = functools.partial(_sampler, scenario, plan)
+        samplers = (
+            _in_order(prepare, zip(scenario.power_db), workers)
+            if fit_ahead
+            else (prepare(power_db) for power_db in scenario.power_db)
+        )
         try:
-            for point in _points(scenario, plan, workers, saved, progress):
+            for point in _points(scenario, plan, samplers, workers, saved, progress):
                 points.append(point)
         finally:
+            samplers.close()
             if so_far and points:
                 so_far(curve_from(scenario, plan, points))
             saved.save()
@@ -175,16 +189,17 @@ def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> No
 def _points(
     scenario: Scenario,
     plan: Plan,
+    samplers: Iterator[Sampler],
     workers: Workers,
     saved: Checkpoint,
     progress: Progress | None,
 ) -> Iterator[Point]:
-    for place, power_db in enumerate(scenario.power_db):
-        sampler = _sampler(scenario, plan, power_db)
+    for place, (power_db, sampler) in enumerate(zip(scenario.power_db, samplers, strict=True)):
         tally, unseen, rows = saved.tally(power_db), sampler.unseen, pass_frames(scenario)
         limit = whole_passes(_frame_limit(sampler, plan), plan, rows)
         width = _half_width(tally, plan, unseen)
-        with closing(_results(sampler, tally.frames, limit, rows, workers)) as results:
+        pieces = _pieces(sampler, tally.frames, limit, rows)
+        with closing(_in_order(sampler, pieces, workers)) as results:
             while not (stop := _stop_reason(tally, plan, limit, width)) or tally.frames % rows:
                 tally += next(results)
                 saved.update(power_db, tally)
@@ -216,12 +231,11 @@ def _pieces(sampler: Sampler, first: int, limit: int, rows: int) -> Iterator[tup
         first = end
 
 
-def _results(
-    sampler: Sampler, first: int, limit: int, rows: int, workers: Workers
-) -> Generator[Tally, None, None]:
-    """The pieces' tallies in order, with work started only a little ahead of need."""
-    pieces = _pieces(sampler, first, limit, rows)
-    futures = (workers.executor.submit(sampler, *piece) for piece in pieces)
+def _in_order(
+    work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], workers: Workers
+) -> Generator[Answer, None, None]:
+    """The answer to each task, with work started only a little ahead of need."""
+    futures = (workers.executor.submit(work, *task) for task in tasks)
     pending = deque(itertools.islice(futures, workers.in_flight))
     try:
         while pending:
