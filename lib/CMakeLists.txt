@@ -1,5 +1,5 @@
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc feedback/*.cc engine/*.cc waveform/*.cc)
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 file(GLOB wiring_sources CONFIGURE_DEPENDS wiring/*.cc)
 
 add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${wiring_sources} ${block_sources})

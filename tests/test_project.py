@@ -63,9 +63,9 @@ def test_python_imports_run_one_way():
 
 @pytest.mark.parametrize("layer", CPP_LAYERS)
 def test_cpp_includes_run_one_way(layer):
-    for path in (ROOT / "lib" / layer).iterdir():
+    for path in (ROOT / "lib" / layer).rglob("*.*"):
         text = path.read_text()
-        assert set(re.findall(r'#include "(\w+)/', text)) <= CPP_LAYERS[layer], path
+        assert set(re.findall(r'#include "(\w+)/', text)) <= CPP_LAYERS[layer] | {layer}, path
         assert layer in ("wiring", "blocks") or not re.search(
             r"#include <(pmt|gnuradio/(?!cooprelay/(kernel|api)))", text
         ), path

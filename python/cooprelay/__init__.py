@@ -65,8 +65,8 @@ _PUBLIC = {
     "optimisation.selection": ("select_phases", "select_signs"),
     "radio.usrp": ("set_up_usrp",),
     "studies.analysis": ("analyse",),
-    "studies.results": ("save_results",),
-    "studies.saved": ("load_results",),
+    "studies.reports.results": ("save_results",),
+    "studies.reports.saved": ("load_results",),
     "studies.snr": ("sample_snr",),
     "studies.sweep": ("ber",),
 }

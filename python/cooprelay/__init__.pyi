@@ -43,7 +43,7 @@ from .optimisation.selection import select_phases as select_phases
 from .optimisation.selection import select_signs as select_signs
 from .radio.usrp import set_up_usrp as set_up_usrp
 from .studies.analysis import analyse as analyse
-from .studies.results import save_results as save_results
-from .studies.saved import load_results as load_results
+from .studies.reports.results import save_results as save_results
+from .studies.reports.saved import load_results as load_results
 from .studies.snr import sample_snr as sample_snr
 from .studies.sweep import ber as ber

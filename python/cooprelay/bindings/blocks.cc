@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
-#include "blocks/messages.h"
-#include "blocks/pdu_collector.h"
-#include "blocks/power_loader.h"
-#include "blocks/soft_decoder.h"
+#include "blocks/common/messages.h"
+#include "blocks/control/power_loader.h"
+#include "blocks/data/pdu_collector.h"
+#include "blocks/data/soft_decoder.h"
 
 #include <gnuradio/cooprelay/alamouti_encoder.h>
 #include <gnuradio/cooprelay/combiner.h>

@@ -2,8 +2,8 @@
 #include "block_class.h"
 #include "value_class.h"
 
-#include "blocks/air_messages.h"
-#include "blocks/burst_gate.h"
+#include "blocks/radio/air_messages.h"
+#include "blocks/radio/burst_gate.h"
 
 #include <gnuradio/cooprelay/burst_receiver.h>
 #include <gnuradio/cooprelay/burst_transmitter.h>

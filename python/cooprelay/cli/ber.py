@@ -82,9 +82,9 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from ..studies import results
     from ..studies.checkpoint import Checkpoint
     from ..studies.plan import Plan, rate_for
+    from ..studies.reports import results
     from ..studies.sweep import measure
 
     variants = _variants(arguments)
@@ -119,7 +119,7 @@ def _run(arguments: argparse.Namespace) -> None:
             print(results.to_csv(curves), end="")
         sys.stdout.flush()
     for path in arguments.plot:
-        from ..studies import plots
+        from ..studies.reports import plots
 
         figure = plots.curves_figure(curves, arguments.metric, arguments.title, arguments.x_axis)
         plots.save(figure, path)
@@ -129,7 +129,7 @@ def _check(
     arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], plan: "Plan"
 ) -> None:
     """Everything, before the first scenario takes any time."""
-    from ..studies.results import record_path
+    from ..studies.reports.results import record_path
 
     for scenario in scenarios.values():
         plan.check_against(scenario)
@@ -146,14 +146,14 @@ def _check(
             if any(arguments.out.resolve() == path.resolve() for path in others):
                 raise InputError(f"--out must not be {kind}, got '{arguments.out}'")
     for path in arguments.plot:
-        from ..studies import plots
+        from ..studies.reports import plots
 
         plots.require_plot_file("--plot", path)
 
 
 def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]) -> None:
     from ..model.checks import refuse
-    from ..studies.series import POWER_AXES
+    from ..studies.reports.series import POWER_AXES
 
     axes = [*POWER_AXES, *dict(next(iter(variants.values())).varied)]
     if arguments.x_axis not in (None, *axes):
@@ -168,7 +168,7 @@ def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]
 
 
 def _variants(arguments: argparse.Namespace) -> dict[str, "Variant"]:
-    from ..studies.series import label_with
+    from ..studies.reports.series import label_with
     from ..studies.variants import read_sweeps, variants_of
 
     sweeps = read_sweeps(arguments.vary)

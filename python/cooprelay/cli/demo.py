@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..studies import demo, plots
+    from ..studies import demo
+    from ..studies.reports import plots
 
     plots.require_plot_file("--plot", arguments.plot)
     trials = demo.run_trials(read_scenario(None, arguments.seed))

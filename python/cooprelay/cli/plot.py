@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..studies import plots
+    from ..studies.reports import plots
 
     pictures = arguments.out or [Path("plot.png")]
     for path in pictures:
@@ -40,8 +40,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _figure_of(files: Sequence[Path], arguments: argparse.Namespace) -> Any:
     """The one place that decides what kind of input the files are."""
     from ..radio.timeline import is_log, timeline_figure
-    from ..studies.plots import curves_figure
-    from ..studies.saved import load_results
+    from ..studies.reports.plots import curves_figure
+    from ..studies.reports.saved import load_results
 
     if any(map(is_log, files)):
         if arguments.metric or arguments.x_axis:

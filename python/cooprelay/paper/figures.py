@@ -17,11 +17,11 @@ from ..model.checks import refuse
 from ..model.geometry import DESTINATION, SOURCE
 from ..model.scenario import Scenario
 from ..model.scenario_file import load_scenario
-from ..studies import plots, results
 from ..studies.analysis import Analysis, analyse
 from ..studies.checkpoint import Checkpoint
 from ..studies.curve import Curve
 from ..studies.plan import Plan
+from ..studies.reports import plots, results
 from ..studies.sweep import Progress, measure
 
 #: The figures of each of the paper's five examples.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import open_input
-from ..studies.plots import COLOURS, new_figure
+from ..studies.reports.plots import COLOURS, new_figure
 
 Lines = list[dict[str, Any]]
 #: Counters of a status that should stand still.

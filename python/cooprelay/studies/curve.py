@@ -93,14 +93,14 @@ class Result(Columns):
             title: The text above the plot, if any.
             style: Further keywords, such as `color`, for Matplotlib's `errorbar`.
         """
-        from .plots import add_curve  # Matplotlib is slow to load
+        from .reports.plots import add_curve  # Matplotlib is slow to load
 
         name = _name_of(self) if label is None else str(label)
         return add_curve(ax, self, name, metric or self.METRICS[0], x_axis, title, style)
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with a row a power, and the columns of the CSV. It needs pandas."""
-        from .results import columns_of
+        from .reports.results import columns_of
 
         try:
             import pandas

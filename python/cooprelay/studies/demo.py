@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from ..flowgraphs.closed_loop import send_once
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import derive_seed
-from . import plots
 from .intervals import ber_interval
+from .reports import plots
 from .tally import Tally
 
 SELECTORS = {"no feedback": "none", "one bit a relay": "exact"}

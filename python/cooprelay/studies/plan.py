@@ -7,7 +7,7 @@ from ..model import checks
 from ..model.checks import choice, integer, number, setting
 from ..model.scenario import Scenario, require_blocks, scheme_of
 from ..model.schemes import SCHEMES
-from .histories import Histories
+from .sampling.histories import Histories
 
 MOST_FRAMES = 10**12
 

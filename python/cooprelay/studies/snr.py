@@ -14,9 +14,9 @@ from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.rule_trial import try_rule
-from .engines import KernelSampler, sampler_for
-from .histories import predicts
 from .plan import MOST_FRAMES, Plan, require_snr
+from .sampling.engines import KernelSampler, sampler_for
+from .sampling.histories import predicts
 from .tally import Tally
 
 #: Frames that are held at once.

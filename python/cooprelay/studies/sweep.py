@@ -21,11 +21,11 @@ from ..model.unused import Job, notify_of_unused
 from ..optimisation.rule_trial import try_rule
 from .checkpoint import Checkpoint
 from .curve import Curve, OutageCurve, Point, Result, curve_from
-from .engines import Sampler, sampler_for
 from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval
 from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
 from .plan import Plan, rate_for
 from .rule_identity import require_same_rule
+from .sampling.engines import Sampler, sampler_for
 from .snr import OutageSampler, kernel_sampler, notify_of_payload
 from .tally import Tally
 from .workers import Workers, workers_for

@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Figures for print: readable in grey, with their intervals, and fonts embedded."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ... import files
+from ...errors import JobError
+from ...model.checks import choice, refuse
+from ..curve import Result
+from .series import POWER_AXES, Series, default_axis, numbers_in, series_of
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+MARKERS = "osD^vPX*<>"
+AXIS_NAMES = {"power_db": r"Total power $P/\sigma^2$ (dB)", "ebn0_db": r"$E_b/N_0$ (dB)"}
+QUANTITIES = {"ber": "Bit error rate", "bler": "Block error rate", "outage": "Outage probability"}
+
+
+def new_figure(width: float = 5.6, height: float = 4.2) -> Figure:
+    return Figure(figsize=(width, height), constrained_layout=True)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markersize": 5,
+        "markerfacecolor": "none",
+        "linewidth": 1.2,
+    }
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def draw_rates(
+    axes: Any, index: int, label: str, places: Sequence[float], rates: Any, **own_style: Any
+) -> None:
+    """`rates` has rows (rate, low, high). A point without errors shows as an upper limit."""
+    order = np.argsort(places)
+    x = np.asarray(places, dtype=float)[order]
+    rate, low, high = np.asarray(rates, dtype=float)[order].T
+    seen = rate > 0
+    style = line_style(index) | {"capsize": 2, "elinewidth": 0.8} | own_style
+    spread = np.clip(np.nan_to_num([(rate - low)[seen], (high - rate)[seen]]), 0, None)
+    axes.errorbar(x[seen], rate[seen], spread, label=_plain(label), **style)
+    if not seen.all():
+        limit = high[~seen]
+        axes.errorbar(x[~seen], limit, 0.4 * limit, uplims=True, fmt="_", color=style["color"])
+
+
+def _draw_series(axes: Any, index: int, series: Series, places: Any, **style: Any) -> None:
+    draw_rates(axes, index, series.label, places, series.rates, **style)
+    for place, (rate, *_), rough in zip(places, series.rates, series.rough, strict=True):
+        if rough:
+            axes.annotate("*", (place, rate), (4, 0), textcoords="offset points")
+
+
+def finish_axes(
+    axes: Any, quantity: str, title: str | None = "", x_name: str = AXIS_NAMES["power_db"]
+) -> None:
+    axes.set(xlabel=x_name, ylabel=quantity, yscale="log")
+    if title is not None:
+        axes.set_title(title, fontsize=10, wrap=True)
+    axes.grid(which="major", linewidth=0.5, color="0.8")
+    axes.grid(which="minor", linewidth=0.3, color="0.92")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=8)
+
+
+def add_curve(
+    axes: Any,
+    curve: Result,
+    label: str,
+    metric: str,
+    x_axis: str,
+    title: str | None,
+    style: dict[str, Any],
+) -> Any:
+    """Onto a user's axes, which may hold other curves."""
+    if x_axis not in POWER_AXES:
+        refuse("x_axis", " or ".join(POWER_AXES), x_axis)
+    if axes is not None and not hasattr(axes, "errorbar"):
+        refuse("ax", "Matplotlib axes", axes, "Give other arguments by name, as in label=.")
+    metric = choice(*QUANTITIES)("metric", metric)
+    (series,) = series_of({label: curve}, metric, x_axis)
+    if axes is None:
+        from matplotlib import pyplot  # only now, since it chooses a backend
+
+        axes = pyplot.gca()
+    for other, name in AXIS_NAMES.items():
+        if other != x_axis and axes.get_xlabel() == name:
+            refuse("x_axis", f"'{other}', as for the curves on these axes", x_axis)
+    index = sum(not drawn.get_label().startswith("_") for drawn in axes.containers)
+    _draw_series(axes, index, series, series.x, **normalize_kwargs(style, Line2D))
+    quantity, before = QUANTITIES[metric], axes.get_ylabel()
+    if before in QUANTITIES.values() and before != quantity:
+        before = "Probability"
+    finish_axes(axes, before or quantity, title, axes.get_xlabel() or AXIS_NAMES[x_axis])
+    return axes
+
+
+def draw_curves(
+    axes: Any, curves: Mapping[str, Result], metric: str, title: str = "", x_axis: str | None = None
+) -> None:
+    x_axis = x_axis or default_axis(curves)
+    lines = series_of(curves, metric, x_axis)
+    if x_axis in POWER_AXES:
+        for index, series in enumerate(lines):
+            _draw_series(axes, index, series, series.x)
+    else:
+        _draw_against_key(axes, lines)
+    finish_axes(axes, QUANTITIES[metric], title, AXIS_NAMES.get(x_axis, x_axis))
+
+
+def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
+    texts = list(dict.fromkeys(text for series in lines for text in series.x))
+    numbers = numbers_in(texts)
+    places = dict(zip(texts, numbers or range(len(texts)), strict=True))
+    for index, series in enumerate(lines):
+        x = np.array([places[text] for text in series.x], dtype=float)
+        if numbers:
+            _draw_series(axes, index, series, x)
+        else:  # names have no order, so no line joins them
+            aside = 0.3 * ((index + 0.5) / len(lines) - 0.5)
+            _draw_series(axes, index, series, x + aside, linestyle="")
+    positive = [number for number in numbers if number > 0]
+    if not numbers:
+        axes.set_xlim(-0.5, len(texts) - 0.5)
+        crowded = max(map(len, texts)) * len(texts) > 55
+        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        axes.set_xticks(range(len(texts)), [_plain(text) for text in texts], **slant)
+    elif positive and min(numbers) >= 0 and max(positive) >= 100 * min(positive):
+        if min(numbers) > 0:
+            axes.set_xscale("log")
+        else:
+            axes.set_xscale("symlog", linthresh=min(positive))
+            axes.set_xlim(-0.2 * min(positive), 1.5 * max(positive))
+    elif all(number.is_integer() for number in numbers):
+        axes.locator_params(axis="x", integer=True)
+
+
+def curves_figure(
+    curves: Mapping[str, Result], metric: str, title: str = "", x_axis: str | None = None
+) -> Figure:
+    figure = new_figure()
+    draw_curves(figure.subplots(), curves, metric, title, x_axis)
+    return figure
+
+
+def require_plot_file(name: str, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        refuse(name, "a .png, .pdf or .svg file", str(path))
+    files.require_writable(name, path)
+
+
+def save(figure: Figure, path: Path, dpi: int = 300) -> None:
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    with files.replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
+        try:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=dpi)
+        except (ValueError, RuntimeError, OverflowError) as error:
+            raise JobError(f"'{path}' could not be drawn: {error}") from None

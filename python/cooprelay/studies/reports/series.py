@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sorts the points of curves into the lines of a plot."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.checks import refuse
+from ..curve import OutageCurve, Result
+
+POWER_AXES = ("power_db", "ebn0_db")
+
+
+@dataclass
+class Series:
+    label: str
+    #: Decibels, or the values of a varied key as text.
+    x: list[Any] = field(default_factory=list)
+    #: Rows of (rate, low, high).
+    rates: list[Any] = field(default_factory=list)
+    rough: list[bool] = field(default_factory=list)
+
+
+def label_with(label: str, varied: Iterable[tuple[str, str]]) -> str:
+    return label + "".join(f", {key}={text}" for key, text in varied)
+
+
+def label_without(label: str, varied: Iterable[tuple[str, str]]) -> str:
+    for setting in varied:
+        before, _, after = label.rpartition(label_with("", [setting]))
+        label = before + after
+    return label
+
+
+def numbers_in(texts: Sequence[str]) -> list[float]:
+    """Empty unless all are numbers."""
+    try:
+        numbers = [float(text) for text in texts]
+    except ValueError:
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
+def default_axis(curves: Mapping[str, Result]) -> str:
+    """The first varied key, if all curves have it and each has one power."""
+    keys = {curve.varied[0][0] if curve.varied else "" for curve in curves.values()}
+    one_power = all(len(curve.power_db) == 1 for curve in curves.values())
+    return (keys.pop() if one_power and len(keys) == 1 else "") or "power_db"
+
+
+def series_of(curves: Mapping[str, Result], metric: str, x_axis: str) -> list[Series]:
+    """A line a curve; or against a varied key, a line for each power and other setting."""
+    kinds = {isinstance(curve, OutageCurve): label for label, curve in curves.items()}
+    if len(kinds) > 1:
+        raise InputError(
+            f"outage and error rates cannot be mixed in one plot, got outage in '{kinds[True]}' "
+            f"and error rates in '{kinds[False]}'. Plot each kind by itself."
+        )
+    lines: dict[str, Series] = {}
+    for label, curve in curves.items():
+        _require_plottable(label, curve, metric, x_axis)
+        rates = np.transpose([getattr(curve, metric + end) for end in ("", "_low", "_high")])
+        for i, power_db in enumerate(curve.power_db):
+            if x_axis in POWER_AXES:
+                name, x = label, getattr(curve, x_axis)[i]
+            else:
+                x = dict(curve.varied)[x_axis]
+                name = f"{label_without(label, [(x_axis, x)])}, {power_db:g} dB"
+            if isinstance(curve, OutageCurve):
+                name += f", rate {curve.rate[i]:g}"
+            line = lines.setdefault(name, Series(name))
+            line.x.append(x)
+            line.rates.append(rates[i])
+            line.rough.append(curve.rough[i])
+    return list(lines.values())
+
+
+def _require_plottable(label: str, curve: Result, metric: str, x_axis: str) -> None:
+    held = [name for name in curve.METRICS if not np.isnan(getattr(curve, name)).all()]
+    if metric not in held:
+        refuse("metric", f"{' or '.join(held)} for the results '{label}'", metric)
+    axes = [*POWER_AXES, *dict(curve.varied)]
+    if x_axis not in axes:
+        refuse("the x axis", f"one of {', '.join(axes)} for the results '{label}'", x_axis)
+    if x_axis == "ebn0_db" and np.isnan(curve.ebn0_db).any():
+        raise InputError(
+            f"the results '{label}' have no ebn0_db column, and no record that tells their "
+            "modulation. Put their .meta.json file beside them."
+        )
