@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
-from gnuradio.cooprelay.studies import engines
+from gnuradio.cooprelay.studies.sampling import engines
 from gnuradio.cooprelay.studies.checkpoint import Checkpoint
 from gnuradio.cooprelay.studies.plan import Plan
 
