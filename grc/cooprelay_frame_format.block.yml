@@ -67,7 +67,9 @@ value: |-
   ${ cooprelay.frame_format(
       relays, scheme, modulation, payload_symbols, csi=csi, sounding_symbols=sounding_symbols,
       pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits
-  ) if 'cooprelay' in globals() else type('stand_in', (), {'bits_per_symbol': 1}) }
+  ) if 'cooprelay' in globals() else type('stand_in', (), {'bits_per_symbol': 1, 'relays': relays,
+      'differential': 'differential' in scheme, 'group_size': 1 + ('alamouti' in scheme),
+      'groups': -(-relays // (1 + ('alamouti' in scheme))), 'phase_bits': phase_bits}) }
 
 asserts:
 - ${ 1 <= relays <= 64 }

@@ -23,7 +23,7 @@ set_source_files_properties(${block_sources} PROPERTIES UNITY_GROUP blocks)
 set_source_files_properties(${wiring_sources} PROPERTIES UNITY_GROUP wiring)
 if(NOT SKBUILD) # a wheel cannot hold the symbolic links
     set_target_properties(gnuradio-cooprelay PROPERTIES VERSION ${PROJECT_VERSION}
-                                                        SOVERSION ${PROJECT_VERSION_MAJOR})
+                                                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
 
 include(CMakePackageConfigHelpers)

@@ -219,6 +219,8 @@ for key in [key for key in platform.blocks if key.startswith("cooprelay_")]:
     tested = added["tested"]
     if "differential" in key or "probe" in key:
         added["fmt"].params["scheme"].set_value("differential")
+    if "air_" in key:
+        added["bursts"].params["feedback"].set_value("air")
     if "address" in tested.params:
         tested.params["address"].set_value(f"ipc://{sys.argv[1]}/feedback")
     graph.rewrite()

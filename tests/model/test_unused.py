@@ -146,7 +146,7 @@ def test_late_feedback_on_independent_fades_draws_a_notice(keys, told):
 def test_shipped_scenarios_and_their_records_draw_no_notice():
     for path in (ROOT / "examples").rglob("*.toml"):
         scenario = Scenario(**to_keys(module.load_scenario(path)))
-        for job in ("node", "testbed", "medium") if path.stem == "lab" else ("ber",):
+        for job in ("node", "testbed", "medium") if path.stem in ("lab", "air") else ("ber",):
             assert with_notices(notify_of_unused, Job(scenario, job, "kernel"))[1] == [], path
 
 

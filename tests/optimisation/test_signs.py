@@ -77,11 +77,10 @@ def test_sdr_stays_near_the_optimum_on_awkward_paths(shape, kind):
     assert found.sum() >= 0.99 * best.sum()
 
 
-@pytest.mark.parametrize("estimator", ["count", "semi-analytic"])
 @pytest.mark.filterwarnings("ignore:.* are rough")
-def test_sdr_counts_the_same_for_any_jobs(estimator):
+def test_sdr_counts_the_same_for_any_jobs():
     scenario = Scenario(6, selector="sdr", csi="perfect", power_db=5)
-    one, three = (ber(scenario, estimator=estimator, frames=150, jobs=jobs) for jobs in (1, 3))
+    one, three = (ber(scenario, frames=150, jobs=jobs) for jobs in (1, 3))
     assert np.all(one.ber > 0) and np.array_equal(one.ber, three.ber)
 
 

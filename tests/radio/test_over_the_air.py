@@ -159,3 +159,18 @@ def test_eight_weak_relays_are_within_1_db_of_theory(tmp_path, last):
     )
     print(f"without {last}: {lost:.2f} dB lost")
     assert abs(lost) < 1
+
+
+def test_a_relay_without_the_key_is_noticed_at_the_destination_and_stops_cleanly(tmp_path):
+    keys = {"relays": 2, "testbed": {"doppler": 10}}
+    other = {"feedback": "air", "key_file": str(random_file(tmp_path / "key", 32))}
+    write_scenario(tmp_path / "s.toml", **keys, radio=other)
+    with Bench(**keys, radio={"feedback": "air"}) as bench:
+        destination = bench.node("destination")
+        relays = [bench.node("relay0"), bench.node("relay1", scenario=tmp_path / "s.toml")]
+        bench.node("source")
+        bench.until("destination", "sign_changes", 60)
+        for node in (destination, *relays, *relays):  # `timeout` signals twice
+            node.terminate()
+        assert "does not follow the feedback" in destination.communicate(timeout=20)[1]
+        assert not any("terminate" in relay.communicate(timeout=20)[1] for relay in relays)

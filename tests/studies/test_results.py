@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.cli.main import main
-from gnuradio.cooprelay.studies.reports import results, sweep
+from gnuradio.cooprelay.studies import sweep
+from gnuradio.cooprelay.studies.reports import results
 from support.command import read_csv, scenario_file
 
 

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.cli.main import main
-from gnuradio.cooprelay.studies.reports import plots, results, sweep
+from gnuradio.cooprelay.studies import sweep
+from gnuradio.cooprelay.studies.reports import plots, results
 from support.command import ROOT, read_csv, scenario_file
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* are rough")

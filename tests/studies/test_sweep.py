@@ -185,7 +185,7 @@ def test_another_run_leaves_a_checkpoint_alone(tmp_path):
 
 
 def test_ctrl_c_stops_a_long_flowgraph_of_a_sweep(tmp_path):
-    scenario = scenario_file(tmp_path, "relays = 8\nfeedback_delay = 10000")
+    scenario = scenario_file(tmp_path, "relays = 8\nfeedback_delay = 10000\ncorrelation = 0.5")
     process = start("ber", scenario, "--engine", "flowgraph", "--frames", "1e9", "--jobs", 1)
     try:
         flow.wait_until(lambda: thread_count(process) > 25)

@@ -7,9 +7,9 @@ from scipy.special import ndtr
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
-from gnuradio.cooprelay.studies.sampling import engines
 from gnuradio.cooprelay.studies.checkpoint import Checkpoint
 from gnuradio.cooprelay.studies.plan import Plan
+from gnuradio.cooprelay.studies.sampling import engines
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*this trace only")
 ROWS = 9001

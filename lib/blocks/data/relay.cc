@@ -178,8 +178,7 @@ private:
             done += count;
         }
         consume_each(done - handed_on);
-        produce(0, done - handed_on);
-        return WORK_CALLED_PRODUCE;
+        return done - handed_on; // not produce(), or the samples would be out before their tags
     }
 
     //! Passes samples on without a return to the scheduler, which would wake every block before

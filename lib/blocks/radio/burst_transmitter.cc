@@ -8,7 +8,7 @@
 #include "waveform/burst_modulator.h"
 #include "waveform/late_counter.h"
 #include "waveform/message_code.h"
-#include "wiring/part.h"
+#include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -75,14 +75,15 @@ public:
     std::uint64_t clipped() const override { return d_clipped; }
     std::uint64_t late() const override { return d_late; }
 
-    // A USRP sink reports for as long as it lives, and aborts the process if we are gone by then.
+    // A USRP sink reports for as long as it lives, and aborts the process if a listener is gone.
     bool stop() override
     {
+        const pmt::pmt_t port = pmt::mp("async_msgs");
         const gr::buffer_sptr output = detail()->output(0);
         for (std::size_t i = 0; i < output->nreaders() && !d_continuous; ++i)
-            if (const gr::block_sptr sink = output->reader(i)->link();
-                sink->has_msg_port(pmt::mp("async_msgs")))
-                outlive(sink, to_basic_block());
+            if (const gr::block_sptr sink = output->reader(i)->link(); sink->has_msg_port(port))
+                for (const gr::block_sptr& listener : wiring::subscribers(*sink, port))
+                    outlive(sink, listener);
         return burst_transmitter::stop();
     }
 

@@ -27,8 +27,8 @@ PIECE_EVERY = 5
 STRAYS = 3
 DROPPED = {
     "malformed": "of a kind that this version does not know.",
-    "forged": "that fail their MAC. Give every node the same key_file and scenario, and with a "
-    "key set the hosts' clocks to within half an hour.",
+    "forged": "that were not made with this key. Give every node the same key_file and scenario, "
+    "and with a key set the hosts' clocks to within half an hour.",
     "replayed": "that are not new. If the destination's clock was set back, restart this node.",
 }
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import files
 from ..errors import InputError, JobError
+from ..installation import extras
 from ..side_channel.notices import warn
 from .common import add_scenario_arguments, print_table, share_bar
 
@@ -59,6 +60,7 @@ def job_of(arguments: argparse.Namespace, nodes: list[str]) -> "Job":
             files.require_writable(name, path)
     if arguments.record:
         files.require_new_recording(arguments.record)
+        extras.require("--record", "sigmf")
     if arguments.log_bursts:
         files.require_new("--log-bursts", arguments.log_bursts)
         others = (arguments.log, given.get("OUT"))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .. import files
 from ..errors import InputError
+from ..installation import extras
 from .common import read_scenario
 
 
@@ -49,6 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
             files.require_writable(name, getattr(arguments, key))
     if getattr(arguments, "record", None):
         files.require_new_recording(arguments.record)
+        extras.require("--record", "sigmf")
     if getattr(arguments, "log_bursts", None):
         files.require_new("--log-bursts", arguments.log_bursts)
     if getattr(arguments, "replay", None):

@@ -10,7 +10,10 @@ import shlex
 import shutil
 import sys
 import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
+
+from ..errors import JobError
 
 OWN_ENVIRONMENT = "~/.local/share/cooprelay/venv"
 
@@ -38,6 +41,18 @@ def how_to_add(module: str) -> str:
     return f"{python} {install}"
 
 
+def lacking(use: str, module: str) -> str:
+    """The message for a `use`, such as "--record", whose `module` cannot be imported."""
+    if _refuses_pip() and _own_python() and module not in _IN_DEBIAN:
+        return f"{use} needs {module}. Run this with {_own_python()}, after: {how_to_add(module)}"
+    return f"{use} needs {module}. Add it with: {how_to_add(module)}"
+
+
+def require(use: str, module: str) -> None:
+    if not find_spec(module):
+        raise JobError(lacking(use, module))
+
+
 def enter_own_environment() -> None:
     """Start this program again in the user's environment, if it is in the system's Python."""
     if _refuses_pip() and (python := _own_python()):
@@ -51,7 +66,8 @@ def _own_environment() -> Path:
 def _own_python() -> str | None:
     folder = _own_environment()
     whole = os.access(folder / "pyvenv.cfg", os.R_OK) and os.access(folder / "bin/python", os.X_OK)
-    return str(folder / "bin/python") if whole else None
+    # Under sudo, HOME may be another user's, whose programs root must not run.
+    return str(folder / "bin/python") if whole and folder.stat().st_uid == os.geteuid() else None
 
 
 def _refuses_pip() -> bool:

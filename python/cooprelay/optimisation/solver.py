@@ -11,9 +11,11 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import JobError
+from ..installation.extras import require
 
 
 def import_for_solving(name: str) -> Any:
+    require("this method", name)
     try:
         return importlib.import_module(name)
     except ImportError as error:
@@ -59,17 +61,18 @@ class _Turns:
             return not self._running or not (alone or self._alone or self._caught)
 
         while True:
-            with self._changed:
-                self._changed.wait_for(may_start)
-                self._running, self._alone = self._running + 1, alone
-                if sys.stdout and not isinstance(sys.stdout, _Hushed):
-                    sys.stdout = _hushed(sys.stdout)
-            caught = False
+            entered = caught = False
             try:
+                with self._changed:
+                    self._changed.wait_for(may_start)
+                    self._running, self._alone, entered = self._running + 1, alone, True
+                    if sys.stdout and not isinstance(sys.stdout, _Hushed):
+                        sys.stdout = _hushed(sys.stdout)
                 result = call()
                 caught = isinstance(result, dict) and result["info"]["status_val"] == _INTERRUPTED
             finally:
-                self._leave(caught)
+                if entered:
+                    self._leave(caught)
             if not caught:
                 return result
 

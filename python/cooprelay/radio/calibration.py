@@ -32,7 +32,8 @@ def measure_delay(scenario: Scenario, node: Node) -> str:
     with run.running(source, source.status):
         while run.goes_on() and receiver.bursts() < BURSTS:
             time.sleep(0.02)
-    arrivals = np.array([pmt.to_python(tag.value)[1] for tag in frames.tags()])
+    tags = [tag for tag in frames.tags() if pmt.to_python(tag.key) == "arrival"]
+    arrivals = np.array([pmt.to_python(tag.value)[1] for tag in tags])
     if len(arrivals) < LEAST_BURSTS:
         raise JobError(
             "the radio did not hear its own bursts. Connect its TX port to its RX port through "

@@ -13,7 +13,7 @@ from .. import _native, files
 from ..blocks.radio_nodes import radio_destination
 from ..errors import JobError
 from ..model.radio import Node
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, scheme_of
 from ..side_channel.file_transfer import FileReceiver
 from ..side_channel.notices import Notices, warn
 from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
@@ -29,6 +29,7 @@ from .usrp import Usrp
 ACKNOWLEDGE_SECONDS = 0.02
 #: The source falls silent once it has heard the outcome.
 QUIET_SECONDS = 0.5
+ENOUGH_CHANGES = 40
 
 
 class Decoder:
@@ -152,7 +153,19 @@ def receive(
         warn(
             f"{names} was hardly heard, so this error rate is without it. Check --index and gains."
         )
+    elif on_air(scenario) and _is_not_obeyed(scenario, decoder.status() | back.counts()):
+        warn(
+            "the relays' signal does not follow the feedback, so this error rate may be without "
+            "it. Check that every relay accepts messages, with the same radio.feedback and key_file."
+        )
     return result
+
+
+def _is_not_obeyed(scenario: Scenario, status: dict[str, Any]) -> bool:
+    """Relays that obey show the feedback's age, and over the air that is never one period."""
+    if not scheme_of(scenario).coherent or status["sign_changes"] < ENOUGH_CHANGES:
+        return False
+    return not status["feedback_age"] > 1.5 * burst_format_of(scenario).period
 
 
 def _receive_file(

@@ -1,14 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The relay node."""
 
+import time
+
 from ..blocks.radio_nodes import radio_relay
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..optimisation.loading import loaded_network
+from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
 from .plan import burst_format_of
 from .return_path import on_air, relay_end
 from .usrp import Usrp
+
+PATIENCE_BURSTS = 1000
 
 
 def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int) -> str:
@@ -24,5 +29,12 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
         run.top.connect(usrp.source, feedback)
         run.top.msg_connect(feedback, "repeat", relay, "repeat")
     with run.running(relay, lambda: {**relay.status(), **feedback.counts(), **usrp.status()}):
+        while run.goes_on() and relay.status()["bursts"] < PATIENCE_BURSTS:
+            time.sleep(0.05)
+        if run.goes_on() and on_air(scenario) and not feedback.counts()["accepted"]:
+            warn(
+                f"this relay has heard {PATIENCE_BURSTS} bursts, but no feedback. Check that the "
+                "destination runs, and that it has the same radio.feedback and key_file."
+            )
         run.idle()
     return f"relayed {relay.status()['sent']} bursts"

@@ -36,9 +36,8 @@ def _method(scenario: Scenario, plan: Plan) -> int:
     """Raised for the runs whose counts change, so that old and new ones are never added."""
     remembers = scenario.feedback_loss or scenario.feedback_delay or scenario.correlation
     loads_for_flips = scenario.feedback_error and scenario.loading in ("min-ber", "chernoff")
-    return (
-        2 if plan.weighted or (plan.engine == "flowgraph" and remembers) or loads_for_flips else 1
-    )
+    changed = plan.weighted or (plan.engine == "flowgraph" and remembers) or loads_for_flips
+    return 2 if changed or scenario.selector == "sdr" else 1
 
 
 def _identity(scenario: Scenario) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..installation.extras import lacking
 from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..optimisation.rules import name_of
 from .intervals import ber_interval, bler_interval, is_rough
@@ -105,10 +106,7 @@ class Result(Columns):
         try:
             import pandas
         except ImportError:
-            raise ImportError(
-                "to_pandas needs pandas, which gr-cooprelay does not install: pip install pandas. "
-                "Without it, each column is an array, as in curve.power_db."
-            ) from None
+            raise ImportError(lacking("to_pandas", "pandas")) from None
         return pandas.DataFrame(columns_of(self, _name_of(self)))
 
 

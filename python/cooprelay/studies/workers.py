@@ -13,6 +13,7 @@ from typing import Any
 from .._version import __version__
 from ..errors import JobError
 from ..flowgraphs.closed_loop import interrupt_running_loops
+from ..installation.extras import lacking
 from ..model.checks import integer, refuse
 from ..optimisation.rules import INTERRUPTED
 
@@ -69,9 +70,7 @@ def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise JobError(
-            "a scheduler needs Dask: install the extra, as pip install '.[cluster]'"
-        ) from None
+        raise JobError(lacking("a Dask scheduler", "distributed")) from None
     try:
         return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, asyncio.TimeoutError) as error:

@@ -10,6 +10,7 @@ from ..lab.run import Job, Outcome, run_nodes
 from ..model.radio import node_names
 from ..model.scenario import Scenario
 from ..radio.plan import burst_format_of
+from ..side_channel.endpoint import read_key
 from .medium import device_string, require_virtual_radios
 
 
@@ -17,6 +18,8 @@ from .medium import device_string, require_virtual_radios
 def virtual_host(scenario: Scenario, log: Path | None) -> Iterator[Host]:
     burst_format_of(scenario)
     require_virtual_radios()
+    if scenario.radio.feedback == "air":
+        read_key(scenario.radio.key_file)  # bad input, and no fault of the first node to read it
     with hosting(scenario, {}, log) as host:
         socket = host.folder / "medium"
         host.devices = {name: device_string(socket, name) for name in node_names(scenario.relays)}

@@ -70,8 +70,7 @@ needs() { # MODULE COMMAND…
     [ -n "$cure" ] || fail "doctor has no cure for $1"
     expect 1 '' "${@:2}"
     grep -qi "$1" output && [ "$(wc -l <output)" = 1 ] || fail "not one line on $1: $(cat output)"
-    cat output
-    echo "  $cure"
+    grep -F -- "$cure" output || fail "doctor says $cure, but the command: $(cat output)"
     expect 0 '' sh -c "$cure"
     expect 0 '' "${@:2}"
 }
