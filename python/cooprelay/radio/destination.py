@@ -156,7 +156,7 @@ def receive(
     elif on_air(scenario) and _is_not_obeyed(scenario, decoder.status() | back.counts()):
         warn(
             "the relays' signal does not follow the feedback, so this error rate may be without "
-            "it. Check that every relay accepts messages, with the same radio.feedback and key_file."
+            "it. Check that every relay accepts messages, and has the same scenario and key."
         )
     return result
 
