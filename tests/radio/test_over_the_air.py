@@ -83,6 +83,7 @@ def test_a_source_with_another_key_gives_up_and_says_why(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(900)
 def test_memory_is_flat_over_ten_times_the_run_with_feedback_over_the_air(tmp_path):
     with Bench(relays=2, radio={"feedback": "air"}, testbed={"doppler": 5}) as bench:
         nodes = [
