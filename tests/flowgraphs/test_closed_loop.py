@@ -132,6 +132,7 @@ def test_a_stream_cut_within_a_frame_ends():
 
 
 @pytest.mark.uninstrumented
+@pytest.mark.filterwarnings("ignore:with feedback_delay, feedback tells nothing")
 def test_stale_signs_help_only_as_far_as_the_fading_is_slow():
     def ber(**keys):
         scenario = cooprelay.Scenario(4, power_db=12, payload_symbols=16, **keys)

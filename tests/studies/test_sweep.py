@@ -80,7 +80,7 @@ def test_the_measured_diversity_order(selector, low, high):
     assert low - spread < order < high + spread and spread < 0.1
 
 
-@pytest.mark.filterwarnings("ignore:csi, payload_symbols are not used")
+@pytest.mark.filterwarnings("ignore:payload_symbols is not used")
 def test_the_analysis_against_closed_forms_and_simulation():
     scenario = Scenario(2, csi="perfect", power_db=[10, 30], payload_symbols=2)
     found = module.analyse(scenario)
