@@ -129,11 +129,9 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
     const double offset = found.offset;
     const double fraction = found.centre - whole;
     const double first_phase = offset / step * (d_pulse.centre() + fraction);
-    rotate(&d_samples[d_start + whole - d_pulse.centre()],
-           first_phase,
-           -offset / step,
-           d_turned.data(),
-           reached * step);
+    const cfloat* samples = &d_samples[d_start + whole - d_pulse.centre()];
+    d_front_end.correct(samples, d_turned.data(), reached * step);
+    rotate(d_turned.data(), first_phase, -offset / step, d_turned.data(), reached * step);
 
     // The matched filter, one polyphase branch at a time.
     const float* taps = d_pulse.taps(fraction);
@@ -152,10 +150,10 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
                        std::plus());
     }
 
-    const double phase = measure_sync();
+    const double phase = measure_sync(offset);
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
     d_burst.slot = d_pending_slot;
-    d_burst.peak = peak_of(&d_samples[d_start + whole - d_pulse.centre()], reached * step);
+    d_burst.peak = peak_of(samples, reached * step);
     d_burst.found_on = { phase + offset * sync, offset };
     d_burst.frame.resize(d_symbols.size() - sync);
     rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());
@@ -163,22 +161,28 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
 
 // Taking the source's phase out, and putting it back on sending, makes a relay that
 // conjugates do so about that phase. Its path is then f g, and does not turn with its offset.
-double burst_demodulator::measure_sync()
+double burst_demodulator::measure_sync(double offset)
 {
     const int length = d_format.segment_symbols(d_from), sync = d_field.size();
     double signal = 0, residual = 0;
-    cfloat mean;
+    const cfloat turn = std::polar(1.f, float(-offset));
+    cfloat mean, turned_by = 1;
     d_burst.segment_powers.clear();
     for (int first = 0; first < sync; first += length) {
         mean = 0;
         for (int k = first; k < first + length; ++k)
             mean += scaled(d_symbols[k], d_field[k] / length);
-        for (int k = first; k < first + length; ++k)
-            residual += power_of(scaled(d_symbols[k], d_field[k]) - mean);
+        for (int k = first; k < first + length; ++k, turned_by = times(turned_by, turn)) {
+            const cfloat expected = scaled(mean, d_field[k]), error = d_symbols[k] - expected;
+            residual += power_of(error);
+            if (!d_burst.is_early)
+                d_front_end.observe(expected, error, turned_by);
+        }
         signal += d_burst.segment_powers.emplace_back(power_of(mean));
     }
     d_burst.signal_power = signal;
     d_burst.noise_power = residual / (sync - sync / length);
+    d_front_end.learn(d_burst.noise_power);
     return d_from == sender::relay ? 0 : std::arg(mean);
 }
 

@@ -3,6 +3,7 @@
 
 #include "burst_detector.h"
 #include "dc_remover.h"
+#include "front_end_corrector.h"
 #include "offset_tracker.h"
 #include "slot_tracker.h"
 
@@ -56,7 +57,8 @@ private:
     void settle(detection& found);
     void demodulate(const detection& found, int body_symbols);
     //! Sets the burst's powers, and returns the phase to take out of its frame.
-    double measure_sync();
+    //! \param offset the carrier offset that was taken out, from the first sync symbol on
+    double measure_sync(double offset);
 
     const burst_format d_format;
     const sender d_from;
@@ -72,6 +74,7 @@ private:
     int d_start = 0, d_cleaned = 0;
     std::uint64_t d_dropped = 0;
     dc_remover d_dc;
+    front_end_corrector d_front_end;
 
     std::optional<detection> d_pending;
     std::uint64_t d_pending_slot = 0;

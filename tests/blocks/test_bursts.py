@@ -4,6 +4,7 @@
 import numpy as np
 import pmt
 import pytest
+from scipy import ndimage
 
 from gnuradio import blocks, cooprelay, filter, gr
 from support import flow
@@ -238,12 +239,30 @@ def test_a_finite_source_sends_every_frame_in_its_own_slot_and_ends():
     assert receiver.bursts() == 5
 
 
-@pytest.mark.parametrize("own_db", [30, 40])
-def test_a_relays_own_bursts_cost_it_nothing(own_db):
+@pytest.mark.parametrize("offset_hz", [3e3, -12e3])
+def test_a_receivers_mirror_image_is_taken_out(offset_hz):
+    frame, bursts = formats()
+    sent, samples = source_bursts(frame, bursts, 100)
+    heard = air(samples, 25, 0.3, offset_hz)
+
+    def error_power(image):
+        receiver = cooprelay.burst_receiver(bursts, "source")
+        frames = flow.through(heard + image * heard.conj(), receiver).reshape(sent.shape)
+        return np.mean(np.abs(frames / LEVEL - sent)[20:] ** 2)
+
+    # Left in, an image of -25 dB would double it.
+    assert error_power(10 ** (-25 / 20) * np.exp(1j)) < 1.05 * error_power(0)
+
+
+# The weakest leakage is the hardest: in the silent parts of a burst it passes for quiet.
+@pytest.mark.parametrize(("own_db", "leakage_db"), [(30, -30), (40, -30), (30, -50)])
+def test_a_relays_own_bursts_cost_it_nothing(own_db, leakage_db):
     frame, bursts = formats(payload=256)
     heard = air(source_bursts(frame, bursts, 100)[1], 25) / 100
     own = relay_output(bursts, 0, heard)[: len(heard)]
-    leakage = (np.convolve(own != 0, np.ones(64))[: len(own)] > 0) * LEVEL * 10 ** (-30 / 20)
+    silence = 3 * 48 * 4  # the other relays' parts of the sync field
+    sending = ndimage.binary_closing(own != 0, np.ones(silence))
+    leakage = (np.convolve(sending, np.ones(64))[: len(own)] > 0) * LEVEL * 10 ** (leakage_db / 20)
     own = np.pad(own + leakage, (0, len(heard) - len(own))) * 10 ** (own_db / 20) / 100
     receivers = [cooprelay.burst_receiver(bursts, "source") for _ in range(2)]
     for receiver, samples in zip(receivers, (heard, heard + own), strict=True):

@@ -91,12 +91,13 @@ def test_static_links_give_the_snr_of_the_best_signs_and_steady_signs(tmp_path, 
     heard = [
         status for status in statuses(tmp_path / "log", "destination") if status["bursts"] > 100
     ]
-    measured = np.median(payload_snr_db(tmp_path / "r", scenario))
-    expected = np.median(theory_snr_db(tmp_path / "r", scenario))
-    shown = np.median([status["snr_db"] for status in heard])
-    print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f}, snr_db {shown:.2f}")
+    payload = payload_snr_db(tmp_path / "r", scenario)
+    measured, expected = np.median(payload), np.median(theory_snr_db(tmp_path / "r", scenario))
+    # The SNR drifts with the oscillators, and a status tells of the last 32 bursts or so.
+    above = np.median([s["snr_db"] - np.median(payload[: s["bursts"]][-64:]) for s in heard])
+    print(f"{scheme}, {radio}: {measured:.2f} dB, theory {expected:.2f}, snr_db {above:+.2f}")
     assert expected - 1 < measured < expected
-    assert shown == pytest.approx(measured, abs=0.6)
+    assert abs(above) < 0.6
     apart = 5e-6 * radio.get("frequency", 0)
     drift = 2 * 0.2e-6 * radio.get("frequency", 0) * 20 / 60  # of warming up, in at most 20 s
     assert apart - drift - 25 < statuses(tmp_path / "log", "relay1")[-1]["offset_hz"] < apart + 25
