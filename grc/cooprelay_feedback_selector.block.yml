@@ -32,6 +32,13 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'part' if predictor == 'none' and horizon == 0 else 'none' }
+- id: hold_first
+  label: Hold first at +1
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if hold_first else 'none' }
 
 inputs:
 - id: paths
@@ -49,9 +56,10 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: |-
-    cooprelay.feedback_selector(${format}, ${method}, ${hysteresis}, predictor='${predictor}', horizon=${horizon})
+    cooprelay.feedback_selector(${format}, ${method}, ${hysteresis}, predictor='${predictor}', horizon=${horizon}, hold_first=${hold_first})
     self.${id}.set_label('${id}')
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'hold_first of ${id}', ${hold_first})
   - cooprelay.warn_fixed(self.${id}, 'horizon of ${id}', ${horizon})
   - set_method(${method})
   - cooprelay.warn_fixed(self.${id}, 'hysteresis of ${id}', ${hysteresis})
@@ -62,7 +70,7 @@ cpp_templates:
   make: |-
     {
         const auto selector = cooprelay::make_phase_selector("${no_quotes(method)}", ${format}_format.groups(), ${format}_format.group_size(), ${format}_format.phase_bits());
-        this->${id} = cooprelay::feedback_selector::make_phased(${format}_format, selector, { double(${hysteresis}), "${predictor}", int(${horizon}) });
+        this->${id} = cooprelay::feedback_selector::make_phased(${format}_format, selector, { double(${hysteresis}), "${predictor}", int(${horizon}), ${hold_first} });
     }
     this->${id}->set_label("${id}");
   link: ['gnuradio::gnuradio-cooprelay']
@@ -77,5 +85,7 @@ documentation: |-
   Hysteresis keeps noise from changing weights that are nearly tied. 0 is off, and the radios use 0.02.
 
   Predictor: Linear learns how the paths move, and chooses for those that it expects Horizon frames later. Set Horizon to the Feedback Channel's delay.
+
+  Hold first at +1: No lets the first relay or pair change its weight too, so that each word differs as little as it can from the last. That is better on radios, but relay 0 must then get the feedback too.
 
 file_format: 1

@@ -28,6 +28,13 @@ parameters:
   options: [None, "'none'"]
   option_labels: [Linear if coherent, None]
   hide: ${ 'part' if str(predictor) == 'None' else 'none' }
+- id: hold_first
+  label: Hold first at +1
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if hold_first else 'none' }
 
 inputs:
 - label: in
@@ -68,9 +75,10 @@ outputs:
 templates:
   imports: from gnuradio import cooprelay
   make: |-
-    cooprelay.radio_destination(${format}, ${selector}, ${packets}, predictor=${predictor})
+    cooprelay.radio_destination(${format}, ${selector}, ${packets}, predictor=${predictor}, hold_first=${hold_first})
     self.${id}.set_label('${id}')
   callbacks:
+  - cooprelay.warn_fixed(self.${id}, 'hold_first of ${id}', ${hold_first})
   - set_selector(${selector})
   - cooprelay.warn_fixed(self.${id}, 'packets of ${id}', ${packets})
 
@@ -78,5 +86,7 @@ documentation: |-
   The whole destination, after a USRP Source. Connect "feedback" to a Feedback Sender. status() returns the counters. "soft" has a vector a symbol, of ratios log P(1) / P(0), for a decoder of your own code.
 
   The predictor chooses the weights for the paths that it expects when the relays use them.
+
+  Hold first at +1: No lets the first relay or pair change its weight too, so that each word differs as little as it can from the last. That is better on radios, but relay 0 must then get the feedback too.
 
 file_format: 1

@@ -6,8 +6,12 @@
 
 namespace gr::cooprelay {
 
-feedback_policy::feedback_policy(const frame_format& format, int horizon, double hysteresis)
+feedback_policy::feedback_policy(const frame_format& format,
+                                 int horizon,
+                                 double hysteresis,
+                                 bool hold_first)
     : d_format(format),
+      d_holds_first(hold_first),
       d_meter(std::clamp(3 * horizon, 32, 256)),
       d_dropouts(format.relays()),
       d_steady(hysteresis, format.phase_bits()),
@@ -40,6 +44,8 @@ feedback_word feedback_policy::answer(const path_report& report, const phase_sel
     feedback_word word{ d_format.phase_bits(),
                         d_steady.update(d_paths, { d_best.begin(), d_best.end() }),
                         report.frame };
+    if (!d_holds_first)
+        d_change.turn(d_paths, word);
     if (on_radio)
         d_meter.note_sent(word);
     return word;

@@ -3,6 +3,7 @@
 
 #include "age_meter.h"
 #include "dropouts.h"
+#include "gentle_change.h"
 #include "hysteresis.h"
 #include "predictor.h"
 
@@ -32,13 +33,17 @@ class feedback_policy
 {
 public:
     //! A \p horizon of 0 predicts nothing. Any other gives way to the age that is measured.
-    feedback_policy(const frame_format& format, int horizon, double hysteresis);
+    feedback_policy(const frame_format& format, int horizon, double hysteresis, bool hold_first);
 
     //! A path that is not finite counts as zero.
     feedback_word answer(const path_report& report, const phase_selector& select);
 
     //! For a new selector, whose first choice must not have to beat the old one's.
-    void forget_choice() { d_steady.forget(); }
+    void forget_choice()
+    {
+        d_steady.forget();
+        d_change = {};
+    }
 
     //! Of the feedback when it is used, in frames; empty while that is not known.
     std::optional<int> age() const { return d_meter.age(); }
@@ -47,12 +52,14 @@ private:
     void follow_age(const path_report& report);
 
     const frame_format d_format;
+    const bool d_holds_first;
     age_meter d_meter;
     dropout_filler d_dropouts;
     std::vector<cfloat> d_sounded;
     //! By horizon, and the one in use first. The others go on learning, in case the age returns.
     std::list<std::pair<int, path_predictor>> d_predictors;
     steady_choice d_steady;
+    gentle_change d_change;
     std::vector<cdouble> d_paths;
     std::vector<std::uint8_t> d_best;
 };

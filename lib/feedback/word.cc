@@ -40,17 +40,15 @@ std::optional<cfloat> feedback_word::weight(int group) const
 std::vector<std::uint8_t> feedback_word::to_bits() const
 {
     std::vector<std::uint8_t> sent;
-    for (std::size_t group = 1; group < indices.size(); ++group) {
-        const int code = gray_code((indices[group] - indices[0]) & ((1 << bits) - 1));
+    for (const int index : indices)
         for (int bit = bits - 1; bit >= 0; --bit)
-            sent.push_back(code >> bit & 1);
-    }
+            sent.push_back(gray_code(index) >> bit & 1);
     return sent;
 }
 
 feedback_word feedback_word::of_bits(const std::vector<std::uint8_t>& sent, int bits)
 {
-    feedback_word word{ bits, { 0 } };
+    feedback_word word{ bits, {} };
     for (std::size_t first = 0; first + bits <= sent.size(); first += bits) {
         int code = 0;
         for (int bit = 0; bit < bits; ++bit)

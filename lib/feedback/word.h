@@ -30,7 +30,7 @@ struct COOPRELAY_API feedback_word {
     //! Empty if it is lost.
     std::optional<cfloat> weight(int group) const;
 
-    //! Gray-coded, highest bit first, and turned so that group 0 needs none. None may be lost.
+    //! Each index Gray-coded, highest bit first. None may be lost.
     std::vector<std::uint8_t> to_bits() const;
     static feedback_word of_bits(const std::vector<std::uint8_t>& sent, int bits);
 };

@@ -55,7 +55,7 @@ int burst_format::message_bytes() const
 {
     // Its kind, counter and MAC; and an acknowledgement, or the word if that is longer.
     constexpr int envelope_bits = 2 + 20 + 32, acknowledgement_bits = 58;
-    const int word_bits = (d_frame.groups() - 1) * d_frame.phase_bits();
+    const int word_bits = d_frame.groups() * d_frame.phase_bits();
     return (envelope_bits + std::max(word_bits, acknowledgement_bits) + 7) / 8;
 }
 

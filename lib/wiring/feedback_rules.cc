@@ -46,8 +46,11 @@ void check_reach(const part& sounder, const parts& steered, findings& found)
                                    "the sum of all the relays.",
                                    sounder.label,
                                    relay->label));
+    int first_steered = 1;
+    for (const part* selector : of_kind(reached_by(sounder), role::selector))
+        first_steered = std::min<int>(first_steered, selector->holds_first);
     for (const part* relay : of_kind(upstream_until(sounder, role::relay), role::relay))
-        if (!has(steered, relay) && relay->format->group_of(relay->index) > 0)
+        if (!has(steered, relay) && relay->format->group_of(relay->index) >= first_steered)
             found.warn("reach",
                        sounder,
                        fmt::format("{} gets the feedback from {}, but {} does not. Connect its "

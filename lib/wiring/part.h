@@ -70,6 +70,8 @@ struct part {
     std::uint64_t seed = 0;
     bool fades = false, conjugates = false, waits = false, tracks = false, continuous = false;
     bool flips = false, loses = false, predicts = false;
+    //! Whether a selector keeps group 0 at +1.
+    bool holds_first = true;
 
     // The rest comes from the flowgraph.
     gr::block_sptr block;

@@ -156,3 +156,30 @@ def test_the_selector_measures_its_feedbacks_age_and_predicts_that_far(scheme, a
         assert np.isnan(selector.feedback_age())
         return
     assert selector.feedback_age() == age and np.mean(gains[200:]) > 0.97
+
+
+@pytest.mark.parametrize(("scheme", "bits"), [("single", 1), ("single", 3), ("alamouti", 2)])
+def test_a_free_first_weight_gives_the_best_word_that_is_nearest_to_the_last(scheme, bits):
+    format, rng = frame_format(8, scheme, phase_bits=bits), np.random.default_rng(6)
+    paths = np.cumsum(gaussian(rng, 200, 8), axis=0).astype(np.complex64)
+    grouped = paths.reshape(len(paths), format.groups, -1)
+
+    def weights_of(**options):
+        selector = cooprelay.feedback_selector(format, **options)
+        top, words = gr.top_block(), flow.Messages()
+        top.msg_connect(selector, "feedback", words, "in")
+        with flow.running(top):
+            for frame, each in enumerate(paths):
+                flow.post(selector, "paths", {"frame": frame, "paths": each, "noise_power": 1.0})
+                flow.wait_until(lambda sent=frame: len(words.received) > sent)
+        if bits == 1:
+            return np.array([word["signs"] for word in words.received])
+        return np.exp(2j * np.pi * np.array([word["phases"] for word in words.received]) / 2**bits)
+
+    held, free = weights_of(), weights_of(hold_first=False)
+    assert np.all(held[:, 0] == 1) and np.any(free[:, 0] != 1)
+    np.testing.assert_allclose(free / free[:, :1], held, atol=1e-9)
+    turns = np.exp(2j * np.pi * np.arange(2**bits) / 2**bits)
+    for old, new, each in zip(free, free[1:], grouped[1:], strict=False):
+        changes = [np.linalg.norm((turn * new - old) @ each) for turn in turns]
+        assert np.argmin(changes) == 0

@@ -118,7 +118,7 @@ def bursts_of(format, words, key_file=""):
 def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(tmp_path, capsys):
     format = cooprelay.burst_format(cooprelay.frame_format(16, phase_bits=4), feedback="air")
     rng, keys = np.random.default_rng(3), [tmp_path / name for name in ("ours", "theirs")]
-    words = (rng.integers(0, 16, (40, 16)) * (np.arange(16) > 0)).tolist()
+    words = rng.integers(0, 16, (40, 16)).tolist()
     for key in keys:
         key.write_bytes(rng.bytes(32))
     good, times = bursts_of(format, words, str(keys[0]))

@@ -29,7 +29,7 @@ def encoded(message, nonce=b"abcdefgh", counter=7, key=KEY):
 def test_the_layout_is_the_documented_one():
     body = b"CR\x01\x01abcdefgh" + (7).to_bytes(8, "big") + b"\x03" + (6).to_bytes(8, "big")
     assert encoded(MESSAGES[1]) == body + hmac.digest(KEY, body, "sha256")[:16]
-    assert encoded(MESSAGES[3])[20:-16] == b"\x03\x02" + (0b1110).to_bytes(32, "big")
+    assert encoded(MESSAGES[3])[20:-16] == b"\x02\x02" + (0b1110).to_bytes(32, "big")
 
 
 @pytest.mark.parametrize("message", MESSAGES)

@@ -197,6 +197,12 @@ DOUBTFUL = {
         lambda: Network(cut=["relay2"], relay2={"wait_for_feedback": False}),
         "but relay2 does not",
     ),
+    "a free first relay left out": (
+        lambda: Network(
+            cut=["relay0"], relay0={"wait_for_feedback": False}, selector={"hold_first": False}
+        ),
+        "but relay0 does not",
+    ),
     "not encoded": (
         lambda: Network(ALAMOUTI, relay3={"alamouti_encode": False}),
         "relay2 and relay3 are a pair, but send the same half",

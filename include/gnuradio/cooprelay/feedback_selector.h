@@ -19,6 +19,9 @@ struct selector_options {
     //! How many frames ahead to predict: the age of the feedback when the relays use it. On radios
     //! it is only the start, and the measured age takes its place.
     int horizon = 0;
+    //! False lets group 0 leave +1, so that each word differs as little as it can from the last.
+    //! That helps where relays miss a word or take it up late. Every relay then needs the feedback.
+    bool hold_first = true;
 };
 
 /*!

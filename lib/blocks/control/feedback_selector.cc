@@ -39,8 +39,10 @@ public:
         : feedback_selector("feedback_selector", no_streams(), no_streams()),
           d_format(format),
           d_options(options),
-          d_policy(
-              format, horizon_of(options), require_probability("hysteresis", options.hysteresis)),
+          d_policy(format,
+                   horizon_of(options),
+                   require_probability("hysteresis", options.hysteresis),
+                   options.hold_first),
           d_word{ format.phase_bits(), std::vector<int>(format.groups()) }
     {
         set_phase_selector(std::move(selector));
@@ -88,6 +90,7 @@ private:
         part.kind = wiring::role::selector;
         part.format = d_format;
         part.predicts = d_options.predictor != "none";
+        part.holds_first = d_options.hold_first;
         part.delay = d_options.horizon;
     }
 

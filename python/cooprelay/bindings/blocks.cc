@@ -186,9 +186,11 @@ void bind_destination(py::module& module)
                          const py::object& method,
                          double hysteresis,
                          word predictor,
-                         whole horizon) {
-            return feedback_selector::make_phased(
-                format, selector_for(format, method), { hysteresis, predictor, horizon });
+                         whole horizon,
+                         bool hold_first) {
+            return feedback_selector::make_phased(format,
+                                                  selector_for(format, method),
+                                                  { hysteresis, predictor, horizon, hold_first });
         }))
         .def("_set_selector",
              [](feedback_selector& block, const frame_format& format, const py::object& method) {

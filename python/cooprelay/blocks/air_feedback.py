@@ -182,7 +182,7 @@ class air_feedback_receiver(AirListener):
         super().__init__(format, key_file, False, self._pass_on)
         self._index = integer(0, format.frame.relays - 1)("index", index)
         self._bits = format.frame.phase_bits
-        self._places = range((format.frame.groups - 1) * self._bits)
+        self._places = range(format.frame.groups * self._bits)
         for port in ("feedback", "repeat"):
             self._pass_out(port, self._reader)
 

@@ -26,6 +26,7 @@ class Decoding(Composite):
         tracking: float = 0,
         hysteresis: float = 0,
         settling_frames: int = 0,
+        hold_first: bool = True,
     ) -> None:
         # The soft bits are always output 3, and fill the place of the bytes if there are none.
         soft = FLOAT * format.bits_per_symbol
@@ -49,7 +50,12 @@ class Decoding(Composite):
             estimator = self._add(_native.path_estimator(format))
             self._selector = self._add(
                 feedback_selector(
-                    format, selector, hysteresis, predictor=predictor, horizon=horizon
+                    format,
+                    selector,
+                    hysteresis,
+                    predictor=predictor,
+                    horizon=horizon,
+                    hold_first=hold_first,
                 )
             )
             self._equaliser = self._add(_native.combiner(format, tracking=tracking))

@@ -23,6 +23,9 @@ class feedback_selector(_native.feedback_selector):
         predictor: "linear" learns how the paths move, and chooses for those that it expects when
             the feedback is used. "none" chooses for those that were measured.
         horizon: How many frames ahead to predict. Give it the feedback channel's delay.
+        hold_first: True keeps the first relay or pair at +1. False lets it change too, so that each
+            word differs as little as it can from the last. That is better on radios, where relays
+            may take up a word in different bursts, but relay 0 must then get the feedback too.
     """
 
     def __init__(
@@ -33,9 +36,10 @@ class feedback_selector(_native.feedback_selector):
         *,
         predictor: str = "none",
         horizon: int = 0,
+        hold_first: bool = True,
     ) -> None:
         selector = resolve_selector(method, format.groups, format.phase_bits)
-        super().__init__(format, selector, hysteresis, predictor, horizon)
+        super().__init__(format, selector, hysteresis, predictor, horizon, hold_first)
         self._format = format
 
     def set_method(self, method: str | Rule) -> None:

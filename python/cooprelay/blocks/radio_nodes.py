@@ -209,6 +209,10 @@ class radio_destination(Decoding):
         predictor: "linear" chooses for the channels that it expects when the relays use the
             feedback, and "none" for those that it measured. None means "linear", unless the scheme
             is differential.
+        hold_first: True keeps the first relay or pair at +1. False lets it change too, so that each
+            word differs as little as it can from the last. That is better on radios, where relays
+            may take up a word in different bursts, but relay 0 must then get the feedback too.
+            A differential scheme always keeps it at +1.
     """
 
     def __init__(
@@ -218,6 +222,7 @@ class radio_destination(Decoding):
         packets: bool = True,
         *,
         predictor: str | None = None,
+        hold_first: bool = True,
     ) -> None:
         receiver = _native.burst_receiver(format, "relays")
         predictor = predictor or ("none" if format.frame.differential else "linear")
@@ -236,6 +241,7 @@ class radio_destination(Decoding):
             tracking=PHASE_TRACKING,
             hysteresis=HYSTERESIS,
             settling_frames=taken_in + 3,
+            hold_first=hold_first,
         )
         self._receiver, self._has_signs = receiver, format.frame.phase_bits == 1
         self._period = format.period

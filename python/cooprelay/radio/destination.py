@@ -38,7 +38,7 @@ class Decoder:
     def __init__(self, top: Any, samples: Any, scenario: Scenario, packets: bool) -> None:
         format = burst_format_of(scenario)
         self.block = radio_destination(
-            format, scenario.selector, packets, predictor=scenario.predictor
+            format, scenario.selector, packets, predictor=scenario.predictor, hold_first=False
         )
         self._collector, self._watch = _native.pdu_collector(), BurstWatch(format, not packets)
         self._top, self._format, self._packets = top, format, packets

@@ -42,7 +42,7 @@ class Acknowledgement:
 @dataclass(frozen=True)
 class Phases:
     phase_bits: int
-    #: The word as the feedback kernel codes it: `phase_bits` for each group but the first.
+    #: The word as the feedback kernel codes it: `phase_bits` for each group.
     bits: tuple[int, ...]
 
 
@@ -78,7 +78,7 @@ def encode(envelope: Envelope, key: bytes) -> bytes:
             )
         case Phases(phase_bits, bits):
             packed = sum(bit << place for place, bit in enumerate(bits)).to_bytes(32, "big")
-            kind, body = 3, _PHASES.pack(1 + len(bits) // phase_bits, phase_bits, packed)
+            kind, body = 3, _PHASES.pack(len(bits) // phase_bits, phase_bits, packed)
     content = _HEADER.pack(MAGIC, VERSION, kind, envelope.nonce, envelope.counter) + body
     return content + _mac(key, content)
 
@@ -110,7 +110,7 @@ def _message(kind: int, body: bytes) -> Message:
         return Signs(tuple(-1 if negative >> group & 1 else 1 for group in range(groups)))
     if kind == 3:
         groups, phase_bits, packed = _PHASES.unpack(body)
-        number, count = int.from_bytes(packed, "big"), (groups - 1) * phase_bits
+        number, count = int.from_bytes(packed, "big"), groups * phase_bits
         if not (1 <= groups <= 64 and 2 <= phase_bits <= 4) or number >> count:
             raise Rejected("malformed")
         return Phases(phase_bits, tuple(number >> place & 1 for place in range(count)))

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "word.h"
+
+#include <vector>
+
+namespace gr::cooprelay {
+
+/*!
+ * \brief Turns all weights of a word alike, so that the combined channel changes least.
+ *
+ * That costs no power. But relays on radios do not all take up a word in the same burst. Were
+ * group 0 held at +1, changing it alone would mean changing all the others, and a half that had
+ * done so would cancel the half that had not.
+ */
+class gentle_change
+{
+public:
+    //! \p paths is [group][group_size].
+    void turn(const std::vector<cdouble>& paths, feedback_word& word)
+    {
+        const int phases = 1 << word.bits, size = paths.size() / word.indices.size();
+        cdouble before[2], after[2];
+        for (std::size_t i = 0; i < paths.size() && !d_sent.empty(); ++i) {
+            before[i % size] += weight_of(d_sent[i / size], word.bits) * paths[i];
+            after[i % size] += weight_of(word.indices[i / size], word.bits) * paths[i];
+        }
+        const cdouble apart = before[0] * std::conj(after[0]) + before[1] * std::conj(after[1]);
+        if (std::isnormal(std::norm(apart)))
+            d_turn = std::lround(std::arg(apart) / (2 * pi) * phases);
+        for (int& index : word.indices)
+            index = (index + d_turn) & (phases - 1);
+        d_sent = word.indices;
+    }
+
+private:
+    std::vector<int> d_sent;
+    int d_turn = 0;
+};
+
+} // namespace gr::cooprelay
