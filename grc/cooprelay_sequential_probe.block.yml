@@ -59,6 +59,6 @@ cpp_templates:
 documentation: |-
   Chooses the signs of a differential scheme, from received power alone. One relay or pair after another tries the sign -1, and keeps it if the received power rises. Connect "feedback" to the relays.
 
-  Enabled: No keeps every sign at +1. Settling is 0 in simulation; for relays that do not wait, it is the frames that new signs take to show.
+  Enabled: No keeps every sign at +1. Settling is 0 in simulation; for relays that do not wait, it is the most frames that new signs take to show.
 
 file_format: 1

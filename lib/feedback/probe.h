@@ -39,7 +39,7 @@ private:
 };
 
 //! For relays that do not wait: step k flips the sign that group k holds, and the best flip is
-//! kept. The frames that it takes to show are passed over.
+//! kept. Frames are then passed over until it shows.
 class settling_probe
 {
 public:
@@ -53,14 +53,18 @@ public:
     {
         // A flip must stand out from the noise, since a wrong one lasts for several frames.
         constexpr float margin = 1.1f;
-        d_powers[step] = step == 0 ? margin * power : power;
+        d_powers[step] = power;
         if (step + 1 < int(d_powers.size()))
             return std::nullopt;
+        // Once the relays hold the last flip, trying it again undoes it, and loses power.
+        if (d_powers[0] > margin * d_powers[d_flipped])
+            d_settled_frame = 0;
+        d_powers[0] *= margin;
         const int best = std::max_element(d_powers.begin(), d_powers.end()) - d_powers.begin();
         if (!enabled) {
             std::fill(d_indices.begin(), d_indices.end(), 0);
         } else if (best > 0 && frame >= d_settled_frame) {
-            d_indices[best] ^= 1;
+            d_indices[d_flipped = best] ^= 1;
             d_settled_frame = frame + 1 + d_settling_frames;
         }
         return feedback_word{ 1, d_indices, frame };
@@ -69,6 +73,7 @@ public:
 private:
     const int d_settling_frames;
     std::uint64_t d_settled_frame = 0;
+    int d_flipped = 0;
     std::vector<float> d_powers;
     std::vector<int> d_indices;
 };

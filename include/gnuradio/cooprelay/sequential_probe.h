@@ -25,9 +25,9 @@ public:
      * \param format the network's frame_format, with a differential scheme
      * \param enabled false keeps every sign at +1, for a comparison without feedback
      * \param settling_frames 0 if the relays wait for feedback, as in simulation. Otherwise, the
-     *        number of frames that new signs take to show. Each step then flips one of the signs
-     *        that the relays hold; the best flip is kept if it gains 10%, and this many frames are
-     *        passed over.
+     *        most frames that new signs take to show. Each step then flips one of the signs that
+     *        the relays hold. The best flip is kept if it gains 10%, and frames are passed over
+     *        until it shows, or this many have gone by.
      */
     static sptr make(const frame_format& format, bool enabled = true, int settling_frames = 0);
 

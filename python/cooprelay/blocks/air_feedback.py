@@ -48,22 +48,23 @@ class _Writer(WordHolder):
         self._seal, self._cutter = _seal_for(format, key_file), Cutter(format.frame.relays)
         self._shape = format.frame.groups, format.frame.phase_bits
         self.acknowledgement: Acknowledgement | None = None
-        self.messages = 0
+        self._since_piece = 0
         self.message_port_register_out(MESSAGE)
 
     def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
         if not self._seal.may_close():
             return
         known = self.acknowledgement
-        if known and (not word or self.messages % PIECE_EVERY == 0):
-            message = self._cutter.next_piece(known)
+        # A new word goes first, but only once, or quick fading would starve the source.
+        if known and (not word or self._since_piece >= PIECE_EVERY + changed):
+            message, self._since_piece = self._cutter.next_piece(known), 0
         elif word and (len(word.indices), word.bits) == self._shape:
             message = Message(WORD, sum(bit << place for place, bit in enumerate(word.to_bits())))
         else:
             if word:
                 self._refuse()
             return
-        data, self.messages = self._seal.close(message), self.messages + 1
+        data, self._since_piece = self._seal.close(message), self._since_piece + 1
         slot = pmt.PMT_F if frame is None else pmt.from_uint64(frame)
         self.message_port_pub(MESSAGE, pmt.cons(slot, pmt.init_u8vector(len(data), list(data))))
 
