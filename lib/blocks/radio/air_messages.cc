@@ -6,8 +6,7 @@
 #include "waveform/message_code.h"
 
 #include <algorithm>
-#include <iterator>
-#include <map>
+#include <optional>
 #include <utility>
 
 namespace gr::cooprelay {
@@ -17,32 +16,29 @@ class message_encoder : public guarded_block
 {
 public:
     explicit message_encoder(const burst_format& format)
-        : guarded_block("message_encoder", complex_streams(), complex_streams()),
-          d_bytes(format.message_bytes())
+        : guarded_block("message_encoder", complex_streams(), complex_streams()), d_format(format)
     {
         set_tag_propagation_policy(TPP_DONT);
-        set_output_multiple(message_symbols(d_bytes));
+        set_output_multiple(message_symbols(format.message_bytes()));
         on_message(names().message, [this](const pmt::pmt_t& message) {
             d_slot = to_count(pmt::car(message));
             d_message = pmt::u8vector_elements(pmt::cdr(message));
-            d_message.resize(d_bytes);
+            d_message.resize(d_format.message_bytes());
         });
     }
 
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = due() == d_arrivals.end();
-    }
+    void forecast(int, gr_vector_int& required) override { required[0] = !due(); }
 
 private:
-    using arrivals = std::map<std::uint64_t, pmt::pmt_t>;
-
-    //! The burst that the waiting message answers: the one that it names, or else the newest.
-    arrivals::iterator due()
+    //! The slot that the waiting message answers: the one that it names, or else the newest. A
+    //! word is ready before its own burst has ended, so the burst before that can give the time.
+    std::optional<std::uint64_t> due() const
     {
-        if (d_message.empty() || d_arrivals.empty())
-            return d_arrivals.end();
-        return d_slot ? d_arrivals.find(*d_slot) : std::prev(d_arrivals.end());
+        if (d_message.empty() || !d_arrival)
+            return std::nullopt;
+        const std::uint64_t slot = d_slot.value_or(d_arrival_slot);
+        const bool is_open = slot >= d_first_unanswered && slot <= d_arrival_slot + 1;
+        return is_open ? std::optional(slot) : std::nullopt;
     }
 
     int process(int,
@@ -50,32 +46,35 @@ private:
                 const gr_vector_const_void_star&,
                 const gr_vector_void_star& outputs) override
     {
-        note_arrivals(available[0]);
+        note_arrival(available[0]);
         consume_each(available[0]);
-        const auto answered = due();
-        if (answered == d_arrivals.end())
+        const auto slot = due();
+        if (!slot)
             return 0;
-        add_item_tag(0, nitems_written(0), names().arrival, answered->second);
-        d_arrivals.erase(d_arrivals.begin(), std::next(answered));
+        d_first_unanswered = *slot + 1;
+        arrival answered = *d_arrival;
+        answered.time =
+            answered.later(d_format, std::int64_t(*slot - d_arrival_slot) * d_format.period());
+        add_item_tag(0, nitems_written(0), names().arrival, answered.to_pmt());
         const std::vector<cfloat> symbols = encode_message(std::exchange(d_message, {}));
         std::copy(symbols.begin(), symbols.end(), static_cast<cfloat*>(outputs[0]));
         return symbols.size();
     }
 
-    void note_arrivals(int count)
+    void note_arrival(int count)
     {
-        constexpr std::size_t most_kept = 64;
         std::vector<gr::tag_t> slots, times;
         get_tags_in_window(slots, 0, 0, count, names().slot);
         get_tags_in_window(times, 0, 0, count, names().arrival);
-        for (std::size_t i = 0; i < std::min(slots.size(), times.size()); ++i)
-            d_arrivals[pmt::to_uint64(slots[i].value)] = times[i].value;
-        while (d_arrivals.size() > most_kept)
-            d_arrivals.erase(d_arrivals.begin());
+        if (slots.empty() || times.empty())
+            return;
+        d_arrival_slot = pmt::to_uint64(slots.back().value);
+        d_arrival = arrival::parse(times.back().value);
     }
 
-    const int d_bytes;
-    arrivals d_arrivals;
+    const burst_format d_format;
+    std::optional<arrival> d_arrival;
+    std::uint64_t d_arrival_slot = 0, d_first_unanswered = 0;
     std::optional<std::uint64_t> d_slot;
     std::vector<std::uint8_t> d_message;
 };

@@ -31,9 +31,10 @@ class Decoding(Composite):
         # The soft bits are always output 3, and fill the place of the bytes if there are none.
         soft = FLOAT * format.bits_per_symbol
         super().__init__(name, [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
-        frames = self
+        frames: Any = self
+        soundings: Any = self
         if front_end:
-            frames = self._add(front_end)
+            frames, soundings = self._add(front_end), (front_end, 1)
             self.connect(self, front_end)
 
         self._differential = format.differential
@@ -44,7 +45,7 @@ class Decoding(Composite):
                 )
             self._selector = self._add(_native.sequential_probe(format, True, settling_frames))
             self._equaliser = self._add(_native.differential_decoder(format))
-            self.connect(frames, self._selector)
+            self.connect(soundings, self._selector)
             self.set_selector(selector)
         else:
             estimator = self._add(_native.path_estimator(format))
@@ -59,7 +60,7 @@ class Decoding(Composite):
                 )
             )
             self._equaliser = self._add(_native.combiner(format, tracking=tracking))
-            self.connect((front_end, 1) if front_end else self, estimator)
+            self.connect(soundings, estimator)
             self.msg_connect(estimator, "paths", self._selector, "paths")
             if front_end:
                 self._pass_out("paths", estimator)
