@@ -69,6 +69,9 @@ protected:
     //! Whether no relay waits for each answer of this block, so that it may skip some.
     bool only_newest_matters() const { return d_only_newest_matters; }
 
+    //! Whether relays of this network wait for the feedback in every frame.
+    bool in_lockstep() const { return d_in_lockstep; }
+
     //! Registers an input port, with its handler under guard.
     void on_message(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler);
     void drain_messages();
@@ -90,10 +93,11 @@ private:
     std::string label() const;
     void fail(const std::string& reason, bool log = true);
     void check_network(bool starting);
+    void schedule_thread();
 
     std::vector<pmt::pmt_t> d_ports;
     std::atomic<bool> d_sender_finished{ false };
-    std::atomic<bool> d_failed{ false };
+    std::atomic<bool> d_failed{ false }, d_in_lockstep{ false }, d_thread_is_new{ false };
     std::string d_failure, d_label;
     mutable std::mutex d_notes_mutex;
     mutable std::set<std::string> d_warned;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include "lockstep.h"
 #include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
@@ -101,11 +102,18 @@ void guarded_block::fail(const std::string& reason, bool log)
     notify_msg_neighbors();
 }
 
+void guarded_block::schedule_thread()
+{
+    if (d_in_lockstep && d_thread_is_new.exchange(false))
+        lockstep::join();
+}
+
 int guarded_block::general_work(int noutput_items,
                                 gr_vector_int& ninput_items,
                                 gr_vector_const_void_star& input_items,
                                 gr_vector_void_star& output_items)
 {
+    schedule_thread();
     try {
         using clock = std::chrono::steady_clock;
         if (auto due = d_recheck_at.load(std::memory_order_relaxed);
@@ -134,6 +142,7 @@ void guarded_block::on_message(const pmt::pmt_t& port,
     message_port_register_in(port);
     d_ports.push_back(port);
     set_msg_handler(port, [this, handler = std::move(handler)](const pmt::pmt_t& message) {
+        schedule_thread();
         try {
             if (!d_failed)
                 handler(message);

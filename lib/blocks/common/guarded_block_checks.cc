@@ -19,6 +19,7 @@ std::mutex check_mutex;
 bool guarded_block::start()
 {
     forget_finished_sender();
+    d_thread_is_new = true;
     if (detail()->ninputs() + detail()->noutputs() > 0)
         check_network(true);
     return true;
@@ -63,6 +64,9 @@ void guarded_block::check_network(bool starting)
     const auto block_of = [](const wiring::part& part) -> guarded_block& {
         return static_cast<guarded_block&>(*part.block);
     };
+    const bool in_lockstep = std::any_of(all.begin(), all.end(), [](const wiring::part& part) {
+        return part.kind == wiring::role::relay && part.waits && part.format->lead() == 0;
+    });
     wiring::findings found;
     for (const wiring::part& part : all) {
         if (!starting && block_of(part).d_recheck_at.load() > std::chrono::steady_clock::now())
@@ -82,6 +86,7 @@ void guarded_block::check_network(bool starting)
             wiring::check_restart(part, found);
         }
         block_of(part).d_checked = true;
+        block_of(part).d_in_lockstep = in_lockstep;
         block_of(part).d_recheck_at = std::chrono::steady_clock::time_point();
         block_of(part).d_only_newest_matters =
             part.kind == wiring::role::selector && wiring::only_newest_matters(part, all);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/common/lockstep.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/streams.h"
 #include "kernel/beliefs.h"
@@ -101,6 +102,8 @@ private:
             d_cursor.advance(count);
         }
         this->consume_each(consumed);
+        if (this->in_lockstep() && produced > 0 && consumed == available[0])
+            lockstep::let_gather(consumed);
         return produced;
     }
 

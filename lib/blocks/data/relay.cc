@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/relay.h>
 
+#include "blocks/common/lockstep.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/streams.h"
 #include "feedback/holding.h"
@@ -257,6 +258,8 @@ private:
         using seconds = std::chrono::duration<double>;
         constexpr seconds grace = 500ms; // other senders may still be at work
         seconds waited = 0s;
+        if (in_lockstep())
+            lockstep::linger([this] { return nmsgs(names().feedback) > 0; });
         for (drain_messages(); !open_section(); drain_messages()) {
             if (detail()->output(0)->done() || (sender_finished() && waited > grace))
                 return false;
