@@ -47,7 +47,9 @@ class Relaxation:
             normalize=False,
         )
         # The same hyperplanes for every draw, so that the signs depend on the paths alone.
-        self._hyperplanes = np.random.RandomState(0).standard_normal((groups, ROUNDINGS))
+        # The first column makes room for the solution's own main direction.
+        drawn = np.random.RandomState(0).standard_normal((groups, ROUNDINGS))
+        self._hyperplanes = np.pad(drawn, ((0, 0), (1, 0)))
 
     def __call__(self, paths: np.ndarray) -> np.ndarray:
         signs = np.ones(paths.shape[:2], dtype=np.int8)
@@ -67,8 +69,9 @@ class Relaxation:
         outers[:, self._rows, self._columns] = packed / self._packing
         values, vectors = np.linalg.eigh(outers, UPLO="U")
         roots = vectors * np.sqrt(np.clip(values, 0, None))[:, None] @ vectors.transpose(0, 2, 1)
-        directions = np.concatenate([vectors[..., -1:], roots @ self._hyperplanes], axis=2)
-        candidates = np.copysign(1, directions)
+        candidates = roots @ self._hyperplanes
+        candidates[..., 0] = vectors[..., -1]
+        np.copysign(1, candidates, out=candidates)  # fresh memory would stall the other threads
         powers = np.sum((parts.transpose(0, 2, 1) @ candidates) ** 2, axis=1)
         best = candidates[np.arange(len(paths)), :, powers.argmax(axis=1)]
         return best * best[:, :1]
