@@ -69,22 +69,24 @@ def test_without_noise_the_probe_is_the_papers_algorithm(scheme, size):
     assert bank.signs() == np.repeat(signs, size)[:relays].tolist()
 
 
-@pytest.mark.parametrize(("age", "second_flip"), [(1, 1), (3, 3), (20, None)])
-def test_a_settling_probe_goes_on_as_soon_as_its_flip_shows(age, second_flip):
+@pytest.mark.parametrize(
+    ("age", "last"), [(1, [1, -1, -1]), (3, [1, -1, -1]), (20, [1, 1, 1])], ids=str
+)
+def test_a_settling_probe_goes_on_when_its_flip_shows_or_its_time_is_up(age, last):
     format = cooprelay.frame_format(3, "differential", payload_symbols=8)
     paths, length = np.array([1, -0.5, -0.25]), format.sounding_symbols
-    frames = np.zeros((8, format.frame_symbols), complex)
+    frames = np.zeros((min(age, 6) + 1, format.frame_symbols), complex)
     for number, frame in enumerate(frames):
         held = paths * [1, 1 if number < age else -1, 1]
         trials = held.sum() - 2 * held * [0, 1, 1]
         frame[: 3 * length] = np.repeat(trials, length)
     top, words = gr.top_block(), flow.Messages()
-    probe = cooprelay.sequential_probe(format, settling_frames=10)
-    top.connect(flow.source_of(frames.ravel()[: (age + 1) * format.frame_symbols]), probe)
+    probe = cooprelay.sequential_probe(format, settling_frames=5)
+    top.connect(flow.source_of(frames.ravel()), probe)
     top.msg_connect(probe, "feedback", words, "in")
     with flow.running(top):
-        flow.wait_until(lambda: len(words.received) == min(age + 1, len(frames)))
-    expected = [[1, -1, -1 if n == second_flip else 1] for n in range(len(words.received))]
+        flow.wait_until(lambda: len(words.received) == len(frames))
+    expected = [[1, -1, 1]] * (len(frames) - 1) + [last]
     assert [list(word["signs"]) for word in words.received] == expected
 
 

@@ -9,6 +9,7 @@ import pmt
 import pytest
 
 from gnuradio import blocks, cooprelay, gr
+from gnuradio.cooprelay.blocks.air_feedback import AcknowledgingSender, AirListener
 from gnuradio.cooprelay.side_channel.air_acknowledgements import Cutter, Joiner, repeater_of
 from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
 from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
@@ -89,15 +90,12 @@ def test_pieces_never_claim_a_packet_that_has_not_come(loss):
     assert sink.getvalue() == content and repeaters == {0, 1, 2}
 
 
-def bursts_of(format, words, key_file=""):
-    """The samples of each answer, and when it is to leave."""
-    sender, sink, top = (
-        cooprelay.air_feedback_sender(format, key_file),
-        blocks.vector_sink_c(),
-        gr.top_block(),
-    )
+def bursts_of(format, words, key_file="", sender=None):
+    """The samples of each answer, and when it is to leave. The last word's burst never ends."""
+    sender = sender or cooprelay.air_feedback_sender(format, key_file)
+    sink, top = blocks.vector_sink_c(), gr.top_block()
     tags, feed = [], cooprelay.feedback_channel()
-    for slot in range(len(words)):
+    for slot in range(len(words) - 1):
         time = [pmt.from_uint64(7), *map(pmt.from_double, (slot * format.period, 0, 0))]
         tags += [flow.tag(slot, "slot", pmt.from_uint64(slot))]
         tags += [flow.tag(slot, "arrival", pmt.make_tuple(*time))]
@@ -113,6 +111,21 @@ def bursts_of(format, words, key_file=""):
         flow.wait_until(lambda: len(sink.data()) == sum(lengths))
     times = [sum(pmt.to_python(tag.value)) for tag in sink.tags() if pmt.is_tuple(tag.value)]
     return np.reshape(sink.data(), (len(words), -1)), np.array(times)
+
+
+@pytest.mark.parametrize(("changes", "pieces"), [(False, [5, 10]), (True, [6, 12])])
+def test_a_new_word_goes_before_a_piece_of_an_acknowledgement_but_only_once(changes, pieces):
+    format = cooprelay.burst_format(cooprelay.frame_format(2, phase_bits=4), feedback="air")
+    sender = AcknowledgingSender(format)
+    sender.acknowledge(FileReceiver(io.BytesIO()).acknowledgement(RECEIVING))
+    words = [[0, number * changes] for number in range(14)]
+    samples = np.pad(bursts_of(format, words, sender=sender)[0], ((0, 0), (500, 500))).ravel()
+    top, kinds = gr.top_block(), []
+    listener = AirListener(format, "", False, lambda message, _: kinds.append(message.kind))
+    top.connect(flow.source_of(samples), listener)
+    with flow.running(top):
+        flow.wait_until(lambda: len(kinds) == len(words))
+    assert [number for number, kind in enumerate(kinds) if kind != WORD] == pieces
 
 
 def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(tmp_path, capsys):
@@ -157,7 +170,7 @@ def test_the_blocks_need_a_format_with_a_slot_for_them():
 
 def test_bursts_of_noise_behind_a_true_sync_field_are_only_counted():
     format = cooprelay.burst_format(cooprelay.frame_format(2, phase_bits=4), feedback="air")
-    bursts = np.repeat(bursts_of(format, [[0, 1]])[0], 500, axis=0)
+    bursts = np.repeat(bursts_of(format, [[0, 1]] * 2)[0], 250, axis=0)
     bursts[:, 240:] = 0.15 * gaussian(np.random.default_rng(4), *bursts[:, 240:].shape)
     top, receiver = gr.top_block(), cooprelay.air_feedback_receiver(format, 0)
     top.connect(flow.source_of(np.pad(bursts, ((0, 0), (200, 200))).ravel()), receiver)

@@ -9,14 +9,29 @@
 // A loop without a lead hands every frame from thread to thread, and waking them sets its rate.
 namespace gr::cooprelay::lockstep {
 
-//! For a block outside the loop, which has taken \p samples and has no more. While it naps, a few
-//! frames gather, and it and all behind it are woken once for them.
-inline void let_gather(int samples)
+//! Lets a block outside the loop nap while a few frames gather, so that it and all behind it are
+//! woken once for them.
+class gatherer
 {
-    constexpr int worth_waking = 16384;
-    if (samples < worth_waking)
-        std::this_thread::sleep_for(std::chrono::microseconds(500));
-}
+public:
+    //! The block has taken all \p samples that its input held, which has room for \p capacity.
+    void ran_dry(int samples, int capacity, int frame_symbols)
+    {
+        constexpr int calls_between_tries = 100;
+        // Few frames or a full buffer: the loop is slow anyway, or it had to wait for this block.
+        if (d_napped && (samples < 3 * frame_symbols || samples > capacity - frame_symbols))
+            d_calls_to_skip = calls_between_tries;
+        d_napped = d_calls_to_skip == 0;
+        if (d_napped)
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        else
+            --d_calls_to_skip;
+    }
+
+private:
+    bool d_napped = false;
+    int d_calls_to_skip = 0;
+};
 
 #ifdef SCHED_BATCH
 

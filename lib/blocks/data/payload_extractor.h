@@ -8,6 +8,8 @@
 #include "kernel/frame_cursor.h"
 #include "wiring/part.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/cooprelay/guarded_block.h>
 
 #include <algorithm>
@@ -103,7 +105,9 @@ private:
         }
         this->consume_each(consumed);
         if (this->in_lockstep() && produced > 0 && consumed == available[0])
-            lockstep::let_gather(consumed);
+            d_gatherer.ran_dry(consumed,
+                               this->detail()->input(0)->max_possible_items_available(),
+                               d_format.frame_symbols());
         return produced;
     }
 
@@ -131,6 +135,7 @@ private:
     }
 
     float d_freedom = 0;
+    lockstep::gatherer d_gatherer;
     frame_cursor d_cursor;
     std::vector<cfloat> d_pilots;
     std::vector<gr::tag_t> d_tags, d_held_tags;

@@ -68,7 +68,9 @@ private:
         get_tags_in_window(times, 0, 0, count, names().arrival);
         if (slots.empty() || times.empty())
             return;
-        d_arrival_slot = pmt::to_uint64(slots.back().value);
+        const std::uint64_t slot = pmt::to_uint64(slots.back().value);
+        if (slot < std::exchange(d_arrival_slot, slot)) // a new receiver counts from 0
+            d_first_unanswered = 0;
         d_arrival = arrival::parse(times.back().value);
     }
 

@@ -53,7 +53,11 @@ private:
         const auto feedback = feedback_message::parse(message);
         if (!feedback || feedback->word.indices.empty())
             return;
-        const std::vector<int>& indices = feedback->word.indices;
+        // Against group 0, so that the measure is the same whether or not that one is held.
+        std::vector<int> indices;
+        for (const int index : feedback->word.indices)
+            indices.push_back((index - feedback->word.indices[0]) &
+                              ((1 << feedback->word.bits) - 1));
         if (indices.size() == d_indices.size() && indices.size() > 1) {
             const int changes = std::inner_product(indices.begin(),
                                                    indices.end(),
