@@ -141,9 +141,14 @@ def test_only_the_threads_of_a_loop_in_lockstep_become_batch_threads(lead, waits
         seen.add(os.sched_getscheduler(0))
         return np.ones(paths.shape[:2])
 
-    Loop(cooprelay.frame_format(lead=lead), 200, selector=rule, wait_for_feedback=waits).run()
-    in_lockstep = waits and lead == 0 and own == os.SCHED_OTHER
-    assert seen - {own} == ({os.SCHED_BATCH} if in_lockstep else set())
+    def changed():
+        Loop(cooprelay.frame_format(lead=lead), 200, selector=rule, wait_for_feedback=waits).run()
+        return seen - {own}
+
+    if waits and lead == 0 and own == os.SCHED_OTHER:
+        flow.wait_until(lambda: changed() == {os.SCHED_BATCH})  # only while the machine is not busy
+    else:
+        assert not changed()
     assert os.sched_getscheduler(0) == own
 
 

@@ -93,11 +93,10 @@ private:
     std::string label() const;
     void fail(const std::string& reason, bool log = true);
     void check_network(bool starting);
-    void schedule_thread();
 
     std::vector<pmt::pmt_t> d_ports;
     std::atomic<bool> d_sender_finished{ false };
-    std::atomic<bool> d_failed{ false }, d_in_lockstep{ false }, d_thread_is_new{ false };
+    std::atomic<bool> d_failed{ false }, d_in_lockstep{ false };
     std::string d_failure, d_label;
     mutable std::mutex d_notes_mutex;
     mutable std::set<std::string> d_warned;

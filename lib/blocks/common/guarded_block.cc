@@ -102,18 +102,13 @@ void guarded_block::fail(const std::string& reason, bool log)
     notify_msg_neighbors();
 }
 
-void guarded_block::schedule_thread()
-{
-    if (d_in_lockstep && d_thread_is_new.exchange(false))
-        lockstep::join();
-}
-
 int guarded_block::general_work(int noutput_items,
                                 gr_vector_int& ninput_items,
                                 gr_vector_const_void_star& input_items,
                                 gr_vector_void_star& output_items)
 {
-    schedule_thread();
+    if (d_in_lockstep)
+        lockstep::schedule_thread();
     try {
         using clock = std::chrono::steady_clock;
         if (auto due = d_recheck_at.load(std::memory_order_relaxed);
@@ -142,7 +137,8 @@ void guarded_block::on_message(const pmt::pmt_t& port,
     message_port_register_in(port);
     d_ports.push_back(port);
     set_msg_handler(port, [this, handler = std::move(handler)](const pmt::pmt_t& message) {
-        schedule_thread();
+        if (d_in_lockstep)
+            lockstep::schedule_thread();
         try {
             if (!d_failed)
                 handler(message);

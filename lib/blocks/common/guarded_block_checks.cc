@@ -19,7 +19,6 @@ std::mutex check_mutex;
 bool guarded_block::start()
 {
     forget_finished_sender();
-    d_thread_is_new = true;
     if (detail()->ninputs() + detail()->noutputs() > 0)
         check_network(true);
     return true;

@@ -3,8 +3,11 @@
 
 #include <sched.h>
 
+#include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <thread>
+#include <utility>
 
 // A loop without a lead hands every frame from thread to thread, and waking them sets its rate.
 namespace gr::cooprelay::lockstep {
@@ -33,35 +36,38 @@ private:
     int d_calls_to_skip = 0;
 };
 
-#ifdef SCHED_BATCH
+using clock = std::chrono::steady_clock;
 
-//! From now on this thread, when woken, lets the one that woke it finish. A policy that the user
-//! has chosen stays.
-inline void join()
-{
-    const sched_param none{};
-    if (sched_getscheduler(0) == SCHED_OTHER)
-        sched_setscheduler(0, SCHED_BATCH, &none);
-}
+//! Giving way pays only among our own short tasks. Beside a busy process it costs a time slice,
+//! so after each such loss the threads of this process behave as usual for much longer.
+inline std::atomic<clock::time_point> machine_busy_until{ {} };
 
 //! Gives way to other threads until \p has_come, for about as long as a sleep would cost.
 template <typename Condition>
 void linger(Condition has_come)
 {
-    const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
-    while (!has_come() && std::chrono::steady_clock::now() < until)
-        sched_yield();
+    using namespace std::chrono_literals;
+    const auto start = clock::now();
+    if (start < machine_busy_until.load())
+        return;
+    while (!has_come() && clock::now() < start + 100us)
+        std::this_thread::yield();
+    if (const auto taken = clock::now() - start; taken > 1ms)
+        machine_busy_until = start + std::min<clock::duration>(30 * taken, 1s);
 }
 
-#else
-
-inline void join() {}
-
-template <typename Condition>
-void linger(Condition)
+//! While the machine is not busy, this thread, when woken, lets the one that woke it finish. A
+//! policy that the user has chosen stays.
+inline void schedule_thread()
 {
-}
-
+#ifdef SCHED_BATCH
+    thread_local const bool is_ours = sched_getscheduler(0) == SCHED_OTHER;
+    thread_local bool gives_way = false;
+    const bool should = clock::now() >= machine_busy_until.load();
+    const sched_param none{};
+    if (is_ours && std::exchange(gives_way, should) != should)
+        sched_setscheduler(0, should ? SCHED_BATCH : SCHED_OTHER, &none);
 #endif
+}
 
 } // namespace gr::cooprelay::lockstep
