@@ -2,6 +2,7 @@
 """The test pattern: one fixed payload in every frame, so that a lost burst shifts nothing."""
 
 import hashlib
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,8 @@ TIMING_SLACK, CLOCK_SLACK = 4, 2e-4
 LATEST_SECONDS = 0.05
 #: A burst with this much more noise than those that follow is still unweighted: 2 dB.
 UNWEIGHTED_NOISE = 1.6
+#: A call for each burst would take a tenth of a core, and keep the feedback waiting for the GIL.
+GATHER_SECONDS, GATHER_LABELS = 0.03, 8192
 _ONES = np.array([label.bit_count() for label in range(256)])
 
 
@@ -87,6 +90,9 @@ class BurstWatch(gr.sync_block):
         self._frames += len(frames)
         for known, wrong in zip(tags, errors.sum(axis=1).tolist(), strict=True):
             self._take_burst(known, wrong)
+        # The first feedback is timed by the burst, and a quick radio must not fill the buffer.
+        if self._early is None and frames.size < GATHER_LABELS / 2:
+            time.sleep(min(GATHER_SECONDS, self._format.period * (GATHER_LABELS // size)))
         return frames.size
 
     def _take_burst(self, tags: dict[str, Any], wrong: int) -> None:
