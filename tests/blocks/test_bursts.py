@@ -197,6 +197,15 @@ def test_a_conjugating_relay_keeps_its_path_steady_despite_its_offset():
     assert np.min(np.abs(overlaps)) > 0.99 * np.sum(np.abs(frames[-1, :32]) ** 2)
 
 
+def test_pilots_that_are_a_symbol_late_on_radios_warn_and_the_stream_goes_on(capfd):
+    frame, bursts = formats()
+    heard = air(source_bursts(frame, bursts, 100)[1])
+    combiner, receiver = cooprelay.combiner(frame), cooprelay.burst_receiver(bursts, "source")
+    symbols = flow.through(heard, receiver, filter.fir_filter_ccf(1, [0.1, 1]), combiner)
+    assert len(symbols) == 100 * frame.payload_symbols and not combiner.failure()
+    assert "Calibrate each relay's delay" in "".join(capfd.readouterr())
+
+
 def test_a_loud_burst_is_scaled_down_and_counted():
     frame, bursts = formats()
     (sent, _), quiet = source_bursts(frame, bursts, 2)

@@ -183,6 +183,18 @@ def test_no_process_is_left_behind(tmp_path, stop):
     assert set(tmp_path.iterdir()) == {source, scenario}
 
 
+def test_a_destination_that_fails_midway_has_its_own_reason_told(tmp_path):
+    source = random_file(tmp_path / "in", 30_000)
+    scenario = scenario_file(tmp_path, "relays = 1\npower_db = 35")
+    process = start("testbed", source, tmp_path / "out", "--scenario", scenario)
+    flow.wait_until(lambda: any(draft.stat().st_size for draft in tmp_path.glob("*out*")), 60)
+    with source.open("r+b") as file:
+        file.seek(-100, os.SEEK_END)
+        file.write(bytes(100))
+    assert "destination: the file's digest is wrong" in process.communicate(timeout=60)[1]
+    assert process.returncode == 1 and not (tmp_path / "out").exists()
+
+
 def test_a_hopeless_link_fails_with_the_reason(tmp_path):
     source = random_file(tmp_path / "in", 100)
     scenario = scenario_file(tmp_path, "relays = 1\npower_db = -20\n[radio]\npatience = 2")

@@ -81,7 +81,15 @@ private:
 
     void observe(const cfloat* in, int count, int position) override
     {
-        if (const auto late = d_watch.add(in, count, position))
+        const auto late = d_watch.add(in, count, position);
+        // On radios that passes with the fades, and only costs the frames that it hits.
+        if (late && d_on_radio)
+            warn_once("alignment",
+                      fmt::format("some relays' bursts arrive {} symbols from the others', and "
+                                  "spoil frames. Calibrate each relay's delay, or lower the "
+                                  "symbol rate.",
+                                  std::abs(*late)));
+        else if (late)
             throw std::runtime_error(fmt::format(
                 "the frames arrive {} samples {}, but frames are found by counting. Undo the "
                 "shift of any filter or channel model with a Delay or a Skip Head, and let no "

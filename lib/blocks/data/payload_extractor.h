@@ -53,6 +53,8 @@ protected:
 
     const frame_format d_format;
     const int d_preview;
+    //! Whether a burst receiver has cut the frames.
+    bool d_on_radio = false;
 
 private:
     bool at_payload_start() const
@@ -116,11 +118,11 @@ private:
         const auto slot = std::find_if(d_held_tags.begin(), d_held_tags.end(), [](const auto& tag) {
             return tag.key == names().slot;
         });
+        d_on_radio = slot != d_held_tags.end();
         this->add_item_tag(0,
                            offset,
                            names().frame,
-                           slot == d_held_tags.end() ? pmt::from_uint64(d_cursor.frame())
-                                                     : slot->value);
+                           d_on_radio ? slot->value : pmt::from_uint64(d_cursor.frame()));
         const noise_estimate noise = begin_payload(d_pilots, preview);
         if (noise.power != 0)
             this->add_item_tag(0, offset, names().noise_power, pmt::from_double(noise.power));

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError
+from ..side_channel.file_transfer import DESTINATION_FAILED
 from .nodes import Host
 from .processes import STOP_SECONDS, stop_all
 
@@ -64,6 +65,9 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
             for status in nodes[pacer].statuses()[-1:]:
                 progress(_share_done(status, job))
             time.sleep(0.25)
+    if ends and nodes[pacer].last_words == DESTINATION_FAILED:
+        ends[0].stop()
+        host.require_alive(ends[0])
     host.require_alive(nodes[pacer])
     if job.output:
         host.wait(lambda: not ends[0].running, "the destination did not finish")

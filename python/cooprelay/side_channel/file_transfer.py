@@ -16,6 +16,7 @@ from .wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
 MAGIC = b"CRF1"
 MANIFEST = struct.Struct(">4sQ16s")
 UNKNOWN_FILE = bytes(8)
+DESTINATION_FAILED = "the destination could not keep the file; its own message says why"
 
 
 class FileSender:
@@ -51,7 +52,7 @@ class FileSender:
         if acknowledgement.file_id not in (UNKNOWN_FILE, self.file_id):
             raise JobError("the destination is receiving another file. Restart it.")
         if acknowledgement.state == FAILED:
-            raise JobError("the destination could not keep the file; its own message says why")
+            raise JobError(DESTINATION_FAILED)
         advance = acknowledgement.base - self._known.base
         if advance < 0 or self._known.held >> advance & ~acknowledgement.held:  # it has restarted
             self._in_flight.clear()
