@@ -154,7 +154,7 @@ private:
 void feed_back(const link_model& model, int group, int_lanes& indices, steered_batch& batch)
 {
     static_assert(lanes <= feedback_errors::most_frames);
-    if (model.feedback_error > 0)
+    if (model.feedback_error > 0 && group > 0) // group 0 has no bits
         feedback_errors(batch.frames.seed, model.feedback_error)
             .corrupt(batch.frames.first_frame, lanes, group, model.phase_bits, indices.data());
     if (model.phase_bits == 1)

@@ -32,6 +32,7 @@ public:
         for (int& index : word.indices)
             index = (index + d_turn) & (phases - 1);
         d_sent = word.indices;
+        word.holds_first = false;
     }
 
 private:

@@ -19,7 +19,7 @@ void feedback_errors::flip(
 void feedback_errors::corrupt(
     std::uint64_t first_frame, int count, int group, int bits, int* indices) const
 {
-    if (d_threshold == 0 || group == 0) // group 0 has no bits
+    if (d_threshold == 0)
         return;
     std::transform(indices, indices + count, indices, gray_code);
     for (int bit = 0; bit < bits; ++bit)
@@ -29,7 +29,7 @@ void feedback_errors::corrupt(
 
 void feedback_errors::corrupt(std::uint64_t frame, feedback_word& word) const
 {
-    for (std::size_t group = 0; group < word.indices.size(); ++group)
+    for (std::size_t group = word.holds_first; group < word.indices.size(); ++group)
         if (word.indices[group] != feedback_word::lost)
             corrupt(frame, 1, group, word.bits, &word.indices[group]);
 }

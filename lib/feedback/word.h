@@ -22,6 +22,8 @@ struct COOPRELAY_API feedback_word {
     std::optional<std::uint64_t> frame = {};
     //! Of a differential probe.
     int step = 0;
+    //! Whether group 0 stays at +1, and so needs no bits.
+    bool holds_first = true;
 
     //! From +1, -1, and 0 for lost.
     static feedback_word of_signs(const std::vector<int>& signs);

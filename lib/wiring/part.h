@@ -72,6 +72,8 @@ struct part {
     bool flips = false, loses = false, predicts = false;
     //! Whether a selector keeps group 0 at +1.
     bool holds_first = true;
+    //! Whether a combiner was given its channel, although it could estimate it.
+    bool ignores_pilots = false;
 
     // The rest comes from the flowgraph.
     gr::block_sptr block;

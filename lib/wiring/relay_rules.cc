@@ -187,6 +187,19 @@ auto last_links_of(const part& receiver)
     return ids;
 }
 
+void check_given_channel(const part& combiner, findings& found)
+{
+    for (const part* link : of_kind(upstream_until(combiner, role::framer), role::link))
+        if (combiner.ignores_pilots && link->fades)
+            return found.warn(
+                "channel",
+                combiner,
+                fmt::format("{} was given a fixed channel, but {} fades. Leave channel empty, so "
+                            "that the pilots give it.",
+                            combiner.label,
+                            link->label));
+}
+
 } // namespace
 
 void check_equalisers(const part& sounder, const network& all, findings& found)
@@ -227,6 +240,7 @@ void check_relays(const part& block, findings& found)
     check_pairs(block, last_hop, found);
     check_link_ids(block, found);
     check_shared_links(block, relays, found);
+    check_given_channel(block, found);
     check_noise(block, found);
 }
 

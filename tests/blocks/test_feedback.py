@@ -47,6 +47,18 @@ def test_the_selector_sends_the_indices_of_select_phases(scheme):
     assert {word["phase_bits"] for word in words} == {3} and "signs" not in words[0]
 
 
+@pytest.mark.parametrize(("hold_first", "signs"), [(True, [1, 1]), (False, [-1, 1])])
+def test_errors_hit_the_first_weight_only_if_it_is_fed_back(hold_first, signs):
+    selector = cooprelay.feedback_selector(frame_format(2), hold_first=hold_first)
+    top, channel, words = gr.top_block(), cooprelay.feedback_channel(1), flow.Messages()
+    top.msg_connect(selector, "feedback", channel, "feedback")
+    top.msg_connect(channel, "feedback", words, "in")
+    with flow.running(top):
+        flow.post(selector, "paths", {"frame": 0, "paths": np.array([1, -1], np.complex64)})
+        flow.wait_until(lambda: words.received)
+    assert words.received[0]["signs"].tolist() == signs
+
+
 def test_an_error_flips_one_bit_of_the_gray_code():
     count, rate, sent = 4000, 0.1, 5
     word = {"phases": [0, sent], "phase_bits": 3}

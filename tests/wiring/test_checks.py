@@ -203,6 +203,14 @@ DOUBTFUL = {
         ),
         "but relay0 does not",
     ),
+    "a fixed channel": (
+        lambda: Network(combiner={"channel": [1]}),
+        "combiner was given a fixed channel, but",
+    ),
+    "a shifted reference": (
+        lambda: Network(frames=250, before={("counter", 0): [blocks.delay(1, 3)]}),
+        "the signal is clear, but the bits differ as by chance",
+    ),
     "not encoded": (
         lambda: Network(ALAMOUTI, relay3={"alamouti_encode": False}),
         "relay2 and relay3 are a pair, but send the same half",

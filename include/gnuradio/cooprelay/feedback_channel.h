@@ -13,8 +13,8 @@ namespace gr::cooprelay {
  *
  * It stands between the destination and the relays, with a message port `feedback` in and out. A
  * lost message goes on marked as lost, so that a waiting relay needs no timer; the relay then
- * keeps its weight. The first relay or pair is the reference of the others, and gets no errors even
- * if its weight changes. The amplitude factors theta pass unharmed.
+ * keeps its weight. The first relay or pair has no feedback bits, and so no errors, unless the
+ * selector has hold_first off. The amplitude factors theta pass unharmed.
  */
 class COOPRELAY_API feedback_channel : public guarded_block
 {

@@ -110,6 +110,8 @@ pmt::pmt_t feedback_message::to_pmt() const
         if (word.bits > 1)
             add_entry(message, names().phase_bits, pmt::from_long(word.bits));
     }
+    if (!word.holds_first)
+        add_entry(message, names().hold_first, pmt::PMT_F);
     if (word.step)
         add_entry(message, names().step, pmt::from_long(word.step));
     if (word.frame)
@@ -136,6 +138,8 @@ std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& messag
             });
         if (key == names().phase_bits)
             bits = to_count(value).value_or(0);
+        if (key == names().hold_first)
+            word.holds_first = pmt::is_true(value);
         if (key == names().theta)
             return read_numbers(
                 value, parsed.theta, [](double theta) { return theta >= 0 && theta <= 1; });

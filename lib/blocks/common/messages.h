@@ -24,6 +24,7 @@ struct symbol_table {
     const pmt::pmt_t signs = pmt::mp("signs");
     const pmt::pmt_t phases = pmt::mp("phases");
     const pmt::pmt_t phase_bits = pmt::mp("phase_bits");
+    const pmt::pmt_t hold_first = pmt::mp("hold_first");
     const pmt::pmt_t theta = pmt::mp("theta");
     const pmt::pmt_t noise_power = pmt::mp("noise_power");
     const pmt::pmt_t noise_freedom = pmt::mp("noise_freedom");

@@ -46,6 +46,8 @@ private:
     {
         part.kind = wiring::role::combiner;
         part.format = d_format;
+        const std::lock_guard lock(d_channel_mutex);
+        part.ignores_pilots = !d_given.empty() && d_format.pilot_symbols() > 0;
     }
 
     noise_estimate begin_payload(const std::vector<cfloat>& pilots, const cfloat*) override
@@ -108,7 +110,7 @@ private:
     channel_belief d_channel;
     pilot_estimator d_estimator;
     channel_tracker d_tracker;
-    std::mutex d_channel_mutex;
+    mutable std::mutex d_channel_mutex;
     std::vector<cfloat> d_given;
     snr_meter d_meter;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/error_counter.h>
 
+#include "blocks/common/messages.h"
 #include "blocks/common/streams.h"
 #include "kernel/constellation.h"
 #include "kernel/require.h"
@@ -117,6 +118,29 @@ private:
                                   d_bits_seen == 1 ? "only 0 and 1" : "larger numbers"));
     }
 
+    void count_clear_frames(int count)
+    {
+        constexpr double clear_noise = 0.15;
+        std::vector<gr::tag_t> tags;
+        for (const int port : { 0, 1 }) {
+            get_tags_in_window(tags, port, 0, count, names().noise_power);
+            for (const gr::tag_t& tag : tags)
+                d_clear_frames += pmt::is_real(tag.value) &&
+                                  pmt::to_double(tag.value) < clear_noise &&
+                                  tag.offset < std::uint64_t(judged_frames) * d_frame_symbols;
+        }
+    }
+
+    //! Guesses from a signal that the receiver finds clear are no result of the channel.
+    void check_match()
+    {
+        if (d_clear_frames > judged_frames / 2 &&
+            d_early_errors > 0.4 * judged_frames * d_frame_bits)
+            warn_once("match",
+                      "the signal is clear, but the bits differ as by chance, so the inputs are "
+                      "not the same labels. Remove any delay or skip on one of them.");
+    }
+
     void begin_afresh() override { d_symbols = d_errors = d_checked = d_bits_seen = 0; }
 
     void describe(wiring::part& part) const override
@@ -139,6 +163,8 @@ private:
         d_waiting_since.reset();
         d_seconds_starved = 0;
         check_labels(sent, received, total);
+        if (d_frames < judged_frames)
+            count_clear_frames(total);
         const std::lock_guard lock(d_mutex);
         for (int done = 0; done < total;) {
             const int count = std::min(total - done, d_frame_symbols - d_symbols);
@@ -156,13 +182,19 @@ private:
     {
         d_recent[d_units.frames() % d_recent.size()] = d_errors;
         d_units.add_frame(d_frame_bits, d_errors);
+        d_early_errors += d_frames < judged_frames ? d_errors : 0;
+        if (++d_frames == judged_frames)
+            check_match();
         d_symbols = d_errors = 0;
     }
+
+    static constexpr int judged_frames = 200;
 
     const frame_format d_format;
     const int d_frame_symbols, d_frame_bits;
     int d_symbols = 0, d_errors = 0;
     int d_checked = 0, d_bits_seen = 0;
+    std::uint64_t d_frames = 0, d_clear_frames = 0, d_early_errors = 0;
     std::optional<clock::time_point> d_waiting_since;
     int d_seconds_starved = 0;
     bool d_stuck = false;

@@ -37,8 +37,13 @@ class Decoder:
 
     def __init__(self, top: Any, samples: Any, scenario: Scenario, packets: bool) -> None:
         format = burst_format_of(scenario)
+        # Simulated errors must hit the same bits as in `ber`, which has none for group 0.
         self.block = radio_destination(
-            format, scenario.selector, packets, predictor=scenario.predictor, hold_first=False
+            format,
+            scenario.selector,
+            packets,
+            predictor=scenario.predictor,
+            hold_first=scenario.feedback_error > 0,
         )
         self._collector, self._watch = _native.pdu_collector(), BurstWatch(format, not packets)
         self._top, self._format, self._packets = top, format, packets
