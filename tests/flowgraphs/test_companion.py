@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import yaml
 
-from support.command import ROOT, cooprelay
+from support.command import ROOT, cooprelay, start
 
 
 def changed(folder, example, change=None, **parameters):
@@ -44,6 +44,17 @@ def test_run_exits_with_1_for_any_flowgraph_that_fails(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     path = changed(tmp_path, "four_relays", **WRONG_DECODER, report={"code": "pass"})
     assert "modulation" in cooprelay("grc", path, "--run", status=1).stderr
+
+
+def test_copies_of_one_flowgraph_that_run_at_once_each_run_their_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    runs = []
+    for number, word in enumerate(("one", "two", "one")):
+        (folder := tmp_path / str(number)).mkdir()
+        path = changed(folder, "four_relays", report={"code": f"print('{word}')"})
+        runs.append(start("grc", path, "--run", "--frames", 10))
+    assert [each.communicate(timeout=100)[0] for each in runs] == ["one\n", "two\n", "one\n"]
+    assert len(list(tmp_path.glob("cooprelay/flowgraphs/*/four_relays.py"))) == 2
 
 
 def test_an_example_follows_a_change_of_its_format(tmp_path):

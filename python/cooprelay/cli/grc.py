@@ -2,11 +2,13 @@
 """Open GNU Radio Companion with our blocks, or compile a flowgraph."""
 
 import argparse
+import hashlib
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
         _become(_tool("gnuradio-companion"), *map(_editable, flowgraphs))
     if not flowgraphs:
         raise InputError("--compile and --run need a FILE")
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    folder = arguments.compile or cache / "cooprelay" / "flowgraphs"
-    script = _compile(flowgraphs[0], folder)
+    folder = arguments.compile
+    script = _compile(flowgraphs[0], folder) if folder else _compile_into_cache(flowgraphs[0])
     if arguments.run:
         _become("-c", RUNNER, str(script), *arguments.parameters)
     print(script)
@@ -107,6 +108,27 @@ def _compile(flowgraph: str, folder: Path) -> Path:
     if result.returncode or not generated:
         raise JobError(f"grcc could not compile {flowgraph}:\n{result.stdout}{result.stderr}")
     return Path(generated[-1].strip("'"))
+
+
+def _compile_into_cache(flowgraph: str) -> Path:
+    """Into a folder named after the result, so that runs at the same time never share a file
+    that is half written, or that belongs to another flowgraph with the same id."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    scripts = cache / "cooprelay" / "flowgraphs"
+    scripts.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=scripts) as scratch:
+        draft = Path(scratch, "draft")
+        script = _compile(flowgraph, draft)
+        if script.parent != draft:  # a hierarchical block goes to Companion's own folder
+            return script
+        content = b"".join(path.read_bytes() for path in sorted(draft.glob("*.py")))
+        folder = scripts / f"{script.stem}-{hashlib.sha256(content).hexdigest()[:16]}"
+        try:
+            draft.rename(folder)
+        except OSError:
+            if not folder.is_dir():
+                raise
+    return folder / script.name
 
 
 def _become(*script: str) -> None:
