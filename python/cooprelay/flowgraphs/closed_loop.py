@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A scenario as a flowgraph."""
 
+import threading
 from typing import Any
 
 from gnuradio import analog, blocks, gr
@@ -81,7 +82,8 @@ class ClosedLoop:
     def run(self) -> None:
         try:
             _running.add(self)
-            self.top.start()
+            with _starting:
+                self.top.start()
             if not self.cut_short:
                 self.top.wait()
         finally:
@@ -96,6 +98,8 @@ class ClosedLoop:
 
 
 _running: set[ClosedLoop] = set()
+#: GNU Radio finds room for a buffer and maps it in two steps, and another start can take the room.
+_starting = threading.Lock()
 
 
 def interrupt_running_loops() -> None:
