@@ -5,6 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace testbed {
@@ -45,7 +46,7 @@ struct model {
     }
 };
 
-inline const model& model_named(const std::string& name)
+inline const model& model_named(std::string_view name)
 {
     static const names usual{ "internal", "external", "gpsdo" };
     // clang-format off
@@ -65,7 +66,7 @@ inline const model& model_named(const std::string& name)
     for (const model& each : models)
         if (each.name == name)
             return each;
-    throw std::runtime_error("the driver knows no model named " + name);
+    throw std::runtime_error("the driver knows no model named " + std::string(name));
 }
 
 } // namespace testbed
