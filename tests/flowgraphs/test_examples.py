@@ -176,7 +176,13 @@ time.sleep(0.5)
     }
     command = ["xvfb-run", "--auto-servernum", sys.executable, "-c", script]
     result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=100)
-    assert (result.returncode, result.stdout) == (0, "followed\n"), result.stderr
+    # GNU Radio 3.10.12 remarks on stdout on a new home folder, and on Qt blocks that we do not use.
+    said = [
+        line
+        for line in result.stdout.splitlines()
+        if "vmcircbuf_prefs" not in line and "DistanceRadar" not in line
+    ]
+    assert (result.returncode, said) == (0, ["followed"]), result.stderr
     assert "Traceback" not in result.stderr
 
 

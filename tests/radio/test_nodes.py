@@ -123,13 +123,17 @@ def test_calibration_measures_the_delay():
 
 
 def paths_and_sign_on_the_air(recording):
-    """For each burst of two relays: relay 1's path over relay 0's, and the sign of its data."""
+    """For each burst of two relays: relay 1's path over relay 0's, and likewise its sign."""
     format = frame_format(2)
     sent = flow.through([0] * format.payload_symbols, framer(format, 1, "labels"))
     heard = played_through(recording, burst_receiver(burst_format(format), "relays"), len(sent))
     sounding, pilots = np.split((heard / sent)[:, :48], [32], axis=1)
     first, second = sounding.mean(axis=1), (sounding * np.resize([1, -1], 32)).mean(axis=1)
-    return second / first, np.sign(((pilots.mean(axis=1) - first) / second).real)
+    alike, opposed = (
+        np.minimum(abs(pilots.mean(axis=1) - both), abs(pilots.mean(axis=1) + both))
+        for both in (first + second, first - second)
+    )
+    return second / first, np.sign(opposed - alike)
 
 
 def test_the_signs_are_learnt_again_after_a_relay_is_retuned():
