@@ -69,3 +69,7 @@ class Network:
         return np.concatenate([values, missing], axis=-1).reshape(
             *values.shape[:-1], -1, group_size
         )
+
+    def by_relay(self, values: np.ndarray, group_size: int) -> np.ndarray:
+        """From (..., groups) to (..., relays)."""
+        return np.repeat(values, group_size, axis=-1)[..., : self.relays]

@@ -21,7 +21,8 @@ from .schemes import SCHEMES, Scheme
 from .traces import Trace, load_trace
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
-LOADING_METHODS = ("min-ber", "chernoff", "sdp", "bisection", "aggregate")
+ERROR_RATE_LOADINGS = ("min-ber", "chernoff")
+LOADING_METHODS = (*ERROR_RATE_LOADINGS, "sdp", "bisection", "aggregate")
 check_selector = choice(*SELECTORS, "probe")
 check_predictor = choice("none", "linear")
 check_power_db = number(-60, 80)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import notify
-from .scenario import Scenario, network_of, scheme_of
+from .scenario import ERROR_RATE_LOADINGS, Scenario, network_of, scheme_of
 from .schemes import Scheme
 
 SIMULATIONS = ("ber", "send", "loading", "analyse")
@@ -39,7 +39,7 @@ class Job:
 
     @property
     def loads_by_error_rate(self) -> bool:
-        return self.loading in ("min-ber", "chernoff")
+        return self.loading in ERROR_RATE_LOADINGS
 
     @property
     def has_complex_means(self) -> bool:

@@ -50,7 +50,7 @@ class Cancellation:
         def moved(links: Fades) -> np.ndarray:
             return np.where(moves_f, network.as_forwarded(links.f, size), links.g)
 
-        gains = network.gains * np.repeat(weights, size, axis=1)[:, : network.relays]
+        gains = network.gains * network.by_relay(weights, size)
         fixed = np.where(moves_f, fades.g, network.as_forwarded(fades.f, size))
         slopes = np.sqrt(network.source_power) * gains * fixed
         self._pull = slopes.conj() * moved(variances)

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.checks import choice, refuse
 from ..model.moments import noise_weights, signal_matrix
 from ..model.network import Network
-from ..model.scenario import LOADING_METHODS, Scenario, network_of, scheme_of
+from ..model.scenario import ERROR_RATE_LOADINGS, LOADING_METHODS, Scenario, network_of, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
@@ -42,7 +42,7 @@ def power_loading(
         refuse("scheme", "one with feedback of signs, for power loading", scenario.scheme)
     require_statistics(scenario, "power loading")
     notify_of_unused(Job(scenario, "loading", method=method))
-    if method in ("min-ber", "chernoff"):
+    if method in ERROR_RATE_LOADINGS:
         try_rule(scenario)
     networks = (network_of(scenario, power_db) for power_db in scenario.power_db)
     return np.array([best_theta(scenario, network, method) for network in networks])
@@ -80,7 +80,7 @@ def best_theta(scenario: Scenario, network: Network, method: str) -> np.ndarray:
         theta = (by_sdp if method == "sdp" else by_bisection)(signal, noise, scenario.theta_min)
     else:
         theta = _by_least_loss(scenario, network, method, _best_mean_snr(signal, noise, scenario))
-    return np.repeat(theta, size)[: network.relays]
+    return network.by_relay(theta, size)
 
 
 def _by_eigenvector(signal: np.ndarray, noise: np.ndarray) -> np.ndarray:

@@ -132,13 +132,12 @@ class LeastLossWithCancellation(LeastLoss):
     def _objective_near(self, centre: np.ndarray) -> Objective:
         size, onward = self._group_size, self._network.destination_hop
 
-        def by_relay(values: np.ndarray) -> np.ndarray:
-            return np.repeat(values, size)[: self._network.relays]
-
         def log_loss(channel: np.ndarray, _: np.ndarray, noise: np.ndarray) -> np.ndarray:
             return self._loss(np.sum(np.abs(channel) ** 2, axis=1) / noise)[0]
 
-        network = dataclasses.replace(self._network, theta=by_relay(centre)).with_theta_in_powers()
+        network = dataclasses.replace(
+            self._network, theta=self._network.by_relay(centre, size)
+        ).with_theta_in_powers()
         link = Link(network, size, self._steering, self._snr_factor)
         events = fit_rare_events(link, self._feedback_error, [Age()], log_loss, self._rng)
         outcomes = events.draw(self._rng, 3 * DRAWS, log_loss)
@@ -148,7 +147,7 @@ class LeastLossWithCancellation(LeastLoss):
         along = 2 * (g * onward.mean.conj()).real / onward.variance
 
         def objective(theta: np.ndarray) -> tuple[float, np.ndarray]:
-            scale = by_relay(centre / theta)
+            scale = network.by_relay(centre / theta, size)
             terms = log_terms + 2 * np.log(scale).sum() - power @ (scale**2 - 1)
             terms += along @ (scale - 1)
             total = logsumexp(terms)

@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import files
 from ..errors import InputError
-from ..model.scenario import Scenario, frame_format_of, trace_of
+from ..model.scenario import ERROR_RATE_LOADINGS, Scenario, frame_format_of, trace_of
 from .plan import Plan
 from .rule_identity import point_digest, rule_digest
 from .tally import Tally
@@ -35,7 +35,7 @@ def _changed(settings: Any) -> dict[str, Any]:
 def _method(scenario: Scenario, plan: Plan) -> int:
     """Raised for the runs whose counts change, so that old and new ones are never added."""
     remembers = scenario.feedback_loss or scenario.feedback_delay or scenario.correlation
-    loads_for_flips = scenario.feedback_error and scenario.loading in ("min-ber", "chernoff")
+    loads_for_flips = scenario.feedback_error and scenario.loading in ERROR_RATE_LOADINGS
     changed = plan.weighted or (plan.engine == "flowgraph" and remembers) or loads_for_flips
     return 2 if changed or scenario.selector == "sdr" else 1
 

@@ -9,7 +9,7 @@ from .plan import Plan
 def pass_frames(scenario: Scenario) -> int:
     """A run may end only after a multiple of this."""
     trace = trace_of(scenario)
-    return len(trace.source_hop.trace) if trace and trace.source_hop.trace is not None else 1
+    return trace.frames if trace else 1
 
 
 def whole_passes(limit: int, plan: Plan, rows: int) -> int:

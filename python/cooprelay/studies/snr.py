@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import notify
 from ..model.checks import integer, refuse
-from ..model.scenario import Scenario, scheme_of
+from ..model.scenario import ERROR_RATE_LOADINGS, Scenario, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
@@ -70,7 +70,7 @@ def _sample(scenario: Scenario, frames: int) -> np.ndarray:
 
 
 def notify_of_payload(scenario: Scenario) -> None:
-    by_error_rate = scenario.loading in ("min-ber", "chernoff")
+    by_error_rate = scenario.loading in ERROR_RATE_LOADINGS
     tuned = by_error_rate or scheme_of(scenario).steering == "codebook"
     for key in ("pilot_symbols",) if tuned else ("modulation", "pilot_symbols"):
         if getattr(scenario, key) != getattr(Scenario, key):
