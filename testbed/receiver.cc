@@ -55,11 +55,8 @@ void receiver::convert(cfloat* values, int count, sample* out)
                 gr::cooprelay::times(values[i], cfloat(std::exchange(d_mixer, d_mixer * step)));
     }
     if (droops)
-        for (int i = 0; i < count; ++i) {
-            cfloat& value = values[i];
-            const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
-            value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
-        }
+        for (int i = 0; i < count; ++i)
+            values[i] = d_droop.pass(values[i]);
     const float step = 1 << (16 - d_all.adc_bits);
     std::transform(values, values + count, out, [=](cfloat value) {
         return sample{ to_integer(value.real(), step), to_integer(value.imag(), step) };

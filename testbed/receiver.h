@@ -44,7 +44,7 @@ private:
     std::uint64_t d_deliveries = 0, d_packets = 0;
     bool d_gap = false;
     int d_packets_to_drop = 0;
-    cfloat d_earlier[2];
+    droop_filter d_droop;
     std::complex<double> d_mixer = 1;
 };
 

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <istream>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace testbed {
@@ -19,6 +20,19 @@ using gr::cooprelay::random_stream;
 
 //! What a CIC filter of four stages does within our band.
 constexpr float droop_tap = 1.f / 6;
+
+class droop_filter
+{
+public:
+    cfloat pass(cfloat value)
+    {
+        const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
+        return droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
+    }
+
+private:
+    cfloat d_earlier[2];
+};
 
 inline float amplitude_of(double db) { return std::pow(10, db / 20); }
 

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <utility>
 
 namespace testbed {
 
@@ -39,7 +38,7 @@ void transmitter::open(const message& packet, double now)
     ++d_bursts_taken;
     d_amplitude = amplitude_of(gain_db - d_own.tx_reference_db);
     d_saturation = std::min(1.5f, amplitude_of(d_own.compression_db - gain_db) / 2);
-    d_earlier[0] = d_earlier[1] = 0;
+    d_droop = {};
     d_mixer = 1; // its phase starts again with every burst
     d_mixer_step = std::polar(1.0, 2 * pi * dsp_frequency / d_all.sample_rate);
 }
@@ -61,10 +60,8 @@ bool transmitter::admit_packet(double now)
 
 cfloat transmitter::shape(cfloat value)
 {
-    if (droops) {
-        const cfloat oldest = std::exchange(d_earlier[1], std::exchange(d_earlier[0], value));
-        value = droop_tap * (value + oldest) + (1 - 2 * droop_tap) * d_earlier[1];
-    }
+    if (droops)
+        value = d_droop.pass(value);
     value = gr::cooprelay::times(value, cfloat(d_mixer));
     d_mixer *= d_mixer_step;
     value += gr::cooprelay::times(cfloat(d_own.tx_image), std::conj(value)) + cfloat(d_own.tx_dc);

@@ -59,7 +59,7 @@ private:
     //! The packet that starts at this sample is held up on purpose. At 0, they all are.
     std::size_t d_starved_at = 0;
     float d_amplitude = 1, d_saturation = 1;
-    cfloat d_earlier[2];
+    droop_filter d_droop;
     std::complex<double> d_mixer, d_mixer_step;
 };
 

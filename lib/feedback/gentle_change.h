@@ -20,15 +20,14 @@ public:
     //! \p paths is [group][group_size].
     void turn(const std::vector<cdouble>& paths, feedback_word& word)
     {
-        const int phases = 1 << word.bits, size = paths.size() / word.indices.size();
-        cdouble before[2], after[2];
-        for (std::size_t i = 0; i < paths.size() && !d_sent.empty(); ++i) {
-            before[i % size] += weight_of(d_sent[i / size], word.bits) * paths[i];
-            after[i % size] += weight_of(word.indices[i / size], word.bits) * paths[i];
+        const int phases = 1 << word.bits;
+        if (!d_sent.empty()) {
+            const auto before = combined_channel(paths, d_sent, word.bits);
+            const auto after = combined_channel(paths, word.indices, word.bits);
+            const cdouble apart = before[0] * std::conj(after[0]) + before[1] * std::conj(after[1]);
+            if (std::isnormal(std::norm(apart)))
+                d_turn = std::lround(std::arg(apart) / (2 * pi) * phases);
         }
-        const cdouble apart = before[0] * std::conj(after[0]) + before[1] * std::conj(after[1]);
-        if (std::isnormal(std::norm(apart)))
-            d_turn = std::lround(std::arg(apart) / (2 * pi) * phases);
         for (int& index : word.indices)
             index = (index + d_turn) & (phases - 1);
         d_sent = word.indices;

@@ -50,10 +50,7 @@ public:
 private:
     double power(const std::vector<cdouble>& paths, const choice& chosen) const
     {
-        const std::size_t group_size = paths.size() / chosen.size();
-        cdouble sums[2];
-        for (std::size_t i = 0; i < paths.size(); ++i)
-            sums[i % group_size] += weight_of(chosen[i / group_size], d_bits) * paths[i];
+        const auto sums = combined_channel(paths, chosen, d_bits);
         return std::norm(sums[0]) + std::norm(sums[1]);
     }
 

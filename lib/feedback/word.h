@@ -5,6 +5,7 @@
 
 #include <gnuradio/cooprelay/api.h>
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -39,6 +40,17 @@ struct COOPRELAY_API feedback_word {
 
 //! Exact at the quarter turns.
 COOPRELAY_API cdouble weight_of(int index, int bits);
+
+//! Of \p paths [group][group_size] under these weights. Single relays leave the second at 0.
+inline std::array<cdouble, 2>
+combined_channel(const std::vector<cdouble>& paths, const std::vector<int>& indices, int bits)
+{
+    const std::size_t group_size = paths.size() / indices.size();
+    std::array<cdouble, 2> sums;
+    for (std::size_t i = 0; i < paths.size(); ++i)
+        sums[i % group_size] += weight_of(indices[i / group_size], bits) * paths[i];
+    return sums;
+}
 
 //! Neighbouring phases differ in one bit of this.
 inline int gray_code(int index) { return index ^ index >> 1; }

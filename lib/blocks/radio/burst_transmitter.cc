@@ -19,6 +19,7 @@
 #include <list>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 namespace gr::cooprelay {
@@ -50,10 +51,11 @@ public:
           d_continuous(continuous),
           d_delay(require_between("delay", delay, -1000.0, 1000.0)),
           d_modulator(format, from, std::max(index, 0), !continuous),
-          d_repeater(format, sender::repeater, 0, true),
           d_frame(format.body_symbols(from))
     {
         set_level(level);
+        if (format.feedback_on_air() && from == sender::relay && !continuous)
+            d_repeater.emplace(format, sender::repeater, 0, true);
         set_tag_propagation_policy(TPP_DONT);
         // A burst that reaches the radio in pieces can underflow between them.
         set_min_output_buffer(
@@ -123,7 +125,7 @@ private:
     {
         if (!pmt::is_u8vector(message) || int(pmt::length(message)) != d_format.message_bytes())
             return warn_malformed(message, "the bytes of a message that came over the air");
-        if (d_format.feedback_on_air() && d_from == sender::relay && !d_continuous)
+        if (d_repeater)
             d_repeat = pmt::u8vector_elements(message);
     }
 
@@ -225,7 +227,7 @@ private:
     void start_repeat(std::uint64_t offset)
     {
         const std::vector<cfloat> symbols = encode_message(std::exchange(d_repeat, {}));
-        start_burst(d_repeater, symbols.data(), due_time() + d_format.relay_slot(), offset);
+        start_burst(*d_repeater, symbols.data(), due_time() + d_format.relay_slot(), offset);
         d_repeat_is_due = false;
     }
 
@@ -284,7 +286,8 @@ private:
     const sender d_from;
     const bool d_continuous;
     const double d_delay;
-    burst_modulator d_modulator, d_repeater;
+    burst_modulator d_modulator;
+    std::optional<burst_modulator> d_repeater;
     const burst_modulator* d_sending = &d_modulator;
     //! A message to pass on behind the next frame; and whether that frame has gone.
     std::vector<std::uint8_t> d_repeat;
