@@ -11,12 +11,21 @@ from pathlib import Path
 import pytest
 
 from gnuradio import cooprelay as module
+from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.side_channel import wire
-from support import surface
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Joiner
+from support import air, surface
 from support.command import ROOT, cooprelay, read_csv
 
 RELEASES = sorted(path for path in Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.cooprelay.errors.Notice")
+
+
+def each_file(pattern):
+    paths = [path for release in RELEASES for path in sorted(release.glob(pattern))]
+    assert paths, pattern
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
 def lines_of(release, name):
@@ -75,35 +84,61 @@ def test_a_cpp_program_still_compiles(release):
 
 
 @each_release
-def test_a_seed_gives_the_same_counts(release):
+def test_a_seed_gives_the_same_counts(release, monkeypatch):
+    monkeypatch.chdir(release)
     for case, counts in lines_of(release, "counts"):
         assert surface.study_counts(case) == counts, case
 
 
 @each_release
-def test_a_seed_gives_the_same_decisions_in_a_loop_of_blocks(release):
+def test_a_seed_gives_the_same_decisions_in_a_loop_of_blocks(release, monkeypatch):
+    monkeypatch.chdir(release)
     for case, digest in lines_of(release, "loops"):
         assert surface.loop_digest(case) == digest, case
 
 
-@each_release
-@pytest.mark.parametrize("name", ["four_relays", "network"])
-def test_a_saved_flowgraph_gives_the_same_result_and_no_warning(release, name, tmp_path):
-    script = cooprelay("grc", release / f"{name}.grc", "--compile", tmp_path).stdout.strip()
-    command = [sys.executable, script, "--frames", "2000"]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=100, check=True)
-    assert result.stdout + result.stderr == (release / "flowgraphs.txt").read_text()
+def printed_by_flowgraphs(release):
+    if release.name == "1.0.0":
+        return dict.fromkeys(("four_relays", "network"), (release / "flowgraphs.txt").read_text())
+    return dict(lines_of(release, "flowgraphs"))
 
 
 @each_release
-def test_saved_scenarios_and_results_open_and_give_the_same_counts(release):
-    assert module.load_scenario(release / "lab.toml").radio.node("destination").rx_gain == 35
-    rows = read_csv(release / "r.csv")
+def test_saved_flowgraphs_compile_and_give_the_same_result_and_no_warning(release, tmp_path):
+    saved = sorted(release.glob("*.grc"))
+    grcc = [sys.executable, shutil.which("grcc"), "--output", tmp_path, *saved]
+    subprocess.run(grcc, env=companion_environment(), capture_output=True, timeout=100, check=True)
+    assert all((tmp_path / f"{path.stem}.py").exists() for path in saved)
+    for name, printed in printed_by_flowgraphs(release).items():
+        command = [sys.executable, tmp_path / f"{name}.py", "--frames", "2000"]
+        result = subprocess.run(command, capture_output=True, text=True, timeout=100, check=True)
+        assert result.stdout + result.stderr == printed, name
+
+
+@each_file("*.csv")
+def test_saved_results_load_whole_and_their_records_give_them_again(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    rows, curves = read_csv(path), module.load_results(path)
+    assert list(curves) == list(dict.fromkeys(row["scenario"] for row in rows))
+    for label, curve in curves.items():
+        own = [row for row in rows if row["scenario"] == label]
+        for column in set(own[0]) - {"scenario", "stop", *dict(curve.varied)}:
+            assert getattr(curve, column).tolist() == [float(row[column]) for row in own], column
+        assert all(row[key] == value for key, value in curve.varied for row in own)
+        rate = {"metric": "outage", "rate": curve.plan.rate} if curve.plan.rate else {}
+        again = module.ber(curve.scenario, frames=curve.plan.frames, **rate)
+        counted = "outages" if rate else "bit_errors"
+        assert getattr(again, counted).tolist() == getattr(curve, counted).tolist()
+
+
+@each_release
+def test_saved_scenarios_open_as_their_records_have_them(release):
+    destination = module.load_scenario(release / "lab.toml").radio.node("destination")
+    assert destination.rx_gain == (35 if release.name == "1.0.0" else None)
+    assert destination.device.startswith("type=b200,serial=")
     for run in json.loads((release / "r.meta.json").read_text())["runs"]:
         scenario = module.Scenario(**run["scenario"])
         assert scenario == module.load_scenario(release / f"{run['label']}.toml")
-        saved = [int(row["bit_errors"]) for row in rows if row["scenario"] == run["label"]]
-        assert module.ber(scenario, frames=run["frames"]).bit_errors.tolist() == saved
 
 
 @each_release
@@ -116,13 +151,41 @@ def test_a_checkpoint_resumes_to_the_same_columns_and_counts(release, tmp_path):
         assert all(new[key] == old[key] for key in old if not re.search("_(low|high)", key))
 
 
-@each_release
-def test_a_recording_decodes_to_its_file(release, tmp_path):
-    shutil.copy(release / "r.sigmf-meta", tmp_path)
-    samples = lzma.decompress((release / "r.sigmf-data.xz").read_bytes())
-    (tmp_path / "r.sigmf-data").write_bytes(samples)
-    cooprelay("node", "destination", "out", "--replay", "r", cwd=tmp_path)
-    assert (tmp_path / "out").read_bytes() == (release / "sent.txt").read_bytes()
+@each_file("*.sigmf-meta")
+def test_a_recording_decodes_to_its_file(path, tmp_path):
+    shutil.copy(path, tmp_path)
+    samples = lzma.decompress(path.with_suffix(".sigmf-data.xz").read_bytes())
+    (tmp_path / f"{path.stem}.sigmf-data").write_bytes(samples)
+    cooprelay("node", "destination", "out", "--replay", path.stem, cwd=tmp_path)
+    assert (tmp_path / "out").read_bytes() == path.with_name("sent.txt").read_bytes()
+
+
+@each_file("air_words.jsonl")
+def test_a_relay_takes_the_same_words_from_recorded_air(path):
+    assert air.words_in_recording(path.parent, "air") == lines_of(path.parent, path.stem)
+
+
+@each_file("air_messages.jsonl")
+def test_air_messages_are_read_and_written_alike(path):
+    assert list(air.sealed_messages()) == lines_of(path.parent, path.stem)
+    for key, messages in lines_of(path.parent, path.stem):
+        seal, joiner = air.seal_with(key), Joiner(air.ACKNOWLEDGEMENT.file_id)
+        opened = [seal.open(bytes.fromhex(data)) for *_, data in messages]
+        assert opened == [(kind, content) for kind, content, _ in messages]
+        pieces = opened[1:] * 2  # a stretch that comes before any progress is of no use yet
+        assert [joiner.take(piece) for piece in pieces][-1] == air.ACKNOWLEDGEMENT
+
+
+@each_file("status.jsonl")
+def test_saved_logs_are_drawn_and_new_ones_keep_their_keys(path, tmp_path):
+    def keys_in(folder, name):
+        return {(line["node"], key) for line in lines_of(folder, name) for key in line}
+
+    cooprelay("plot", path, path.with_name("bursts.jsonl"), cwd=tmp_path)
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+    cooprelay("testbed", *surface.LOGGED_RUN, cwd=tmp_path)
+    for name in ("status", "bursts"):
+        assert keys_in(path.parent, name) <= keys_in(tmp_path, name)
 
 
 @each_release

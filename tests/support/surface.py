@@ -16,6 +16,9 @@ from gnuradio.cooprelay.model import geometry, radio, scenario
 from support import flow
 
 REQUIRED = "required"
+#: Those that print the same in every run, and take `--frames`.
+REPEATABLE_EXAMPLES = ("alamouti_pairs", "differential", "four_relays", "network")
+LOGGED_RUN = ("--pattern", 1, "--log", "status.jsonl", "--log-bursts", "bursts.jsonl")
 KEY_TABLES = (
     scenario.Scenario,
     scenario.Links,
@@ -115,6 +118,8 @@ def block_surface():
 
 def study_counts(case):
     curve = cooprelay.ber(cooprelay.Scenario(**case["scenario"]), **case["options"])
+    if "rate" in case["options"]:
+        return [curve.frames.tolist(), curve.outages.tolist()]
     return [curve.frames.tolist(), curve.bit_errors.tolist(), curve.bler.tolist()]
 
 

@@ -1,0 +1,46 @@
+"""Messages over the air as a release made them: as bytes, and as samples in a recording."""
+
+import json
+import lzma
+
+import numpy as np
+
+from gnuradio import blocks, cooprelay, gr
+from gnuradio.cooprelay.radio.plan import burst_format_of
+from gnuradio.cooprelay.side_channel import wire
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Cutter
+from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
+from support import flow
+
+ACKNOWLEDGEMENT = wire.Acknowledgement(wire.RECEIVING, b"12345678", 77, 0b1011010)
+
+
+def seal_with(key):
+    return Seal(bytes.fromhex(key), 14, bytes([4, 2]), clock=lambda: 1_800_000_000)
+
+
+def sealed_messages():
+    """A word, and both kinds of piece of ACKNOWLEDGEMENT; without a key and with one."""
+    for key in ("", bytes(range(32)).hex()):
+        seal, cutter = seal_with(key), Cutter(4)
+        pieces = [cutter.next_piece(ACKNOWLEDGEMENT) for _ in range(3)]
+        messages = [Message(WORD, 0b10_01_11_00), *pieces]
+        yield [key, [[*message, seal.close(message).hex()] for message in messages]]
+
+
+def words_in_recording(folder, name):
+    """The phases that a relay takes from it."""
+    keys = json.loads((folder / f"{name}.sigmf-meta").read_text())["global"]["cooprelay:scenario"]
+    samples = np.frombuffer(lzma.decompress((folder / f"{name}.sigmf-data.xz").read_bytes()), "<c8")
+    receiver = cooprelay.air_feedback_receiver(burst_format_of(cooprelay.Scenario(**keys)), 0)
+    top, words = gr.top_block(), flow.Messages()
+    # Silence for ever behind it, or the flowgraph could end with messages unread.
+    sources = blocks.vector_source_c(samples.tolist()), blocks.null_source(gr.sizeof_gr_complex)
+    joined = blocks.stream_mux(gr.sizeof_gr_complex, [len(samples), 2**31 - 1])
+    for port, source in enumerate(sources):
+        top.connect(source, (joined, port))
+    top.connect(joined, receiver)
+    top.msg_connect(receiver, "feedback", words, "in")
+    with flow.running(top):
+        flow.wait_until(lambda: len(words.received) >= 8)
+    return [word["phases"].tolist() for word in words.received[:8]]
