@@ -3,8 +3,10 @@
 #   --debian N      do ./run.sh and all this in a bare Debian 12 or 13 root; it comes first
 #   --debian N --keep   the same, in a root that stays for the next time
 #   --package [12] [13] [--keep]   only build the Debian packages, and use each in a bare root
+#   --conda         only install into new conda environments, and use those; it needs micromamba
 #   --slow          also run the tests that are marked slow
-#   --sanitize      run the C++ under AddressSanitizer and UBSan, in a build of its own
+#   --sanitize      run the C++ under AddressSanitizer and UBSan, and then under ThreadSanitizer
+#   --sanitize=address, --sanitize=thread   only one of the two
 #   --all-installs  also test `pip install git+file://…`, which builds all over again
 # Other arguments go to pytest, and then the linters are left out.
 set -euo pipefail
@@ -25,16 +27,27 @@ if [ "${1:-}" = --package ]; then
     exec tests/install/package/run.sh "${@:2}"
 fi
 
-system_packages+=(xvfb xauth git)
-extra_requirements+=(pytest pytest-timeout pytest-xdist pandas 'dask[distributed]'
+if [ "${1:-}" = --conda ]; then
+    exec tests/install/conda.sh
+fi
+
+arguments=("$@")
+system_packages+=(xvfb xauth git locales)
+extra_requirements+=(pytest pytest-timeout pytest-xdist sigmf pandas 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
 pytest_options=(--numprocesses "$(core_count)" --dist worksteal)
-sanitize=false
+sanitize=
 while [ $# -gt 0 ]; do
     case $1 in
     --slow) pytest_options+=(--slow) ;;
-    --sanitize) sanitize=true ;;
+    --sanitize)
+        "$root/test.sh" "${arguments[@]/#--sanitize/--sanitize=address}"
+        exec "$root/test.sh" "${arguments[@]/#--sanitize/--sanitize=thread}"
+        ;;
+    --sanitize=address | --sanitize=thread) sanitize=${1#*=} ;;
+    --sanitize=*) refuse "--sanitize must be address or thread, not '${1#*=}'" ;;
+    --conda) refuse "--conda takes no other options" ;;
     --all-installs) export COOPRELAY_ALL_INSTALLS=1 ;;
     --debian | --keep) refuse "the order must be: ./test.sh --debian N [--keep] [ARGS]" ;;
     --package) refuse "the order must be: ./test.sh --package [12] [13] [--keep]" ;;
@@ -42,23 +55,30 @@ while [ $# -gt 0 ]; do
     esac
     shift
 done
-if $sanitize; then
-    venv+=-sanitize
-    build+=-sanitize
-    cmake_options+=(-DCOOPRELAY_SANITIZE=ON)
+if [ -n "$sanitize" ]; then
+    venv+=-$sanitize
+    build+=-$sanitize
+    cmake_options+=("-DCOOPRELAY_SANITIZE=${sanitize/address/address,undefined}")
 fi
 set_up always
 "$venv/bin/cooprelay" --version >/dev/null # fails if another copy would be tested
 export PATH=$venv/bin:$PATH OPENBLAS_NUM_THREADS=1
 
-if $sanitize; then
-    # Python is not instrumented, so the run-time must be loaded first. It also never frees
-    # much of its own memory, which would drown any leak report.
-    LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
-    export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
-    pytest_options+=(--capture sys --timeout 600 -m 'not uninstrumented')
+if [ -n "$sanitize" ]; then
     native_tests=(tests/blocks tests/optimisation/test_signs.py tests/flowgraphs/test_closed_loop.py
-        tests/studies/test_engine.py tests/radio/test_file_transfer.py tests/radio/test_testbed.py)
+        tests/studies/test_engine.py tests/radio/test_file_transfer.py)
+    # Python is not instrumented, so the run-time must be loaded first.
+    if [ "$sanitize" = address ]; then
+        LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
+        native_tests+=(tests/radio/test_testbed.py)
+    else
+        LD_PRELOAD=$(c++ -print-file-name=libtsan.so)
+        native_tests+=(tests/wiring tests/radio/test_air_messages.py)
+    fi
+    # Python never frees much of its own memory, which would drown any leak report.
+    export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+    export TSAN_OPTIONS="halt_on_error=1 suppressions='$root/tests/thread_sanitizer.supp'"
+    pytest_options+=(--capture sys --timeout 600 -m 'not uninstrumented')
     pytest_options+=(-o "testpaths=${native_tests[*]}")
 elif [ $# = 0 ]; then
     python -m ruff check .

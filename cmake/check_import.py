@@ -15,6 +15,12 @@ attempt = subprocess.run(
     text=True,
     check=False,
 )
+if "GLIBCXX" in attempt.stderr or "CXXABI" in attempt.stderr:
+    sys.exit(
+        f"{attempt.stderr}\nThe bindings load another libstdc++ than GNU Radio needs, as when a "
+        "build mixes conda's libraries with its host's. Activate the environment that has GNU "
+        "Radio, unset LD_LIBRARY_PATH and CMAKE_PREFIX_PATH, and use a fresh build folder."
+    )
 if attempt.returncode:
     sys.exit(
         f"{attempt.stderr}\nThe bindings do not import. They need the pybind11 and the compiler "

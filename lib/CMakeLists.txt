@@ -3,7 +3,8 @@ file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 file(GLOB wiring_sources CONFIGURE_DEPENDS wiring/*.cc)
 
 add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${wiring_sources} ${block_sources})
-target_link_libraries(gnuradio-cooprelay PUBLIC gnuradio::gnuradio-runtime)
+target_link_libraries(gnuradio-cooprelay PUBLIC gnuradio::gnuradio-runtime
+                      PRIVATE gnuradio::gnuradio-analog gnuradio::gnuradio-blocks)
 target_compile_features(gnuradio-cooprelay PUBLIC cxx_std_17)
 target_include_directories(
     gnuradio-cooprelay

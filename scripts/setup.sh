@@ -11,6 +11,15 @@ optional_packages=(gir1.2-gtk-3.0 uhd-host uhd-soapysdr libsoapysdr-dev)
 extra_requirements=()
 cmake_options=()
 
+# An active conda environment with GNU Radio takes the system's place, with folders of its own here.
+conda_prefix=
+if [ -d "${CONDA_PREFIX:-/nowhere}/lib/cmake/gnuradio" ]; then
+    conda_prefix=$CONDA_PREFIX
+    venv+=-${conda_prefix##*/}
+    build+=-${conda_prefix##*/}
+    PYTHON=$conda_prefix/bin/python
+fi
+
 # The first python3 on PATH is often not the one that GNU Radio was built for.
 gnuradio_python() {
     local candidate
@@ -23,10 +32,32 @@ gnuradio_python() {
     return 1
 }
 
+install_conda_packages() {
+    local missing=() tool
+    compgen -G "$conda_prefix/bin/*-*++" >/dev/null || missing+=(cxx-compiler)
+    [ -d "$conda_prefix/include/boost" ] || missing+=(libboost-devel)
+    [ -d "$conda_prefix/include/pybind11" ] || missing+=(pybind11)
+    for tool in cmake make; do
+        [ -x "$conda_prefix/bin/$tool" ] || missing+=("$tool")
+    done
+    [ -n "${missing[*]:-}" ] || return 0
+    tool=$(type -P "${MAMBA_EXE:-mamba}" "${CONDA_EXE:-conda}" micromamba | sed -n 1p) || true
+    [ -n "$tool" ] && [ -w "$conda_prefix" ] ||
+        die "the conda environment lacks tools. Run: conda install -c conda-forge ${missing[*]}"
+    say "installing into the conda environment (a few minutes): ${missing[*]}"
+    quietly "$tool" install --yes --prefix "$conda_prefix" --override-channels \
+        --channel conda-forge --freeze-installed "${missing[@]}"
+    hash -r
+}
+
 install_system_packages() {
+    if [ -n "$conda_prefix" ]; then
+        install_conda_packages
+        return
+    fi
     command -v apt-get >/dev/null || return 0
     local missing
-    # A GNU Radio from conda or from source brings its own tools; leave it alone.
+    # A GNU Radio that was built from source brings its own tools; leave it alone.
     if [ -n "$(missing_of gnuradio)" ] && gnuradio_python >/dev/null; then
         return 0
     fi
@@ -58,9 +89,15 @@ install_python_packages() {
         ${extra_requirements[@]+"${extra_requirements[@]}"}
 }
 
+conda_identity() { ls "$conda_prefix"/conda-meta/{gnuradio-core,numpy,python}-[0-9]*.json; }
+
 # Runs only when the lists, or the place of the checkout, are new.
 install_packages() {
     local stamp
+    # Another environment of the same name, or one that was made anew, may have other versions.
+    if [ -n "$conda_prefix" ] && [ "$(cat "$venv/.conda" 2>/dev/null)" != "$(conda_identity)" ]; then
+        rm -rf "$venv" "$build"
+    fi
     stamp=$venv/.done-$({
         echo "$root ${system_packages[*]} ${optional_packages[*]} ${extra_requirements[*]:-}"
         cat "$root/requirements.txt"
@@ -68,6 +105,7 @@ install_packages() {
     [ ! -f "$stamp" ] || return 0
     install_system_packages
     install_python_packages
+    [ -z "$conda_prefix" ] || conda_identity >"$venv/.conda"
     touch "$stamp"
 }
 

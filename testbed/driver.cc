@@ -6,6 +6,7 @@
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <poll.h>
@@ -13,6 +14,7 @@
 #include <atomic>
 #include <chrono>
 #include <mutex>
+#include <sstream>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -32,6 +34,17 @@ void require(const std::string& what, const names& choices, const std::string& g
         throw std::invalid_argument("this radio has no " + what + " named " + given);
 }
 
+//! Unlike std::stod, it reads a decimal point whatever locale Qt has set.
+double number_in(const SoapySDR::Kwargs& arguments, const std::string& key)
+{
+    std::istringstream text(arguments.at(key));
+    text.imbue(std::locale::classic());
+    double number = 0;
+    if (!(text >> number) || !text.eof())
+        throw std::invalid_argument(key + " must be a number, got " + arguments.at(key));
+    return number;
+}
+
 class virtual_usrp : public SoapySDR::Device
 {
 public:
@@ -45,7 +58,7 @@ public:
           d_master_clock(d_model.master_clocks.empty() ? 0 : d_model.master_clocks[0])
     {
         if (arguments.count("master_clock_rate") && d_model.name != "generic") {
-            d_master_clock = std::stod(arguments.at("master_clock_rate"));
+            d_master_clock = number_in(arguments, "master_clock_rate");
             if (d_model.master_clocks.empty()
                     ? !(d_master_clock >= 220e3 && d_master_clock <= 61.44e6)
                     : !has(d_model.master_clocks, d_master_clock))
@@ -58,7 +71,9 @@ public:
                 d_master_clock *= 2;
         }
         d_ratio = d_model.ratio_for(d_master_clock, d_rate);
-        ask(command::set_droop, d_ratio > 1 && d_ratio % 2);
+        ask(command::set_droop, droops());
+        if (arguments.count("unplug"))
+            d_samples_until_unplugged = number_in(arguments, "unplug") * d_rate;
     }
 
     std::string getDriverKey() const override { return "cooprelay"; }
@@ -123,6 +138,13 @@ public:
     }
 
     // The medium has one rate. Every request is coerced to the nearest to it that the model has.
+    void setSampleRate(int, size_t, double) override
+    {
+        if (droops()) // on two lines and for each direction, as UHD has it
+            SoapySDR::log(
+                SOAPY_SDR_WARNING,
+                "The ratio to the master clock is odd.\nExpect the band's edges to droop.");
+    }
     double getSampleRate(int, size_t) const override { return d_master_clock / d_ratio; }
     std::vector<double> listSampleRates(int, size_t) const override
     {
@@ -206,6 +228,8 @@ public:
                                   const std::vector<size_t>&,
                                   const SoapySDR::Kwargs& arguments) override
     {
+        if (lacks("streamer"))
+            throw std::runtime_error("no data link to the radio could be made");
         if (const auto policy = arguments.find("underflow_policy"); policy != arguments.end())
             ask(command::set_drops_whole_burst,
                 d_model.obeys_underflow_policy && policy->second == "next_burst");
@@ -252,6 +276,8 @@ public:
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = d_packet.time_ns + std::llround(d_read * 1e9 / d_rate);
         d_read += count;
+        if ((d_samples_until_unplugged -= count) < 0)
+            abort_as_uhd_does();
         return count;
     }
 
@@ -289,15 +315,24 @@ public:
         channels = 1;
         time_ns = status.time_ns;
         flags = SOAPY_SDR_HAS_TIME | SOAPY_SDR_END_BURST;
-        return status.what == command::burst_late  ? SOAPY_SDR_TIME_ERROR
-               : status.what == command::underflow ? SOAPY_SDR_UNDERFLOW
-                                                   : 0;
+        return status.what == command::burst_late    ? SOAPY_SDR_TIME_ERROR
+               : status.what == command::underflow   ? SOAPY_SDR_UNDERFLOW
+               : status.what == command::packet_lost ? SOAPY_SDR_STREAM_ERROR
+                                                     : 0;
     }
 
 private:
     static constexpr long answer_timeout_us = 10000000;
     static constexpr long long mimo_master_time_ns = 7000000000;
     static constexpr double frequency_after_restart = 2.5e9;
+
+    //! When a USB radio goes away, UHD throws where nothing can catch it.
+    static void abort_as_uhd_does()
+    {
+        std::thread([] { throw std::runtime_error("the USB device is gone"); }).join();
+    }
+
+    bool droops() const { return d_ratio > 1 && d_ratio % 2; }
 
     bool given(const std::string& key, const std::string& value) const
     {
@@ -403,6 +438,7 @@ private:
     const model& d_model;
     double d_master_clock;
     int d_ratio = 1;
+    double d_samples_until_unplugged = INFINITY;
     std::chrono::steady_clock::time_point d_clock_chosen_at;
     long long d_pps_when_chosen = 0;
     std::string d_antenna[2] = { "TX/RX", "RX2" }, d_clock_source = "internal",

@@ -49,6 +49,7 @@ enum class command : std::int32_t {
     burst_sent,
     burst_late,
     underflow,
+    packet_lost,
     refused,
 };
 

@@ -57,6 +57,8 @@ struct radio_settings {
     double rx_reference_db, tx_reference_db, compression_db;
     //! Samples in one of the device's transmit packets, each of which can be late.
     int packet_samples;
+    //! The rate at which packets are checked against the clock, if that is after interpolation.
+    double checking_rate;
     //! The interferer's amplitude at this radio.
     double interference;
 };
@@ -85,8 +87,8 @@ struct settings {
     int cut_tail;
     double interferer_share;
     //! Faults on purpose: a receiver's overflows a second, and the shares of bursts that are held
-    //! up, and that run dry.
-    double overflow_rate, late_rate, underflow_rate;
+    //! up, that run dry, and that lose a packet on its way to the radio.
+    double overflow_rate, late_rate, underflow_rate, packet_loss_rate;
     std::vector<radio_settings> radios;
     std::vector<link_settings> links;
 };
@@ -101,14 +103,14 @@ inline std::istream& operator>>(std::istream& in, settings& all)
         all.white_frequency_noise >> all.frequency_walk >> all.warm_up_seconds >>
         all.receive_packet_seconds >> all.settling_seconds >> all.cut_tail >>
         all.interferer_share >> all.overflow_rate >> all.late_rate >> all.underflow_rate >>
-        radios >> links;
+        all.packet_loss_rate >> radios >> links;
     all.radios.resize(radios);
     for (radio_settings& radio : all.radios)
         in >> radio.name >> radio.model >> radio.ppm >> radio.warm_up_ppm >> radio.clock_origin >>
             radio.rx_phase >> radio.tx_phase >> radio.rx_dc >> radio.tx_dc >> radio.rx_image >>
             radio.tx_image >> radio.delay >> radio.notice >> radio.mistuning_hz >>
             radio.rx_reference_db >> radio.tx_reference_db >> radio.compression_db >>
-            radio.packet_samples >> radio.interference;
+            radio.packet_samples >> radio.checking_rate >> radio.interference;
     all.links.resize(links);
     for (link_settings& link : all.links)
         in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds >>

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace testbed {
 
@@ -35,6 +36,7 @@ void transmitter::open(const message& packet, double now)
                    : d_faults.uniform(d_bursts_taken, 4) < d_all.underflow_rate
                        ? d_own.packet_samples
                        : std::numeric_limits<std::size_t>::max();
+    d_loses_packet = d_faults.uniform(d_bursts_taken, 5) < d_all.packet_loss_rate;
     ++d_bursts_taken;
     d_amplitude = amplitude_of(gain_db - d_own.tx_reference_db);
     d_saturation = std::min(1.5f, amplitude_of(d_own.compression_db - gain_db) / 2);
@@ -48,12 +50,20 @@ bool transmitter::admit_packet(double now)
     const burst& sent = d_bursts.back();
     if (d_dropped)
         return false;
+    if (!sent.samples.empty() && std::exchange(d_loses_packet, false)) {
+        report(command::packet_lost, now);
+        return false;
+    }
     const bool endless = sent.samples.size() > d_all.sample_rate; // we carry only bursts
-    const bool in_time = sent.true_end() >= now + d_own.notice + 16 / d_all.sample_rate;
+    const bool in_time = sent.true_end() >= now + d_own.notice + 16 / d_all.sample_rate &&
+                         sent.true_end() >= d_discarding_until - 0.5 / d_all.sample_rate;
     const bool starved = d_starved_at == 0 || sent.samples.size() == d_starved_at;
     if (in_time && !endless && !starved)
         return d_began = true;
-    report(d_began ? command::underflow : command::burst_late, now);
+    if (d_own.checking_rate && !d_began)
+        report_late_packet(now);
+    else
+        report(d_began ? command::underflow : command::burst_late, now);
     d_dropped = drops_whole_burst || endless;
     return false;
 }
@@ -97,13 +107,27 @@ void transmitter::report(command what, double now)
     d_reports.emplace_back(what, std::max(now, d_bursts.back().true_end()));
 }
 
+// An X3xx or N3xx interpolates first, and then drops and reports each of the many packets that
+// this makes. That takes as long as sending them would.
+void transmitter::report_late_packet(double now)
+{
+    const double start = std::max({ now, d_bursts.back().true_end(), d_discarding_until });
+    const int packets = std::ceil(d_own.checking_rate / d_all.sample_rate);
+    const double seconds = d_own.packet_samples / d_bursts.back().true_rate;
+    for (int packet = 0; packet < packets; ++packet)
+        d_reports.emplace_back(command::burst_late, start + seconds * packet / packets);
+    d_discarding_until = start + seconds;
+}
+
 void transmitter::send_reports(double now, const connection& host)
 {
+    constexpr std::size_t most_waiting = 100000; // beyond this the host is not reading them at all
     for (; !d_reports.empty() && d_reports.front().second <= now; d_reports.pop_front()) {
         message status;
         status.what = d_reports.front().first;
         status.time_ns = d_clock.time_ns_at(d_reports.front().second);
-        host.send(status);
+        if (host.send(status) == connection::would_block && d_reports.size() < most_waiting)
+            return;
     }
 }
 

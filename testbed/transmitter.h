@@ -45,6 +45,7 @@ private:
     bool admit_packet(double now);
     cfloat shape(cfloat value);
     void report(command what, double now);
+    void report_late_packet(double now);
 
     const settings& d_all;
     const radio_settings& d_own;
@@ -53,9 +54,12 @@ private:
     std::deque<burst> d_bursts;
     std::deque<std::pair<command, double>> d_reports;
     std::uint64_t d_bursts_taken = 0;
+    //! Until this true time the radio is throwing late packets away, and sends nothing.
+    double d_discarding_until = 0;
 
     // Of the burst that is being received from the host.
-    bool d_open = false, d_sending = false, d_began = false, d_dropped = false;
+    bool d_open = false, d_sending = false, d_began = false, d_dropped = false,
+         d_loses_packet = false;
     //! The packet that starts at this sample is held up on purpose. At 0, they all are.
     std::size_t d_starved_at = 0;
     float d_amplitude = 1, d_saturation = 1;

@@ -2,15 +2,22 @@
 """The architecture and the manual, held to what they say."""
 
 import ast
+import dataclasses
+import graphlib
+import inspect
+import itertools
 import re
+import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli.main import build_parser
 from gnuradio.cooprelay.model import geometry, radio, scenario
+from support import surface
 from support.command import ROOT
 
 #: Each may import only from those before it.
@@ -18,9 +25,11 @@ PYTHON_LAYERS = [
     "_version",
     "errors",
     "files",
+    "outputs",
     "_native",
     "installation",
     "model",
+    "drawing",
     "optimisation",
     "side_channel",
     "blocks",
@@ -45,20 +54,44 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
 
 
-def test_python_imports_run_one_way():
-    package = ROOT / "python" / "cooprelay"
-    for path in package.rglob("*.py"):
-        parts = path.relative_to(package).with_suffix("").parts
+def imports_in(package):
+    """For each module, the others that it imports: also within functions, and only for types."""
+    files = {
+        path.relative_to(package).with_suffix("").parts: path for path in package.rglob("*.py")
+    }
+    known = {*files, ("_native",)}
+    found = {}
+    for module, path in files.items():
+        found[module] = set()
         for node in ast.walk(ast.parse(path.read_text())):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.level == len(parts)
-                and parts != ("__init__",)
-            ):
-                for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                    assert PYTHON_LAYERS.index(name.split(".")[0]) < PYTHON_LAYERS.index(
-                        parts[0]
-                    ), path
+            if isinstance(node, ast.ImportFrom) and node.level:
+                start = (*module[: -node.level], *(node.module.split(".") if node.module else ()))
+                found[module] |= known & {start, *((*start, alias.name) for alias in node.names)}
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                assert "cooprelay." not in ast.unparse(node), f"{path} must import relatively"
+    return found
+
+
+def test_python_imports_run_one_way():
+    imports = imports_in(ROOT / "python" / "cooprelay")
+    graphlib.TopologicalSorter(imports).prepare()  # it raises at any circle
+    for module, imported in imports.items():
+        for other in imported if module != ("__init__",) else ():
+            assert PYTHON_LAYERS.index(other[0]) <= PYTHON_LAYERS.index(module[0]), (module, other)
+
+
+def test_a_circle_within_a_subpackage_would_be_seen(tmp_path):
+    (tmp_path / "studies" / "reports").mkdir(parents=True)
+    (tmp_path / "studies" / "curve.py").write_text("def plot():\n    from .reports import plots")
+    (tmp_path / "studies" / "reports" / "plots.py").write_text("from ..curve import Curve")
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(imports_in(tmp_path)).prepare()
+
+
+def test_no_block_reads_the_length_of_a_queue_without_its_lock():
+    # The other half of that race is in GNU Radio's library, where ThreadSanitizer cannot see it.
+    sources = [*(ROOT / "lib").rglob("*.*"), *(ROOT / "python").rglob("*.py")]
+    assert [path for path in sources if re.search(r"\b(nmsgs|empty_p)\(", path.read_text())] == []
 
 
 @pytest.mark.parametrize("layer", CPP_LAYERS)
@@ -126,3 +159,60 @@ def test_links_lead_somewhere_and_python_examples_run(page, tmp_path):
         assert (
             subprocess.run([sys.executable, "-c", code], cwd=tmp_path, timeout=60).returncode == 0
         )
+
+
+def rows_of(page):
+    for line in re.findall(r"^\| `.*", (ROOT / "docs" / page).read_text(), re.M):
+        yield [cell.strip() for cell in re.split(r"(?<!\\)\|", line)[1:-1]]
+
+
+@pytest.mark.parametrize(
+    ("page", "tables"),
+    [
+        ("scenarios.md", (scenario.Scenario, scenario.Links, geometry.Geometry)),
+        ("lab.md", (radio.Radio,)),
+        ("testbed.md", (radio.Testbed,)),
+    ],
+)
+def test_the_defaults_in_the_manual_are_the_true_ones(page, tables):
+    fields = [field for table in tables for field in dataclasses.fields(table)]
+    stated = {}
+    for keys, defaults, *_ in rows_of(page):
+        keys, defaults = re.findall(r"`(\w+)`", keys), defaults.replace("−", "-").replace("`", "")
+        values = defaults.split(", ") if len(keys) > 1 else [defaults]
+        for key, value in zip(keys, itertools.cycle(values)):
+            stated.setdefault(key, value)
+    for field in fields:
+        if type(field.default) in (int, float, complex, tuple) and field.default != ():
+            assert np.array_equal(ast.literal_eval(stated[field.name]), field.default), field.name
+        elif isinstance(field.default, str) and field.default:
+            assert stated[field.name] == field.default
+
+
+def test_the_block_reference_has_the_true_arguments_and_methods():
+    described = set()
+    for first, *others in rows_of("blocks.md"):
+        name, _, listed = re.match(r"`([^`]*)`", first)[1].partition("(")
+        if not listed:
+            continue
+        described.add(name)
+        public = getattr(cooprelay, name)
+        true = surface.arguments_of(public.__init__ if inspect.isclass(public) else public)
+        given = [each.partition("=") for each in listed[:-1].split(", ") if each != "*"]
+        if name != "decoder":  # it has two forms
+            assert [each[0] for each in given] == [each[0] for each in true], name
+            for (argument, _, default), (*_, real) in zip(given, true, strict=True):
+                assert not default or ast.literal_eval(default) == ast.literal_eval(real), argument
+        for method in re.findall(r"`(\w+)`", others[-1]) if inspect.isclass(public) else ():
+            assert hasattr(public, method) or method == "destination", (name, method)
+    assert {"relay_bank", "error_counter", "radio_destination"} <= described
+
+
+def test_every_command_in_the_manual_is_one_that_the_parser_takes():
+    blocks = "".join(re.findall(r"```(?:sh|text)\n(.*?)```", MANUAL, re.S)).replace("\\\n", " ")
+    lines = re.findall(
+        r"^(?:cooprelay|\./run\.sh) +([a-z]+(?: [^#&|<>\n]*)?)(?:$|[#&|<>])", blocks, re.M
+    )
+    assert len(lines) > 30
+    for line in lines:
+        assert build_parser().parse_args(shlex.split(line)).handler, line

@@ -5,14 +5,12 @@ namespace gr::cooprelay {
 
 verdict awaited_weights::check(std::uint64_t frame, int step) const
 {
-    // Further ahead than any lead allows; storing such words could exhaust memory.
-    constexpr std::uint64_t horizon = 1 << 20;
     const step_state& state = d_steps[step];
     if (frame + 1 == state.next_frame || state.pending.count(frame))
         return verdict::duplicate;
     if (frame < state.next_frame)
         return verdict::stale;
-    return frame - state.next_frame > horizon ? verdict::malformed : verdict::accepted;
+    return frame - state.next_frame > most_frames_ahead ? verdict::malformed : verdict::accepted;
 }
 
 std::optional<cfloat> awaited_weights::take(std::uint64_t frame, int step)

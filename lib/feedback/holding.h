@@ -11,6 +11,9 @@
 // What a relay remembers between frames: its weight and θ.
 namespace gr::cooprelay {
 
+//! More than any lead allows. Keeping feedback for more frames could exhaust memory.
+constexpr std::uint64_t most_frames_ahead = 1 << 20;
+
 enum class verdict { accepted, malformed, stale, duplicate };
 
 //! A value that messages change from a given frame on; the newest frame number wins.
@@ -48,6 +51,8 @@ public:
         if (frame)
             d_newest = frame;
         d_pending[from] = value;
+        if (d_pending.size() > most_frames_ahead) // the furthest is the least likely to be meant
+            d_pending.erase(std::prev(d_pending.end()));
     }
 
     Value at(std::uint64_t frame)

@@ -12,7 +12,7 @@ feedback_policy::feedback_policy(const frame_format& format,
                                  bool hold_first)
     : d_format(format),
       d_holds_first(hold_first),
-      d_meter(std::clamp(3 * horizon, 32, 256)),
+      d_meter(std::clamp(3 * horizon, 32, horizon + 256)),
       d_dropouts(format.relays()),
       d_steady(hysteresis, format.phase_bits()),
       d_paths(format.groups() * format.group_size()),

@@ -7,6 +7,7 @@
 #include "require.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::cooprelay {
 namespace {
@@ -112,6 +113,15 @@ int frame_format::packet_symbols() const
     constexpr int least_bits = 8 * (packet_codec::overhead_bytes + 5);
     const int least_symbols = (least_bits + d_bits_per_symbol - 1) / d_bits_per_symbol;
     return round_up(least_symbols, payload_symbols());
+}
+
+std::vector<cfloat> frame_format::points() const
+{
+    std::vector<std::uint8_t> labels(1 << d_bits_per_symbol);
+    std::iota(labels.begin(), labels.end(), 0);
+    std::vector<cfloat> points(labels.size());
+    map_labels(d_bits_per_symbol, labels.data(), 1, points.data(), points.size());
+    return points;
 }
 
 int frame_format::packet_bytes() const

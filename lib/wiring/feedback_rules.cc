@@ -37,7 +37,7 @@ void check_waiting(const part& sounder, const part& relay, findings& found)
 
 void check_reach(const part& sounder, const parts& steered, findings& found)
 {
-    const parts before = upstream(sounder);
+    const parts before = ever_upstream(sounder);
     for (const part* relay : steered)
         if (!before.empty() && !has(before, relay))
             found.warn("reach",
@@ -129,7 +129,7 @@ void check_routes(const part& sounder, const parts& steered, findings& found)
                                    sounder.label));
 }
 
-void check_horizon(const part& selector, const parts& steered, findings& found)
+void check_horizon(const part& selector, const parts& steered, bool is_on_radios, findings& found)
 {
     if (!selector.predicts && selector.delay > 0)
         found.warn("horizon",
@@ -139,9 +139,19 @@ void check_horizon(const part& selector, const parts& steered, findings& found)
                                selector.delay));
     const parts channels = of_kind(reached_by(selector), role::feedback_channel);
     const int delay = channels.empty() ? 0 : channels[0]->delay;
+    if (selector.predicts && is_on_radios && delay > 0 && selector.delay <= delay)
+        found.warn(
+            "horizon",
+            selector,
+            fmt::format("{} expects its feedback to be {} frames old, but {} alone delays it "
+                        "by {}. Give the radio destination that feedback_delay.",
+                        selector.label,
+                        selector.delay,
+                        channels[0]->label,
+                        delay));
     // With a lead, or with several channels, the feedback's age is not that of one delay.
-    if (selector.predicts && steered[0]->waits && channels.size() <= 1 && selector.delay != delay &&
-        (selector.format->lead() == 0 || selector.delay < delay))
+    if (selector.predicts && !steered.empty() && steered[0]->waits && channels.size() <= 1 &&
+        selector.delay != delay && (selector.format->lead() == 0 || selector.delay < delay))
         found.warn("horizon",
                    selector,
                    fmt::format("{} predicts {} frames ahead, but its feedback is {} frames old "
@@ -194,12 +204,13 @@ void check_feedback(const part& block, findings& found)
     check_channels(block, found);
     for (const part* loader : of_kind(reached, role::loader))
         check_loader(*loader, block, found);
+    for (const part* selector : of_kind(reached, role::selector))
+        if (!steered.empty() || on_radios(block))
+            check_horizon(*selector, steered, on_radios(block), found);
     if (steered.empty())
         return;
     for (const part* relay : steered)
         check_waiting(block, *relay, found);
-    for (const part* selector : of_kind(reached, role::selector))
-        check_horizon(*selector, steered, found);
     check_reach(block, steered, found);
     check_routes(block, steered, found);
     check_lead(block, found);

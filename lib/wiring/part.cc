@@ -44,6 +44,22 @@ parts upstream_until(const part& from, role last)
     return found;
 }
 
+parts ever_upstream(const part& from)
+{
+    parts found{ &from };
+    const auto add = [&](const part* each) {
+        if (!std::count(found.begin(), found.end(), each))
+            found.push_back(each);
+    };
+    for (std::size_t i = 0; i < found.size(); ++i) {
+        const part& reader = *found[i];
+        for (const feed& each : reader.feeds)
+            add(each.from);
+        std::for_each(reader.standing_by.begin(), reader.standing_by.end(), add);
+    }
+    return { found.begin() + 1, found.end() };
+}
+
 parts reached_by(const part& from)
 {
     parts route, found;

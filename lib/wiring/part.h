@@ -46,6 +46,7 @@ struct feed {
     std::string through;
     //! Samples by which those blocks make the stream late, as far as that is known.
     int shift;
+    //! Whether those blocks add noise.
     bool noisy;
 
     bool plain() const { return through.empty(); }
@@ -70,6 +71,10 @@ struct part {
     std::uint64_t seed = 0;
     bool fades = false, conjugates = false, waits = false, tracks = false, continuous = false;
     bool flips = false, loses = false, predicts = false;
+    //! Whether a link that fades keeps its first fade for ever.
+    bool is_frozen = false;
+    //! Whether a counter takes several frames as one independent sample.
+    bool allows_for_long_fades = false;
     //! Whether a selector keeps group 0 at +1.
     bool holds_first = true;
     //! Whether a combiner was given its channel, although it could estimate it.
@@ -81,6 +86,8 @@ struct part {
     //! Items on each port in earlier runs of this block; empty if this is its first.
     std::vector<std::uint64_t> read, written;
     std::vector<feed> feeds;
+    //! Our blocks that would feed it if a stock Selector were switched.
+    std::vector<const part*> standing_by;
     //! Our blocks that get its messages, directly or through blocks of others.
     std::vector<const part*> listeners;
     //! Whether any block at all gets its messages on this port.
@@ -96,6 +103,8 @@ parts upstream(const part& from);
 parts upstream_until(const part& from, role last);
 //! All that the messages of \p from reach, once for every route.
 parts reached_by(const part& from);
+//! The same as upstream(), and all that a stock Selector could switch in.
+parts ever_upstream(const part& from);
 parts of_kind(const parts& among, role kind);
 
 } // namespace gr::cooprelay::wiring

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The relays and links before a receiver must be complete, distinct and rightly powered.
+// The relays and links before a receiver must be complete and distinct.
 #include "rules.h"
 
-#include <cmath>
 #include <cstdint>
 #include <map>
 #include <set>
@@ -34,9 +33,6 @@ void check_indices(const part& receiver, const parts& relays, findings& found)
                                    receiver.format->relays(),
                                    index));
 }
-
-//! The blocks from the relay before, or the source, up to \p block.
-parts hop_into(const part& block) { return upstream_until(block, role::relay); }
 
 bool sends_conjugates(const part& relay, const parts& last_hop)
 {
@@ -112,70 +108,21 @@ void check_shared_links(const part& receiver, const parts& relays, findings& fou
                                        link->label));
 }
 
-void check_noise(const part& listener, findings& found)
+//! On radios the source's bursts may well reach the destination, which tells them apart by time.
+void check_direct_path(const part& receiver, const parts& last_hop, findings& found)
 {
-    parts noisy;
-    for (const part* link : of_kind(hop_into(listener), role::link))
-        if (link->noise_power > 0)
-            noisy.push_back(link);
-    if (noisy.size() > 1)
-        found.warn("noise",
-                   listener,
-                   fmt::format("{} gets the noise of {} links, among them {} and {}, where a "
-                               "receiver has one. Use one link with several inputs, or set "
-                               "noise_power to 0 in the others.",
-                               listener.label,
-                               noisy.size(),
-                               noisy[0]->label,
-                               noisy[1]->label));
-}
-
-//! The mean power at an input, or NaN if a block before it hides that.
-double power_into(const part& block, int input)
-{
-    const auto in = std::find_if(block.feeds.begin(), block.feeds.end(), [&](const feed& each) {
-        return each.input == input && each.plain();
-    });
-    if (in == block.feeds.end())
-        return NAN;
-    const part& from = *in->from;
-    if (is_any(from, { role::differential_encoder, role::alamouti_encoder }))
-        return power_into(from, 0);
-    if (from.kind != role::link)
-        return from.kind == role::framer ? from.power : NAN;
-    double power = from.noise_power;
-    for (std::size_t i = 0; i < from.gains.size(); ++i)
-        power += from.gains[i] * power_into(from, i);
-    return power;
-}
-
-void check_power(const part& relay, findings& found)
-{
-    const double heard = power_into(relay, 0), given = relay.received_powers[0];
-    if (relay.tracks || !(std::abs(heard / given - 1) > 0.01))
+    if (!of_kind(last_hop, role::receiver).empty())
         return;
-    const part& framer = *of_kind(upstream(relay), role::framer)[0];
-    if (of_kind(hop_into(relay), role::link).empty())
-        return found.warn("power",
-                          relay,
-                          fmt::format("{} hears {} with no link between them, so without fading "
-                                      "or noise. Add a link, or set received_power to {:.4g}.",
-                                      relay.label,
-                                      framer.label,
-                                      heard));
-    found.warn("power",
-               relay,
-               fmt::format("{} is set for a received power of {:.4g}, but {} sends {:.4g}, of "
-                           "which it hears {:.4g} with the noise. So it sends {:+.1f} dB of its "
-                           "own power. Give the source and the bank the same power_db and "
-                           "source_share, or set received_power to {:.4g}.",
-                           relay.label,
-                           given,
-                           framer.label,
-                           framer.power,
-                           heard,
-                           10 * std::log10(heard / given),
-                           heard));
+    for (const part* relay : of_kind(last_hop, role::relay))
+        for (const part* framer : of_kind(upstream(*relay), role::framer))
+            if (std::count(last_hop.begin(), last_hop.end(), framer))
+                return found.warn(
+                    "direct",
+                    receiver,
+                    fmt::format("{} hears {} added to the relays, but a source sends in the slot "
+                                "before theirs, so the two never add. Remove that connection.",
+                                receiver.label,
+                                framer->label));
 }
 
 //! Links with one seed and id fade alike, so either may stand for the other.
@@ -228,12 +175,7 @@ void check_equalisers(const part& sounder, const network& all, findings& found)
 
 void check_relays(const part& block, findings& found)
 {
-    if (block.kind == role::relay) {
-        check_power(block, found);
-        check_noise(block, found);
-    }
-    if (!is_any(block,
-                { role::estimator, role::probe, role::combiner, role::differential_decoder }))
+    if (!is_at_destination(block))
         return;
     const parts last_hop = hop_into(block), relays = of_kind(last_hop, role::relay);
     check_indices(block, relays, found);
@@ -241,7 +183,7 @@ void check_relays(const part& block, findings& found)
     check_link_ids(block, found);
     check_shared_links(block, relays, found);
     check_given_channel(block, found);
-    check_noise(block, found);
+    check_direct_path(block, last_hop, found);
 }
 
 } // namespace gr::cooprelay::wiring

@@ -40,6 +40,7 @@ void check_formats(const part& block, findings& found);
 void check_streams(const part& block, findings& found);
 void check_restart(const part& block, findings& found);
 void check_relays(const part& block, findings& found);
+void check_powers(const network& all, findings& found);
 void check_feedback(const part& block, findings& found);
 void check_equalisers(const part& sounder, const network& all, findings& found);
 
@@ -59,5 +60,15 @@ inline bool is_any(const part& block, std::initializer_list<role> kinds)
 {
     return std::count(kinds.begin(), kinds.end(), block.kind);
 }
+
+//! Whether it takes the sum of the relays' signals.
+inline bool is_at_destination(const part& block)
+{
+    return is_any(block,
+                  { role::estimator, role::probe, role::combiner, role::differential_decoder });
+}
+
+//! The blocks from the relay before, or the source, up to \p block.
+inline parts hop_into(const part& block) { return upstream_until(block, role::relay); }
 
 } // namespace gr::cooprelay::wiring

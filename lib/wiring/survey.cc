@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "survey.h"
 
+#include <gnuradio/analog/fastnoise_source.h>
+#include <gnuradio/analog/noise_source.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
+#include <gnuradio/blocks/selector.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/cooprelay/guarded_block.h>
@@ -99,18 +102,35 @@ bool is_one_of(const std::string& name, std::initializer_list<const char*> names
     return std::count(names.begin(), names.end(), name);
 }
 
+//! GNU Radio's channel models hold a noise source even when their noise is set to 0.
+bool makes_noise(gr::block& stock)
+{
+    if (const auto* fast = dynamic_cast<gr::analog::fastnoise_source_c*>(&stock))
+        return fast->amplitude() != 0;
+    if (const auto* plain = dynamic_cast<gr::analog::noise_source_c*>(&stock))
+        return plain->amplitude() != 0;
+    return stock.name().find("noise") != std::string::npos;
+}
+
+bool is_switched_off(gr::block& stock, int input)
+{
+    const auto* selector = dynamic_cast<gr::blocks::selector*>(&stock);
+    return selector && int(selector->input_index()) != input;
+}
+
 //! What the stock blocks on one way between two of ours add up to.
 struct passage {
     std::string through;
     double rate = 1;
     int shift = 0;
-    bool shift_known = true;
+    bool shift_known = true, switched_off = false;
 
-    passage with(gr::block& stock) const
+    passage with(gr::block& stock, int input) const
     {
         passage next = *this;
+        next.switched_off |= is_switched_off(stock, input);
         const std::string name = stock.name();
-        if (!is_one_of(name, { "throttle", "head", "copy", "kludge_copy", "tag_gate" }))
+        if (!is_one_of(name, { "throttle", "head", "copy", "kludge_copy", "tag_gate", "selector" }))
             next.through = name;
         next.rate *= stock.relative_rate();
         if (name == "delay")
@@ -127,7 +147,7 @@ class feed_tracer
 {
 public:
     feed_tracer(const std::map<gr::block*, part*>& ours, part& to, int input)
-        : d_ours(ours), d_input(input)
+        : d_ours(ours), d_input(input), d_standing_by(to.standing_by)
     {
         trace(*to.block, input, {});
         const bool takes_labels = to.kind == role::counter || to.kind == role::deframer;
@@ -144,10 +164,10 @@ private:
         for (const gr::block_sptr& writer : writer_of(reader, port)) {
             if (const auto ours = d_ours.find(writer.get()); ours != d_ours.end()) {
                 arrive(*ours->second, reader.detail()->input(port)->buffer(), so_far);
-            } else if (d_seen.insert(writer.get()).second) {
-                d_noisy |= writer->name().find("noise") != std::string::npos;
+            } else if (d_seen.emplace(writer.get(), so_far.switched_off).second) {
+                d_noisy |= !so_far.switched_off && makes_noise(*writer);
                 for (int input = 0; input < writer->detail()->ninputs(); ++input)
-                    trace(*writer, input, so_far.with(*writer));
+                    trace(*writer, input, so_far.with(*writer, input));
             }
         }
     }
@@ -156,6 +176,8 @@ private:
     {
         if (std::abs(way.rate - 1) > 1e-3) // the user has cut or remade the frames
             return;
+        if (way.switched_off)
+            return d_standing_by.push_back(&from);
         const int output = from.block->detail()->output(0) == buffer ? 0 : 1;
         d_found.push_back(
             { d_input, &from, output, way.through, way.shift_known ? way.shift : 0, false });
@@ -163,7 +185,8 @@ private:
 
     const std::map<gr::block*, part*>& d_ours;
     const int d_input;
-    std::set<gr::block*> d_seen;
+    parts& d_standing_by;
+    std::set<std::pair<gr::block*, bool>> d_seen;
     std::vector<feed> d_found;
     bool d_noisy = false;
 };

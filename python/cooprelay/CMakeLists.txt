@@ -1,7 +1,8 @@
 # GNU Radio's CMake package has already chosen its own interpreter, PYTHON_EXECUTABLE.
 find_package(pybind11 REQUIRED)
 
-execute_process(COMMAND gnuradio-config-info --pybind OUTPUT_VARIABLE gnuradio_pybind
+find_program(GNURADIO_CONFIG_INFO gnuradio-config-info)
+execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind OUTPUT_VARIABLE gnuradio_pybind
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
 if(gnuradio_pybind AND NOT gnuradio_pybind VERSION_EQUAL pybind11_VERSION)
     message(WARNING "GNU Radio was built with pybind11 ${gnuradio_pybind}, but "

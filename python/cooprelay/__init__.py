@@ -77,10 +77,11 @@ __all__ += sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name not in (*_HOMES, "_native"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    import_module(f"{__name__}.installation.home").prepare_buffers()
     if name == "_native":
         return import_module(f"{__name__}._native")
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two ways in which a job ends badly, and the one in which it warns."""
+"""The ways in which a job ends badly, and the one in which it warns."""
 
 import inspect
 import warnings
@@ -11,6 +11,13 @@ class InputError(ValueError):
 
 class JobError(RuntimeError):
     """A valid request could not be carried out. The command line exits with 1."""
+
+
+class OutputError(OSError):
+    """An output could not be written. The command line exits with 1."""
+
+    def __str__(self) -> str:
+        return f"'{self.filename}' could not be written: {self.strerror}"
 
 
 class Notice(UserWarning):

@@ -186,6 +186,15 @@ time.sleep(0.5)
     assert "Traceback" not in result.stderr
 
 
+def test_nothing_overlaps_on_an_examples_canvas(tmp_path):
+    script = [sys.executable, ROOT / "tests/support/canvases.py", *ROOT.glob("examples/*.grc")]
+    environment = companion_environment() | {"HOME": str(tmp_path)}
+    command = ["xvfb-run", "--auto-servernum", *script]
+    printed = subprocess.check_output(command, env=environment, text=True, timeout=100)
+    assert sorted(re.findall("laid out (.*)", printed)) == EXAMPLES
+    assert re.findall("overlap in .*", printed) == []
+
+
 def test_every_public_block_has_a_definition():
     defined = {path.name.removeprefix("cooprelay_").split(".")[0] for path in DEFINITIONS}
     classes = {name for name in module.__all__ if inspect.isclass(getattr(module, name))}

@@ -58,18 +58,44 @@ def with_notices(function, *arguments, **options):
     return result, [str(warning.message) for warning in caught]
 
 
+def keys_refused_with(base):
+    """Worked out from the manual's rules, and not by asking the product."""
+    refused = set()
+    if base.scheme not in ("best-relay", "differential-best-relay"):
+        refused |= {"relay_power"}
+    if base.scheme not in ("single", "alamouti"):
+        refused |= {"phase_bits", "predictor"}
+    if base.scheme in ("differential", "differential-alamouti"):
+        refused |= {"feedback_loss", "feedback_delay"}
+    if "differential" in base.scheme or base.scheme == "sp2":
+        refused |= {"pilot_symbols"}
+    if base.scheme == "sp2":
+        refused |= {"modulation"}
+    if base.relays != 4:
+        refused |= {"relay_shares"}
+    if base.correlation:
+        refused |= {"doppler_per_frame"}
+    if base.source_links != Scenario.source_links:
+        refused |= {"geometry"}
+    return refused
+
+
 def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
     before, _ = with_notices(function, base)
+    refused = set()
     for key in keys:
         try:
             changed = base.replace(**{key: CHANGES[key]})
             after, notices = with_notices(function, changed)
-        except ValueError:  # a refusal is no silence
+        except ValueError as error:  # a refusal is no silence
+            assert "must be" in str(error)
+            refused.add(key)
             continue
         named = any(
             key in notice.partition(" not used")[0] for notice in notices if " not used" in notice
         )
         assert changed == base or named == (after == before), (key, notices)
+    assert refused == keys_refused_with(base) & set(keys)
 
 
 def test_every_key_has_a_change():

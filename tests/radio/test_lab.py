@@ -19,20 +19,10 @@ from gnuradio.cooprelay.lab.survey import Reception, RelaySurvey, Survey, lags_o
 from gnuradio.cooprelay.model.radio import Radio
 from support import flow
 from support.command import cooprelay, start
-from support.radios import STATIC, Bench, random_file, write_scenario
+from support.radios import STATIC, Bench, lab_scenario, random_file, write_scenario
 
 LINKS = {"source_links": STATIC, "destination_links": STATIC}
 SLOW = {"slowdown": 1.5}
-
-
-def lab_scenario(bench, path, **devices):
-    def node(name):
-        return {"device": devices.get(name, bench.device(name))}
-
-    relays = [node(f"relay{index}") for index in range(bench.keys["relays"])]
-    nodes = {"source": node("source"), "relays": relays, "destination": node("destination")}
-    write_scenario(path, **{**bench.keys, "radio": bench.keys["radio"] | nodes})
-    return path
 
 
 def nodes_on(bench):

@@ -45,13 +45,10 @@ class Stalled:
         assert self.released.wait(30)
         self.file.write(content)
 
-    def flush(self):
-        pass
-
 
 def test_a_stalled_disk_costs_a_recording_samples_but_never_holds_up_the_stream(capsys):
     disk, samples = Stalled(io.BytesIO()), np.arange(200_000).astype(np.complex64)
-    recorder = Recorder(disk, 1e6, room=400_000)
+    recorder = Recorder(disk, {}.__setitem__, 1e6, room=400_000)
     run(blocks.vector_source_c(samples, tags=[tag(0, "rx_time", time_of(7.9))]), recorder)
     kept = len(samples) - recorder.lost
     assert 0 < kept <= 50_000 and "losing samples" in capsys.readouterr().err
@@ -66,8 +63,8 @@ def test_a_recording_gives_the_true_time_after_each_gap():
             threading.Event().wait(0.02)
             return super().write(content)
 
-    disk, top = Slow(), gr.top_block()
-    recorder = Recorder(disk, 1e6, room=100_000)
+    disk, top, times = Slow(), gr.top_block(), {}
+    recorder = Recorder(disk, times.__setitem__, 1e6, room=100_000)
     samples = np.arange(400_000).astype(np.complex64)
     source = blocks.vector_source_c(samples, tags=[tag(0, "rx_time", time_of(7.9))])
     top.connect(source, blocks.throttle(8, 1e6), recorder)
@@ -76,15 +73,15 @@ def test_a_recording_gives_the_true_time_after_each_gap():
     top.wait()
     recorder.finish()
     saved = np.frombuffer(disk.getvalue(), "<c8").real
-    assert len(saved) + recorder.lost == len(samples) and len(recorder.times) > 1
-    assert list(recorder.times) == [0, *(np.flatnonzero(np.diff(saved) != 1) + 1)]
-    for place, time in recorder.times.items():
+    assert len(saved) + recorder.lost == len(samples) and len(times) > 1
+    assert list(times) == [0, *(np.flatnonzero(np.diff(saved) != 1) + 1)]
+    for place, time in times.items():
         assert sum(time) == pytest.approx(7.9 + float(saved[place]) / 1e6, abs=1e-9)
 
 
 def test_a_stalled_disk_costs_the_burst_log_lines_and_no_more_memory():
     disk, count = Stalled(io.StringIO()), 3 * burst_log.MOST_WAITING
-    log = burst_log.BurstLog(disk, packets=False)
+    log = burst_log.BurstLog(lambda line: disk.write(f"{line}\n"), packets=False)
     for frame in range(count):
         log.add({"frame": frame})
     disk.released.set()

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from pathlib import Path
 
 import numpy as np
@@ -171,7 +172,11 @@ def test_a_relay_without_the_key_is_noticed_at_the_destination_and_stops_cleanly
         relays = [bench.node("relay0"), bench.node("relay1", scenario=tmp_path / "s.toml")]
         bench.node("source")
         bench.until("destination", "sign_changes", 60)
-        for node in (destination, *relays, *relays):  # `timeout` signals twice
-            node.terminate()
+        destination.terminate()
         assert "does not follow the feedback" in destination.communicate(timeout=20)[1]
-        assert not any("terminate" in relay.communicate(timeout=20)[1] for relay in relays)
+        for relay in relays:
+            while relay.poll() is None:  # at every moment of its stop
+                relay.terminate()
+                time.sleep(0.01)
+            assert re.fullmatch(r"relayed [1-9]\d* bursts\n", relay.communicate(timeout=20)[0])
+            assert relay.returncode == 0

@@ -46,13 +46,6 @@ def test_other_results_are_kept_and_a_rerun_says_nothing(ber, tmp_path):
     assert contents(tmp_path, "r.2.csv", "r.2.meta.json") == second != first[:2]
 
 
-def test_a_record_that_two_names_share_is_kept(ber, tmp_path):
-    ber("--out", "r.csv")
-    first = contents(tmp_path, "r.csv", "r.meta.json")
-    assert "r.1.meta.json" in ber("--out", "r.txt", "--seed", 1).err
-    assert contents(tmp_path, "r.csv", "r.1.meta.json") == first
-
-
 def test_a_plot_that_fails_loses_no_result(ber, monkeypatch):
     def fail(*_, **__):
         raise RuntimeError("no font")

@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.cli.main import main
+from gnuradio.cooprelay.drawing import figures
 from gnuradio.cooprelay.studies import sweep
-from gnuradio.cooprelay.studies.reports import plots, results
+from gnuradio.cooprelay.studies.reports import results
 from support.command import ROOT, read_csv, scenario_file
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* are rough")
@@ -28,7 +29,7 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("os.environ", {})
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.setattr(plots, "save", lambda figure, _: setattr(run, "axes", figure.axes[0]))
+    monkeypatch.setattr(figures, "save", lambda figure, _: setattr(run, "axes", figure.axes[0]))
     scenario_file(tmp_path, "relays = 2\npower_db = 8", "s.toml")
 
     def run(line, status=0):

@@ -162,7 +162,7 @@ def test_a_checkpoint_of_format_1_is_used_only_by_its_own_run(tmp_path):
         ("", ["--jobs", "0"], "jobs must be"),
         ("", ["--precision", "nan"], "precision must be"),
         ("", ["--plot", "r.gif"], "--plot must be a .png"),
-        ("", ["--out", "scenario.toml"], "must not be a scenario"),
+        ("", ["--out", "scenario.toml"], "--out must be a name for a CSV file"),
         ("", ["--out", "torn.csv"], "checkpoint.*Remove it"),
         ('scheme = "sp2"', ["--engine", "flowgraph"], "run only in"),
         ('scheme = "differential"', ["--estimator", "semi-analytic"], "scheme must be coherent"),

@@ -103,6 +103,16 @@ def theory_snr_db(recording, scenario):
     return 10 * np.log10(best_power(turned.reshape(len(heard), -1, size)) / noise)
 
 
+def lab_scenario(bench, path, **devices):
+    def node(name):
+        return {"device": devices.get(name, bench.device(name))}
+
+    relays = [node(f"relay{index}") for index in range(bench.keys["relays"])]
+    nodes = {"source": node("source"), "relays": relays, "destination": node("destination")}
+    write_scenario(path, **{**bench.keys, "radio": bench.keys["radio"] | nodes})
+    return path
+
+
 class Bench(ExitStack):
     def __init__(self, *medium_options, radio=(), **keys):
         super().__init__()
@@ -112,12 +122,16 @@ class Bench(ExitStack):
         self.keys = {**keys, "radio": dict(radio)}
         if self.keys["radio"].get("feedback") != "air":
             self.keys["radio"].setdefault("feedback_address", self.address)
-        write_scenario(self.scenario, **self.keys)
+        self._scenario = write_scenario(self.scenario, **self.keys)
         socket = self.folder / "medium"
         self.medium = self.own(
             start("medium", "--scenario", self.scenario, "--socket", socket, *medium_options)
         )
         flow.wait_until(socket.exists)
+
+    @property
+    def period(self):
+        return burst_format_of(self._scenario).period
 
     def own(self, process):
         self.callback(process.communicate)

@@ -209,7 +209,7 @@ DOUBTFUL = {
     ),
     "a shifted reference": (
         lambda: Network(frames=250, before={("counter", 0): [blocks.delay(1, 3)]}),
-        "the signal is clear, but the bits differ as by chance",
+        "the signal is clear, but (49|50)% of the bits differ",
     ),
     "not encoded": (
         lambda: Network(ALAMOUTI, relay3={"alamouti_encode": False}),
@@ -240,13 +240,18 @@ DOUBTFUL = {
         "counter compares a stream with itself",
     ),
     "channel model": (
-        lambda: Network(frame_format(guard_symbols=16), before={("air", 2): [stock_noise()]}),
+        lambda: Network(
+            frame_format(guard_symbols=16),
+            before={("air", 2): [stock_noise()]},
+            air={"noise_power": 0},
+        ),
         "between relay2 and air make the frames 3 samples early",
     ),
     "known with stock noise": (
         lambda: Network(
             frame_format(guard_symbols=16, csi="perfect"),
             before={("air", 2): [blocks.delay(8, 3), stock_noise()]},
+            air={"noise_power": 0},
         ),
         "csi = perfect, but stock blocks add noise",
     ),

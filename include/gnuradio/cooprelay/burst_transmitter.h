@@ -53,6 +53,8 @@ public:
     //! The number of bursts that reached the radio too late, wholly or in part. If it grows, raise
     //! the format's turnaround.
     virtual std::uint64_t late() const = 0;
+    //! How often the radio reported that packets from the host never reached it (`seq_error`).
+    virtual std::uint64_t lost_packets() const = 0;
 
 protected:
     using guarded_block::guarded_block;

@@ -34,7 +34,7 @@ public:
     virtual double ber() const = 0;
     //! The share of frames with at least one wrong bit. It is NaN before the first frame.
     virtual double bler() const = 0;
-    //! Bit error rate over the last 1000 frames, for live displays.
+    //! Bit error rate over the last 1000 frames, for live displays. It is NaN before the first.
     virtual double recent_ber() const = 0;
     //! Sets all counts back to zero.
     virtual void reset() = 0;

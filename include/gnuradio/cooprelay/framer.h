@@ -36,6 +36,8 @@ public:
     virtual void set_power(double power) = 0;
     //! The number of messages on `pdus` that were not PDUs of bytes.
     virtual std::uint64_t malformed() const = 0;
+    //! The number of PDUs that were dropped, because 32 MiB of others were waiting to be sent.
+    virtual std::uint64_t dropped() const = 0;
 
 protected:
     using guarded_block::guarded_block;

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <set>
 #include <string>
@@ -38,6 +39,14 @@ public:
 
     bool start() override;
     bool stop() override;
+    //! Raises a limit on the output buffer that is too low for one step of this block's work.
+    bool check_topology(int inputs, int outputs) override;
+    //! Refuses cores that do not exist, for which GNU Radio's start would wait for ever.
+    void set_processor_affinity(const std::vector<int>& cores) override;
+    //! Drops \p message, with one warning, if most_waiting_messages already wait at \p port.
+    void post(pmt::pmt_t port, pmt::pmt_t message) override;
+
+    static constexpr int most_waiting_messages = 65536;
 
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -75,10 +84,12 @@ protected:
     //! Registers an input port, with its handler under guard.
     void on_message(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler);
     void drain_messages();
+    //! How many messages from other blocks wait at \p port. Unlike nmsgs(), any thread may ask.
+    int waiting_messages(const pmt::pmt_t& port) const;
     //! Sleeps until a message or an item arrives, or the flowgraph is stopped.
     void sleep_until_woken(std::chrono::microseconds at_most);
 
-    //! Waits while one of our blocks on \p port has a long queue, which nothing else bounds.
+    //! Waits while one of our blocks on \p port has a long queue, so that it loses nothing.
     void await_receivers(const pmt::pmt_t& port);
 
     //! Whether a block that sends us messages has finished.
@@ -94,7 +105,8 @@ private:
     void fail(const std::string& reason, bool log = true);
     void check_network(bool starting);
 
-    std::vector<pmt::pmt_t> d_ports;
+    //! Our input ports, and how many messages wait at each.
+    std::map<pmt::pmt_t, std::atomic<int>> d_ports;
     std::atomic<bool> d_sender_finished{ false };
     std::atomic<bool> d_failed{ false }, d_in_lockstep{ false };
     std::string d_failure, d_label;

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/guarded_block.h>
 
+#include "kernel/require.h"
 #include "lockstep.h"
 #include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
+
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -135,25 +138,62 @@ void guarded_block::on_message(const pmt::pmt_t& port,
                                std::function<void(const pmt::pmt_t&)> handler)
 {
     message_port_register_in(port);
-    d_ports.push_back(port);
-    set_msg_handler(port, [this, handler = std::move(handler)](const pmt::pmt_t& message) {
-        if (d_in_lockstep)
-            lockstep::schedule_thread();
-        try {
-            if (!d_failed)
-                handler(message);
-        } catch (const std::exception& error) {
-            const std::string reason = error.what(); // Python's go on with a traceback
-            fail(reason.substr(0, reason.find("\n\n")));
-        }
-        // Or a stop would wait for the whole queue.
-        boost::this_thread::interruption_point();
-    });
+    auto& waiting = d_ports[port];
+    set_msg_handler(
+        port, [this, &waiting, handler = std::move(handler)](const pmt::pmt_t& message) {
+            if (waiting > 0) // a script's _post() goes past post(), and is not counted
+                --waiting;
+            if (d_in_lockstep)
+                lockstep::schedule_thread();
+            try {
+                if (!d_failed)
+                    handler(message);
+            } catch (const std::exception& error) {
+                const std::string reason = error.what(); // Python's go on with a traceback
+                fail(reason.substr(0, reason.find("\n\n")));
+            }
+            // Or a stop would wait for the whole queue.
+            boost::this_thread::interruption_point();
+        });
+}
+
+void guarded_block::post(pmt::pmt_t port, pmt::pmt_t message)
+{
+    if (waiting_messages(port) >= most_waiting_messages)
+        return warn_once("full",
+                         fmt::format("{} messages wait at its port {}, so new ones are dropped. "
+                                     "Send them more slowly.",
+                                     most_waiting_messages,
+                                     pmt::write_string(port)));
+    if (const auto counted = d_ports.find(port); counted != d_ports.end())
+        ++counted->second;
+    _post(std::move(port), std::move(message));
+}
+
+int guarded_block::waiting_messages(const pmt::pmt_t& port) const
+{
+    const auto counted = d_ports.find(port);
+    return counted == d_ports.end() ? 0 : counted->second.load();
+}
+
+bool guarded_block::check_topology(int, int outputs)
+{
+    for (int port = 0; port < outputs; ++port)
+        if (max_output_buffer(port) > 0 && max_output_buffer(port) < output_multiple())
+            set_max_output_buffer(port, output_multiple());
+    return true;
+}
+
+void guarded_block::set_processor_affinity(const std::vector<int>& cores)
+{
+    for (const int core : cores)
+        require_between("a core of the affinity", core, 0, int(sysconf(_SC_NPROCESSORS_CONF)) - 1);
+    gr::block::set_processor_affinity(cores);
 }
 
 void guarded_block::drain_messages()
 {
-    for (const auto& port : d_ports)
+    for (const auto& [port, waiting] : d_ports)
         while (const pmt::pmt_t message = delete_head_nowait(port))
             dispatch_msg(port, message);
 }
@@ -182,12 +222,10 @@ bool guarded_block::receivers_finished(const pmt::pmt_t& port)
 
 void guarded_block::await_receivers(const pmt::pmt_t& port)
 {
-    constexpr std::size_t longest_queue = 4096;
+    constexpr int longest_queue = 4096;
     for (const gr::block_sptr& receiver : wiring::subscribers(*this, port))
         for (const auto* ours = dynamic_cast<guarded_block*>(receiver.get());
-             ours && !ours->d_sender_finished &&
-             std::count(ours->d_ports.begin(), ours->d_ports.end(), port) &&
-             receiver->nmsgs(port) > longest_queue;)
+             ours && !ours->d_sender_finished && ours->waiting_messages(port) > longest_queue;)
             boost::this_thread::sleep(boost::posix_time::milliseconds(1));
 }
 

@@ -90,6 +90,7 @@ void guarded_block::check_network(bool starting)
         block_of(part).d_only_newest_matters =
             part.kind == wiring::role::selector && wiring::only_newest_matters(part, all);
     }
+    wiring::check_powers(all, found);
     const auto fatal =
         std::find_if(found.begin(), found.end(), std::mem_fn(&wiring::finding::fatal));
     if (fatal == found.end()) {

@@ -98,7 +98,7 @@ private:
     bool is_behind()
     {
         using namespace std::chrono_literals;
-        if (!only_newest_matters() || nmsgs(names().paths) * d_answer_time < 10ms)
+        if (!only_newest_matters() || waiting_messages(names().paths) * d_answer_time < 10ms)
             return false;
         if (d_answer_time > 1ms) // a quick selector falls behind only while the machine is busy
             warn_once("behind",

@@ -67,7 +67,7 @@ private:
         std::vector<gr::tag_t> tags;
         get_tags_in_range(tags, 0, start, start + count);
         for (gr::tag_t& tag : tags) {
-            tag.offset = std::max(0, d_codec.byte_of(d_labels.size() + (tag.offset - start)));
+            tag.offset = d_labels.size() + (tag.offset - start);
             d_tags.push_back(tag);
         }
     }
@@ -75,15 +75,30 @@ private:
     void finish_packet(bool streaming)
     {
         const std::optional<packet> decoded = d_codec.decode(d_labels.data());
+        if (!decoded)
+            return skip_frame();
+        ++d_good;
         d_labels.clear();
-        ++(decoded ? d_good : d_bad);
-        if (decoded) {
-            d_packet = *decoded;
-            d_unsent = streaming ? d_packet.length : 0;
-            reassemble();
-        }
+        d_frames_skipped = 0;
+        d_packet = *decoded;
+        d_unsent = streaming ? d_packet.length : 0;
+        reassemble();
         if (d_unsent == 0)
             d_tags.clear();
+        for (gr::tag_t& tag : d_tags)
+            tag.offset = std::max(0, d_codec.byte_of(tag.offset));
+    }
+
+    //! A radio may have missed a burst, so the next packet may start at any frame of a bad one.
+    void skip_frame()
+    {
+        const std::size_t frame = d_format.payload_symbols();
+        d_bad += d_frames_skipped++ % (d_codec.symbols() / frame) == 0;
+        d_labels.erase(d_labels.begin(), d_labels.begin() + frame);
+        while (!d_tags.empty() && d_tags.front().offset < frame)
+            d_tags.pop_front();
+        for (gr::tag_t& tag : d_tags)
+            tag.offset -= frame;
     }
 
     int write_bytes(std::uint8_t* out, int produced, int space)
@@ -125,7 +140,9 @@ private:
     const frame_format d_format;
     packet_codec d_codec;
     std::vector<std::uint8_t> d_labels, d_pdu;
-    std::deque<gr::tag_t> d_tags; // offsets count from the packet's first user byte
+    //! Their offsets count the packet's labels until it is decoded, and then its user bytes.
+    std::deque<gr::tag_t> d_tags;
+    std::uint64_t d_frames_skipped = 0;
     packet d_packet{};
     int d_unsent = 0;
     std::uint32_t d_pdu_sequence = 0;

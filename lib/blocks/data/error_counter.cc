@@ -17,6 +17,7 @@
 #include <functional>
 #include <numeric>
 #include <optional>
+#include <thread>
 
 namespace gr::cooprelay {
 namespace {
@@ -29,6 +30,7 @@ public:
           d_format(format),
           d_frame_symbols(format.payload_symbols()),
           d_frame_bits(d_frame_symbols * format.bits_per_symbol()),
+          d_allows_for_long_fades(unit_frames > 1),
           d_units(require_between("unit_frames", unit_frames, 1, 1000000000))
     {
     }
@@ -41,12 +43,14 @@ public:
 
     double ber() const override
     {
+        warn_if_too_early();
         const error_tally now = tally();
         return now.bits ? double(now.bit_errors) / now.bits : NAN;
     }
 
     double bler() const override
     {
+        warn_if_too_early();
         const error_tally now = tally();
         return now.frames ? double(now.frame_errors) / now.frames : NAN;
     }
@@ -56,7 +60,7 @@ public:
         const std::lock_guard lock(d_mutex);
         const auto frames = std::min<std::uint64_t>(d_units.frames(), d_recent.size());
         const double errors = std::accumulate(d_recent.begin(), d_recent.begin() + frames, 0.0);
-        return frames ? errors / frames / d_frame_bits : 0;
+        return frames ? errors / frames / d_frame_bits : NAN;
     }
 
     void reset() override
@@ -75,6 +79,33 @@ public:
 
 private:
     using clock = std::chrono::steady_clock;
+
+    bool start() override
+    {
+        d_started_at = clock::now();
+        return error_counter::start();
+    }
+
+    bool stop() override
+    {
+        d_started_at = clock::time_point();
+        if (d_frames < judged_frames && failure().empty())
+            check_match();
+        return error_counter::stop();
+    }
+
+    //! A live display asks from a thread of its own, and asks again. A script asks only once.
+    void warn_if_too_early() const
+    {
+        const bool has_just_started =
+            clock::now() - d_started_at.load() < std::chrono::milliseconds(20);
+        if (std::this_thread::get_id() == d_script_thread && (has_just_started || !tally().frames))
+            warn_once("early",
+                      fmt::format("its rate is read after only {} frames. Read it once the "
+                                  "flowgraph has ended: in Companion, set the snippet's section "
+                                  "to Main - After Stop.",
+                                  tally().frames));
+    }
 
     bool is_stuck()
     {
@@ -118,27 +149,39 @@ private:
                                   d_bits_seen == 1 ? "only 0 and 1" : "larger numbers"));
     }
 
-    void count_clear_frames(int count)
+    void note_clear_frames(int count)
     {
         constexpr double clear_noise = 0.15;
         std::vector<gr::tag_t> tags;
         for (const int port : { 0, 1 }) {
             get_tags_in_window(tags, port, 0, count, names().noise_power);
             for (const gr::tag_t& tag : tags)
-                d_clear_frames += pmt::is_real(tag.value) &&
-                                  pmt::to_double(tag.value) < clear_noise &&
-                                  tag.offset < std::uint64_t(judged_frames) * d_frame_symbols;
+                if (pmt::is_real(tag.value) && pmt::to_double(tag.value) < clear_noise)
+                    d_clear_frames.insert(d_frames + (d_symbols + tag.offset - nitems_read(port)) /
+                                                         d_frame_symbols);
         }
     }
 
-    //! Guesses from a signal that the receiver finds clear are no result of the channel.
+    void count_if_clear()
+    {
+        if (d_clear_frames.erase(d_frames)) {
+            d_clear_bits += d_frame_bits;
+            d_clear_errors += d_errors;
+        }
+    }
+
+    //! With so little noise no modulation gets more than about one bit in eight wrong.
     void check_match()
     {
-        if (d_clear_frames > judged_frames / 2 &&
-            d_early_errors > 0.4 * judged_frames * d_frame_bits)
+        constexpr double most_from_noise = 0.2;
+        const std::uint64_t enough_bits = std::max(32 * d_frame_bits, 256);
+        if (d_clear_bits >= enough_bits && d_clear_errors > most_from_noise * d_clear_bits)
             warn_once("match",
-                      "the signal is clear, but the bits differ as by chance, so the inputs are "
-                      "not the same labels. Remove any delay or skip on one of them.");
+                      fmt::format("the signal is clear, but {:.0f}% of the bits differ, so the "
+                                  "inputs are not the same labels. Remove any delay or skip on "
+                                  "one of them, and give a stock decoder the format's "
+                                  "constellation().",
+                                  100.0 * d_clear_errors / d_clear_bits));
     }
 
     void begin_afresh() override { d_symbols = d_errors = d_checked = d_bits_seen = 0; }
@@ -147,6 +190,7 @@ private:
     {
         part.kind = wiring::role::counter;
         part.format = d_format;
+        part.allows_for_long_fades = d_allows_for_long_fades;
     }
 
     int process(int total,
@@ -164,7 +208,7 @@ private:
         d_seconds_starved = 0;
         check_labels(sent, received, total);
         if (d_frames < judged_frames)
-            count_clear_frames(total);
+            note_clear_frames(total);
         const std::lock_guard lock(d_mutex);
         for (int done = 0; done < total;) {
             const int count = std::min(total - done, d_frame_symbols - d_symbols);
@@ -182,7 +226,7 @@ private:
     {
         d_recent[d_units.frames() % d_recent.size()] = d_errors;
         d_units.add_frame(d_frame_bits, d_errors);
-        d_early_errors += d_frames < judged_frames ? d_errors : 0;
+        count_if_clear();
         if (++d_frames == judged_frames)
             check_match();
         d_symbols = d_errors = 0;
@@ -192,9 +236,14 @@ private:
 
     const frame_format d_format;
     const int d_frame_symbols, d_frame_bits;
+    const bool d_allows_for_long_fades;
     int d_symbols = 0, d_errors = 0;
     int d_checked = 0, d_bits_seen = 0;
-    std::uint64_t d_frames = 0, d_clear_frames = 0, d_early_errors = 0;
+    std::uint64_t d_frames = 0, d_clear_bits = 0, d_clear_errors = 0;
+    //! Those still to come that the receiver found almost free of noise.
+    std::set<std::uint64_t> d_clear_frames;
+    const std::thread::id d_script_thread = std::this_thread::get_id();
+    std::atomic<clock::time_point> d_started_at{ {} };
     std::optional<clock::time_point> d_waiting_since;
     int d_seconds_starved = 0;
     bool d_stuck = false;

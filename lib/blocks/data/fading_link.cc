@@ -107,6 +107,7 @@ private:
             part.gains.push_back(d_options.trace.empty() ? drawn : d_trace_gains[i]);
             part.fades |= d_options.trace.empty() && d_options.variance[i] > 0;
         }
+        part.is_frozen = part.fades && (d_motion.correlation == 1 || d_motion.doppler == 0.0);
     }
 
     void set_motion(const fading_motion& motion)

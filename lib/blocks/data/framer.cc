@@ -47,6 +47,7 @@ public:
     }
 
     std::uint64_t malformed() const override { return d_malformed; }
+    std::uint64_t dropped() const override { return d_dropped; }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -217,11 +218,29 @@ private:
                 warn_once("sequence",
                           "a PDU's sequence must be a whole number from 0, got " +
                               pmt::write_string(sequence) + ". It gets the next number instead.");
-            d_queue.push_back({ pmt::cdr(pdu), to_count(sequence), 0 });
+            if (has_room_for(pmt::cdr(pdu)))
+                d_queue.push_back({ pmt::cdr(pdu), to_count(sequence), 0 });
         } else {
             ++d_malformed;
             warn_malformed(pdu, "a PDU of bytes, as pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(...))");
         }
+    }
+
+    //! With what PMT and the allocator add, or a flood of empty PDUs would know no bound.
+    static std::size_t memory_of(const pmt::pmt_t& bytes) { return pmt::length(bytes) + 160; }
+
+    bool has_room_for(const pmt::pmt_t& bytes)
+    {
+        constexpr std::size_t most_memory = 32 << 20;
+        if (d_queued_memory < most_memory) {
+            d_queued_memory += memory_of(bytes);
+            return true;
+        }
+        ++d_dropped;
+        warn_once("dropped",
+                  "PDUs come faster than the link carries them. 32 MiB are waiting, so new ones "
+                  "are dropped; dropped() counts them. Send them more slowly.");
+        return false;
     }
 
     bool take_pdu()
@@ -238,8 +257,10 @@ private:
         const bool last = pdu.sent + length == size;
         d_codec.encode({ d_sequence++, first, last, contents + pdu.sent, length }, d_labels.data());
         pdu.sent += length;
-        if (last)
+        if (last) {
+            d_queued_memory -= memory_of(pdu.bytes);
             d_queue.pop_front();
+        }
         d_labels_sent = 0;
         return true;
     }
@@ -253,13 +274,14 @@ private:
     int d_labels_sent;
     std::deque<gr::tag_t> d_tags; // offsets count from the first of d_labels
     std::deque<queued_pdu> d_queue;
+    std::size_t d_queued_memory = 0;
     bool d_pdus_ended = false;
     int d_judged = 0;
     double d_label_power = 0;
     std::uint32_t d_sequence = 0;
     float d_amplitude = 0;
     std::atomic<float> d_next_amplitude{ 0 };
-    std::atomic<std::uint64_t> d_malformed{ 0 };
+    std::atomic<std::uint64_t> d_malformed{ 0 }, d_dropped{ 0 };
 };
 
 } // namespace

@@ -12,7 +12,8 @@ pdu_collector::pdu_collector() : guarded_block("pdu_collector", no_streams(), no
         const auto sequence = pmt::dict_ref(pmt::car(pdu), names().sequence, pmt::PMT_NIL);
         const auto bytes = pmt::u8vector_elements(pmt::cdr(pdu));
         const std::lock_guard lock(d_mutex);
-        d_pdus.emplace_back(pmt::to_uint64(sequence), std::string(bytes.begin(), bytes.end()));
+        if (d_pdus.size() < most_waiting_messages)
+            d_pdus.emplace_back(pmt::to_uint64(sequence), std::string(bytes.begin(), bytes.end()));
     });
 }
 

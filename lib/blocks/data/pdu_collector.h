@@ -12,6 +12,7 @@ namespace gr::cooprelay {
  * \brief Keeps a deframer's PDUs for Python to take. Internal.
  *
  * The stock message_debug can finish with its last messages unread, and cannot be emptied.
+ * Once it holds most_waiting_messages it drops new ones, which a transfer then sends again.
  */
 class COOPRELAY_API pdu_collector : public guarded_block
 {

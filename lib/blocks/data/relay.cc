@@ -89,6 +89,7 @@ private:
         part.kind = wiring::role::relay;
         part.format = d_format;
         part.index = d_index;
+        part.power = d_power;
         part.conjugates = d_conjugates;
         part.waits = d_waits;
         part.tracks = d_tracker.tracks();
@@ -259,7 +260,7 @@ private:
         constexpr seconds grace = 500ms; // other senders may still be at work
         seconds waited = 0s;
         if (in_lockstep())
-            lockstep::linger([this] { return nmsgs(names().feedback) > 0; });
+            lockstep::linger([this] { return waiting_messages(names().feedback) > 0; });
         for (drain_messages(); !open_section(); drain_messages()) {
             if (detail()->output(0)->done() || (sender_finished() && waited > grace))
                 return false;

@@ -63,6 +63,8 @@ struct transmit_report {
     bool acknowledges = false;
     //! Whether a burst, or a part of one, came too late to be sent.
     bool refuses = false;
+    //! Whether a packet was lost on its way to the radio.
+    bool misses_packet = false;
     std::optional<radio_time> time;
 
     static transmit_report parse(const pmt::pmt_t& message)
@@ -76,6 +78,7 @@ struct transmit_report {
         };
         return { has("burst_ack"),
                  has("time_error") || has("underflow") || has("underflow_in_packet"),
+                 has("seq_error") || has("seq_error_in_burst"),
                  pmt::is_pair(time) ? parse_time(pmt::make_tuple(pmt::car(time), pmt::cdr(time)))
                                     : std::nullopt };
     }

@@ -76,6 +76,7 @@ public:
     std::uint64_t bursts() const override { return d_bursts; }
     std::uint64_t clipped() const override { return d_clipped; }
     std::uint64_t late() const override { return d_late; }
+    std::uint64_t lost_packets() const override { return d_lost_packets; }
 
     // A USRP sink reports for as long as it lives, and aborts the process if a listener is gone.
     bool stop() override
@@ -132,6 +133,7 @@ private:
     void count_late(const pmt::pmt_t& message)
     {
         const auto report = transmit_report::parse(message);
+        d_lost_packets += report.misses_packet;
         if (report.refuses)
             d_late += d_reports.refused(report.time);
         else if (report.acknowledges)
@@ -303,7 +305,7 @@ private:
     //! In samples from the start of the burst; negative in the silence before it.
     std::int64_t d_position = 0, d_end = 0;
     std::atomic<float> d_level{ 0 };
-    std::atomic<std::uint64_t> d_bursts{ 0 }, d_clipped{ 0 }, d_late{ 0 };
+    std::atomic<std::uint64_t> d_bursts{ 0 }, d_clipped{ 0 }, d_late{ 0 }, d_lost_packets{ 0 };
 };
 
 } // namespace

@@ -53,5 +53,6 @@ void bind_kernels(py::module& module);
 void bind_engine(py::module& module);
 void bind_bursts(py::module& module);
 void bind_blocks(py::module& module);
+void bind_hosts(py::module& module);
 
 } // namespace gr::cooprelay

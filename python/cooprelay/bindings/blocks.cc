@@ -20,7 +20,6 @@
 #include <gnuradio/cooprelay/path_estimator.h>
 #include <gnuradio/cooprelay/relay.h>
 #include <gnuradio/cooprelay/sequential_probe.h>
-#include <gnuradio/hier_block2.h>
 
 namespace gr::cooprelay {
 
@@ -51,7 +50,8 @@ void bind_source(py::module& module)
     block_class<framer>(module, "framer", framer_doc)
         .def(py::init(leniently(&framer::make)), "format"_a, "power"_a = 1.0, "input"_a = "bytes")
         .def("set_power", &framer::set_power, "power"_a, framer_set_power_doc)
-        .def("malformed", &framer::malformed, framer_malformed_doc);
+        .def("malformed", &framer::malformed, framer_malformed_doc)
+        .def("dropped", &framer::dropped, framer_dropped_doc);
 }
 
 void bind_relay(py::module& module)
@@ -280,17 +280,6 @@ void bind_differential(py::module& module)
         .def("signs", &sequential_probe::signs, sequential_probe_signs_doc);
 }
 
-// A hierarchical block that is given an owning pointer to itself is never freed, and after a
-// few hundred flowgraphs their buffers exhaust the system's shared memory.
-void connect_own_port(gr::hier_block2& outer,
-                      const gr::basic_block_sptr& inner,
-                      const std::string& port,
-                      bool inward)
-{
-    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
-    outer.msg_connect(inward ? unowned : inner, port, inward ? inner : unowned, port);
-}
-
 } // namespace
 
 void bind_blocks(py::module& module)
@@ -300,7 +289,6 @@ void bind_blocks(py::module& module)
         .def("failure", &guarded_block::failure, guarded_block_failure_doc)
         .def("set_label", &guarded_block::set_label, "label"_a, guarded_block_set_label_doc);
     module.def("first_failure", first_failure);
-    module.def("connect_own_port", connect_own_port);
     module.def("word_in", [](const pmt::pmt_t& message) {
         const auto feedback = feedback_message::parse(message);
         return feedback ? feedback->word : feedback_word();

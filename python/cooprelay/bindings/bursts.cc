@@ -98,7 +98,8 @@ void bind_bursts(py::module& module)
              burst_transmitter_set_mixer_frequency_doc)
         .def("bursts", &burst_transmitter::bursts, burst_transmitter_bursts_doc)
         .def("clipped", &burst_transmitter::clipped, burst_transmitter_clipped_doc)
-        .def("late", &burst_transmitter::late, burst_transmitter_late_doc);
+        .def("late", &burst_transmitter::late, burst_transmitter_late_doc)
+        .def("lost_packets", &burst_transmitter::lost_packets, burst_transmitter_lost_packets_doc);
 
     module.def("burst_gate", &make_burst_gate);
     module.def("message_encoder", &make_message_encoder);

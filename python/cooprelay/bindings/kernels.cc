@@ -93,6 +93,16 @@ void bind_frame_format(py::module& module)
             "packet_symbols", &frame_format::packet_symbols, frame_format_packet_symbols_doc)
         .def_property_readonly(
             "packet_bytes", &frame_format::packet_bytes, frame_format_packet_bytes_doc)
+        .def(
+            "constellation",
+            [](const frame_format& format) {
+                const py::module digital = py::module::import("gnuradio.digital");
+                const py::object as_given = digital.attr("constellation").attr("NO_NORMALIZATION");
+                return digital.attr("constellation_calcdist")(
+                    format.points(), py::list(), 1, 1, as_given);
+            },
+            "Our points and labels as a gr-digital constellation, for stock blocks such as the\n"
+            "Constellation Decoder. The stock constellations label their points otherwise.")
         .def("__repr__", [](const frame_format& format) {
             return py::str("<{} relays, {}, {} {} symbols>")
                 .format(format.relays(),

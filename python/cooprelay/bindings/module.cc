@@ -7,5 +7,6 @@ PYBIND11_MODULE(_native, module)
     gr::cooprelay::bind_kernels(module);
     gr::cooprelay::bind_engine(module);
     gr::cooprelay::bind_blocks(module);
+    gr::cooprelay::bind_hosts(module);
     gr::cooprelay::bind_bursts(module);
 }

@@ -3,6 +3,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pmt
@@ -14,9 +15,9 @@ from ..model.checks import integer, refuse
 from ..side_channel.air_acknowledgements import Cutter, repeater_of
 from ..side_channel.air_wire import WORD, Message, Seal
 from ..side_channel.endpoint import read_key
-from ..side_channel.notices import Notices
 from ..side_channel.wire import Acknowledgement, Rejected
 from .composite import COMPLEX, Composite
+from .python_block import PythonBlock
 from .radio_nodes import Transmitting
 from .side_channel import FEEDBACK, WordHolder
 
@@ -95,6 +96,7 @@ class air_feedback_sender(Transmitting):
     ) -> None:
         super().__init__("air_feedback_sender", [COMPLEX], [COMPLEX])
         self._writer = _Writer(format, key_file)
+        self._impl.add_part(self._writer.to_basic_block())
         encoder = self._add(_native.message_encoder(format))
         self._transmitter = self._add(_native.message_transmitter(format, level, delay))
         self.connect(self, encoder, self._transmitter, self)
@@ -106,7 +108,8 @@ class air_feedback_sender(Transmitting):
         """Its counters, by name.
 
         `sent`, `late` and `clipped` count bursts: all, those that reached the radio too late, and
-        those scaled down. `malformed` counts messages that were dropped, and `sign_changes` how
+        those scaled down; `lost_packets` counts those that never reached the radio.
+        `malformed` counts messages that were dropped, and `sign_changes` how
         often the weights changed.
         """
         return self._sent() | self._writer.counts()
@@ -117,15 +120,18 @@ class AcknowledgingSender(air_feedback_sender):
         self._writer.acknowledgement = known
 
 
-class _Reader(gr.basic_block):
-    """Opens each message, and gives the good ones to `take`, with their bytes as they came."""
+#: Takes a good message and its bytes as they came. It may return a port, and what to send on it.
+Take = Callable[[Message, Any], tuple[Any, Any] | None]
 
-    def __init__(self, seal: Seal, take: Callable[[Message, Any], None]) -> None:
+
+class _Reader(PythonBlock, gr.basic_block):
+    """Opens each message, and gives the good ones to `take`."""
+
+    def __init__(self, seal: Seal, take: Take) -> None:
         super().__init__("air_feedback_receiver", None, None)
-        self._seal, self._take, self._notices = seal, take, Notices()
+        self._seal, self._take = seal, take
         self.counts = Counter(accepted=0, damaged=0, malformed=0, forged=0, replayed=0)
-        self.message_port_register_in(MESSAGE)
-        self.set_msg_handler(MESSAGE, self._open)
+        self._on_message(MESSAGE, self._open)
         for port in (FEEDBACK, REPEAT):
             self.message_port_register_out(port)
 
@@ -141,7 +147,8 @@ class _Reader(gr.basic_block):
                 self._notices.warn_once(f"the air carries messages {DROPPED[reason]}")
             return
         self.counts["accepted"] += 1
-        self._take(message, data)
+        if answer := self._take(message, data):
+            self.message_port_pub(*answer)
 
 
 class AirListener(Composite):
@@ -152,10 +159,11 @@ class AirListener(Composite):
         format: _native.burst_format,
         key_file: str,
         repeated: bool,
-        take: Callable[[Message, Any], None],
+        take: Take,
     ) -> None:
         super().__init__("air_feedback_receiver", [COMPLEX], [])
         self._reader = _Reader(_seal_for(format, key_file), take)
+        self._impl.add_part(self._reader.to_basic_block())
         decoder = self._add(_native.message_decoder(format))
         self.connect(self, self._add(_native.message_receiver(format, repeated)), decoder)
         self.msg_connect(decoder, "message", self._reader, "message")
@@ -180,17 +188,16 @@ class air_feedback_receiver(AirListener):
     """
 
     def __init__(self, format: _native.burst_format, index: int, key_file: str = "") -> None:
-        super().__init__(format, key_file, False, self._pass_on)
-        self._index = integer(0, format.frame.relays - 1)("index", index)
-        self._bits = format.frame.phase_bits
-        self._places = range(format.frame.groups * self._bits)
+        index = integer(0, format.frame.relays - 1)("index", index)
+        super().__init__(format, key_file, False, partial(_for_relay, format.frame, index))
         for port in ("feedback", "repeat"):
             self._pass_out(port, self._reader)
 
-    def _pass_on(self, message: Message, data: Any) -> None:
-        if message.kind == WORD:
-            bits = [message.content >> place & 1 for place in self._places]
-            word = _native.feedback_word.of_bits(bits, self._bits)
-            self._reader.message_port_pub(FEEDBACK, _native.message_of(word))
-        elif repeater_of(message) == self._index:
-            self._reader.message_port_pub(REPEAT, data)
+
+def _for_relay(
+    frame: _native.frame_format, index: int, message: Message, data: Any
+) -> tuple[Any, Any] | None:
+    if message.kind != WORD:
+        return (REPEAT, data) if repeater_of(message) == index else None
+    bits = [message.content >> place & 1 for place in range(frame.groups * frame.phase_bits)]
+    return FEEDBACK, _native.message_of(_native.feedback_word.of_bits(bits, frame.phase_bits))

@@ -2,7 +2,7 @@
 """The base of our hierarchical blocks."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from gnuradio import gr
 
@@ -23,7 +23,8 @@ class Composite(gr.hier_block2):
     """Keeps its parts alive and reports their failures. Outputs may be left open."""
 
     def __init__(self, name: str, inputs: Sequence[int], outputs: Sequence[int]) -> None:
-        super().__init__(name, _signature(inputs), _signature(outputs))
+        # All that the base class would do, but with a block that mends a fault of GNU Radio's.
+        self._impl = _native.composite(name, _signature(inputs), _signature(outputs))
         self._label = name
         self._receivers: dict[str, tuple[Any, ...]] = {}
         self._parts: list[tuple[Any, str]] = []
@@ -31,6 +32,7 @@ class Composite(gr.hier_block2):
     def _add(self, block: Block, role: str = "") -> Block:
         """`role` tells it from others of its kind, as in "relay 2"."""
         self._parts.append((block, role))
+        self._impl.add_part(cast(Any, block).to_basic_block())
         self._name_part(block, role)
         return block
 
@@ -51,12 +53,12 @@ class Composite(gr.hier_block2):
         self.message_port_register_hier_in(port)
         self._receivers[port] = receivers
         for receiver in receivers:
-            _native.connect_own_port(self._impl, receiver.to_basic_block(), port, True)
+            self._impl.connect_own_port(receiver.to_basic_block(), port, True)
 
     def _pass_out(self, port: str, *senders: Any) -> None:
         self.message_port_register_hier_out(port)
         for sender in senders:
-            _native.connect_own_port(self._impl, sender.to_basic_block(), port, False)
+            self._impl.connect_own_port(sender.to_basic_block(), port, False)
 
     def failure(self) -> str:
         """Why a block inside ended its stream, or ''."""

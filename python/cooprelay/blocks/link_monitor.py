@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .. import _native
+from .python_block import PythonBlock
 
 PATHS, FEEDBACK, FRAME, NOISE_POWER = map(pmt.intern, ("paths", "feedback", "frame", "noise_power"))
 #: Stands for no power at all, which a plot cannot show.
@@ -33,7 +34,7 @@ def snr_db_of(noise_power: float) -> float:
     return -10 * math.log10(noise_power) if 0 < noise_power < math.inf else FLOOR_DB
 
 
-class link_monitor(gr.decim_block):
+class link_monitor(PythonBlock, gr.decim_block):
     """Turns what a `radio_destination` knows into streams for plots, with one item a frame.
 
     Inputs: the destination's equalised symbols, and its message ports `paths` and `feedback`.
@@ -54,9 +55,8 @@ class link_monitor(gr.decim_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._format = format
         self._paths, self._angles = np.full(format.relays, FLOOR_DB), np.zeros(format.relays)
-        for port, handler in ((PATHS, self._take_paths), (FEEDBACK, self._take_feedback)):
-            self.message_port_register_in(port)
-            self.set_msg_handler(port, handler)
+        self._on_message(PATHS, self._take_paths)
+        self._on_message(FEEDBACK, self._take_feedback)
 
     def _take_paths(self, message: Any) -> None:
         paths, noise = report_in(_latest(message))

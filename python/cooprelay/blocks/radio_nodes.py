@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from .. import _native
+from ..model.checks import integer
 from ..model.scenario import Rule
 from .composite import BYTE, COMPLEX, Composite
 from .destination import Decoding
@@ -42,7 +43,8 @@ class Transmitting(Composite):
 
     def _sent(self) -> dict[str, Any]:
         sent = self._transmitter
-        return {"sent": sent.bursts(), "late": sent.late(), "clipped": sent.clipped()}
+        counts = {"sent": sent.bursts(), "late": sent.late(), "clipped": sent.clipped()}
+        return counts | {"lost_packets": sent.lost_packets()}
 
 
 def _heard(receiver: Any) -> dict[str, Any]:
@@ -102,8 +104,12 @@ class radio_source(Transmitting):
         """The number of messages on `pdus` that were not PDUs of bytes."""
         return self._framer.malformed()
 
+    def dropped(self) -> int:
+        """The number of PDUs that were dropped, because 32 MiB of others were waiting."""
+        return self._framer.dropped()
+
     def status(self) -> dict[str, Any]:
-        """Its counts of bursts: `sent`, `late` at the radio, and `clipped` (scaled down)."""
+        """Its counters: `sent`, `late`, `clipped` and `lost_packets`, as a transmitter's."""
         return self._sent()
 
 
@@ -184,7 +190,7 @@ class radio_relay(Transmitting):
 
         `bursts`, `snr_db`, `offset_hz`, `headroom_db` and `overflows` describe what it hears, as
         the methods of `burst_receiver` do. `sign` is its weight, or with more than one bit, `phase`
-        is the weight's index. `sent`, `late` and `clipped` count its own bursts.
+        is the weight's index. `sent`, `late`, `clipped` and `lost_packets` are its transmitter's.
         """
         turns = cmath.phase(self._relay.weight()) / math.tau
         phase = round(turns * self._phases) % self._phases
@@ -213,6 +219,8 @@ class radio_destination(Decoding):
             word differs as little as it can from the last. That is better on radios, where relays
             may take up a word in different bursts, but relay 0 must then get the feedback too.
             A differential scheme always keeps it at +1.
+        feedback_delay: The frames by which a `feedback_channel` delays its feedback, if there is
+            one. The predictor and the probe must allow for them.
     """
 
     def __init__(
@@ -223,7 +231,9 @@ class radio_destination(Decoding):
         *,
         predictor: str | None = None,
         hold_first: bool = True,
+        feedback_delay: int = 0,
     ) -> None:
+        added = integer(0, 10_000)("feedback_delay", feedback_delay)
         receiver = _native.burst_receiver(format, "relays")
         predictor = predictor or ("none" if format.frame.differential else "linear")
         on_air = _native.answer_delay(format) * (format.feedback == "air")
@@ -236,11 +246,11 @@ class radio_destination(Decoding):
             selector,
             packets,
             predictor,
-            horizon=first_guess * (predictor != "none"),
+            horizon=min(first_guess + added, 10_000) * (predictor != "none"),
             front_end=receiver,
             tracking=PHASE_TRACKING,
             hysteresis=HYSTERESIS,
-            settling_frames=taken_in + 3,
+            settling_frames=taken_in + added + 3,
             hold_first=hold_first,
         )
         self._receiver, self._has_signs = receiver, format.frame.phase_bits == 1

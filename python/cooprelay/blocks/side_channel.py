@@ -15,8 +15,8 @@ from .. import _native
 from ..model.radio import Radio
 from ..side_channel import wire
 from ..side_channel.endpoint import Endpoint
-from ..side_channel.notices import Notices
 from ..side_channel.sockets import Announcer, Listener
+from .python_block import PythonBlock
 
 FEEDBACK, THETA, PDUS, SEQUENCE = map(pmt.intern, ("feedback", "theta", "pdus", "sequence"))
 #: Unchanged signs are repeated this often, for relays that missed them or have just started.
@@ -72,16 +72,14 @@ class _Threaded:
         return True
 
 
-class WordHolder(gr.basic_block):
+class WordHolder(PythonBlock, gr.basic_block):
     """Takes `feedback`, and keeps the weights that a lost message leaves as they are."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name, None, None)
-        self._name, self._notices = name, Notices()
         self._held: list[int] = []
         self._changes = self._malformed = 0
-        self.message_port_register_in(FEEDBACK)
-        self.set_msg_handler(FEEDBACK, self._take)
+        self._on_message(FEEDBACK, self._take)
 
     def _pass_on(self, word: Any, frame: int | None, changed: bool) -> None:
         """`word` is None if the message was lost, and the relays must not get it."""
@@ -92,7 +90,7 @@ class WordHolder(gr.basic_block):
             word, has_theta = _native.word_in(message), _has_theta(message)
             if has_theta:
                 self._notices.warn_once(
-                    f"{self._name} drops theta, since the side channel carries only weights. "
+                    f"{self._label} drops theta, since the side channel carries only weights. "
                     "Set theta at each relay."
                 )
             if len(word.indices) > _native.MAX_RELAYS or not (word.indices or has_theta):
@@ -105,7 +103,7 @@ class WordHolder(gr.basic_block):
     def _refuse(self) -> None:
         self._malformed += 1
         self._notices.warn_once(
-            f"{self._name} drops messages that are not a dictionary with the network's `signs` "
+            f"{self._label} drops messages that are not a dictionary with the network's `signs` "
             "or `phases`. Connect it to a `feedback` port."
         )
 
@@ -171,12 +169,12 @@ class feedback_sender(WordSender):
         super().__init__(Announcer(Endpoint.checked(address, key_file)))
 
 
-class WordReceiver(_Threaded, gr.basic_block):
+class WordReceiver(_Threaded, PythonBlock, gr.basic_block):
     """`feedback_receiver`, for a node that knows how many `groups` there should be."""
 
     def __init__(self, listener: Listener, groups: int | None = None) -> None:
         super().__init__("feedback_receiver", None, None)
-        self._listener, self._groups, self._notices = listener, groups, Notices()
+        self._listener, self._groups = listener, groups
         self.message_port_register_out(FEEDBACK)
 
     def _serve(self) -> None:

@@ -75,3 +75,7 @@ class source(Composite):
     def malformed(self) -> int:
         """The number of messages on `pdus` that were not PDUs of bytes."""
         return self._framer.malformed()
+
+    def dropped(self) -> int:
+        """The number of PDUs that were dropped, because 32 MiB of others were waiting."""
+        return self._framer.dropped()

@@ -3,13 +3,13 @@
 
 import argparse
 import math
-from pathlib import Path
 
 from .common import add_seed_argument, print_table, read_scenario
+from .paths import input_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="S", type=Path, help="a scenario file")
+    parser.add_argument("scenario", metavar="S", type=input_path, help="a scenario file")
     add_seed_argument(parser)
 
 

@@ -10,8 +10,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import files
+from .. import outputs
 from ..errors import InputError, notify
+from ..files import as_text
+from . import paths
 from .common import (
     add_plot_arguments,
     add_seed_argument,
@@ -39,7 +41,7 @@ def count(text: str) -> int:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("scenarios", metavar="S", nargs="+", type=Path, help="scenario files")
+    add("scenarios", metavar="S", nargs="+", type=paths.input_path, help="scenario files")
     add("--engine", choices=("kernel", "flowgraph"), help="default: kernel")
     add("--estimator", choices=("count", "semi-analytic"), help="default: count")
     add("--frames", metavar="N", type=count, help="exactly this many frames a point")
@@ -48,11 +50,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_seed_argument(parser)
     add("--jobs", metavar="N", type=int, help="threads; default: one a core")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
-    add("--out", metavar="F.csv", type=Path, help="save the results; a killed run resumes")
-    add(
+    paths.add_output(
+        parser,
+        "--out",
+        check=paths.table,
+        metavar="F.csv",
+        help="save the results; a killed run resumes",
+    )
+    paths.add_output(
+        parser,
         "--plot",
+        check=paths.picture,
         metavar="F",
-        type=Path,
         action="append",
         default=[],
         help=".png, .pdf or .svg; repeat it for several",
@@ -103,34 +112,42 @@ def _run(arguments: argparse.Namespace) -> None:
     def keep(label: str, curve: "Result") -> None:
         curves[label] = dataclasses.replace(curve, varied=variants[label].varied)
 
+    saved = False
+
+    def save_table() -> None:
+        nonlocal saved
+        results.write_results(curves, out, arguments.plot)
+        saved = True
+        for scenario in scenarios.values():
+            Checkpoint(checkpoint, scenario, plan).discard()
+
     try:
         for label, scenario in scenarios.items():
             where = (arguments.jobs, arguments.scheduler, checkpoint)
             with printing_notices(label), share_bar(label) as progress:
                 measure(scenario, plan, *where, progress, functools.partial(keep, label))
-        if checkpoint:
-            results.save_results(curves, out, arguments.plot)
-            for scenario in scenarios.values():
-                Checkpoint(checkpoint, scenario, plan).discard()
+        drawings = [functools.partial(_draw, curves, arguments, path) for path in arguments.plot]
+        with results.lock_of(out):
+            outputs.write_each(*[save_table] * bool(out), *drawings)
     finally:  # the finished points, also after Ctrl-C or a failure
-        if out or sys.stdout.isatty():
+        if saved or sys.stdout.isatty():
             _print_tables(curves)
         elif curves:
             print(results.to_csv(curves), end="")
-        sys.stdout.flush()
-    for path in arguments.plot:
-        from ..studies.reports import plots
 
-        figure = plots.curves_figure(curves, arguments.metric, arguments.title, arguments.x_axis)
-        plots.save(figure, path)
+
+def _draw(curves: Mapping[str, "Result"], arguments: argparse.Namespace, path: Path) -> None:
+    from ..drawing import curves as curve_plots
+    from ..drawing import figures
+
+    figure = curve_plots.curves_figure(curves, arguments.metric, arguments.title, arguments.x_axis)
+    figures.save(figure, path)
 
 
 def _check(
     arguments: argparse.Namespace, scenarios: Mapping[str, "Scenario"], plan: "Plan"
 ) -> None:
     """Everything, before the first scenario takes any time."""
-    from ..studies.reports.results import record_path
-
     for scenario in scenarios.values():
         plan.check_against(scenario)
     if arguments.metric == "bler" and plan.weighted:
@@ -139,21 +156,11 @@ def _check(
         arguments.frames and arguments.precision == type(plan).precision
     ):  # `measure` tells of others
         notify("precision is not used: frames fixes the length of the run")
-    if arguments.out:
-        files.require_writable("--out", arguments.out)
-        files.require_writable("the record of --out", record_path(arguments.out))
-        for kind, others in (("a scenario file", arguments.scenarios), ("a plot", arguments.plot)):
-            if any(arguments.out.resolve() == path.resolve() for path in others):
-                raise InputError(f"--out must not be {kind}, got '{arguments.out}'")
-    for path in arguments.plot:
-        from ..studies.reports import plots
-
-        plots.require_plot_file("--plot", path)
 
 
 def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]) -> None:
+    from ..drawing.series import POWER_AXES
     from ..model.checks import refuse
-    from ..studies.reports.series import POWER_AXES
 
     axes = [*POWER_AXES, *dict(next(iter(variants.values())).varied)]
     if arguments.x_axis not in (None, *axes):
@@ -168,7 +175,7 @@ def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]
 
 
 def _variants(arguments: argparse.Namespace) -> dict[str, "Variant"]:
-    from ..studies.reports.series import label_with
+    from ..drawing.series import label_with
     from ..studies.variants import read_sweeps, variants_of
 
     sweeps = read_sweeps(arguments.vary)
@@ -181,11 +188,11 @@ def _variants(arguments: argparse.Namespace) -> dict[str, "Variant"]:
     }
 
 
-def _labelled(paths: list[Path], seed: int | None) -> dict[str, "Scenario"]:
+def _labelled(files: list[Path], seed: int | None) -> dict[str, "Scenario"]:
     scenarios: dict[str, Scenario] = {}
-    for place, path in enumerate(paths, 1):
+    for place, path in enumerate(files, 1):
         scenario = read_scenario(path, seed)
-        label = scenario.label or path.stem
+        label = scenario.label or as_text(path.stem)
         while label in scenarios:
             label += f" ({place})"
         scenarios[label] = scenario
@@ -208,10 +215,9 @@ def _print_tables(curves: Mapping[str, "Result"]) -> None:
             print(
                 f"* fewer than {TRUSTED_BAD_UNITS} independent {events}, so the interval is rough"
             )
-        if isinstance(curve, Curve):
-            order, spread = curve.diversity_order()
-            if math.isfinite(order):
-                print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
+        order, spread = curve.diversity_order()
+        if math.isfinite(order):
+            print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
 
 
 def _rows(curve: Any, events: str) -> Iterator[tuple[str, ...]]:

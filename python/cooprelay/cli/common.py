@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import Notice
+from .paths import add_output, input_path, new_file, recording
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
@@ -20,12 +21,22 @@ checked_job: ContextVar[str | None] = ContextVar("checked_job", default=None)
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scenario", metavar="S", type=Path, help="default: four relays")
+    parser.add_argument("--scenario", metavar="S", type=input_path, help="default: four relays")
     add_seed_argument(parser)
 
 
 def add_seed_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", type=int, help="default: the scenario's, or 0")
+
+
+def add_record_argument(parser: Any) -> None:
+    text = "save the destination's samples as SigMF"
+    add_output(parser, "--record", check=recording, metavar="NAME", help=text)
+
+
+def add_burst_log_argument(parser: argparse.ArgumentParser) -> None:
+    text = "save a JSON line for every burst"
+    add_output(parser, "--log-bursts", check=new_file, metavar="F", help=text)
 
 
 def add_plot_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,16 +2,18 @@
 """Send a picture through four relays, with and without feedback."""
 
 import argparse
-from pathlib import Path
+from typing import Any
 
+from . import paths
 from .common import add_seed_argument, print_table, read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    paths.add_output(
+        parser,
         "--plot",
+        check=paths.picture,
         metavar="F.png",
-        type=Path,
         default="cooprelay-demo.png",
         help="default: %(default)s",
     )
@@ -19,11 +21,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from ..drawing import figures
     from ..studies import demo
-    from ..studies.reports import plots
 
-    plots.require_plot_file("--plot", arguments.plot)
     trials = demo.run_trials(read_scenario(None, arguments.seed))
+    try:
+        figures.save(demo.draw(trials), arguments.plot)
+    finally:
+        _print(trials)
+    print(f"\n'lost' is the share of packets that failed their CRC. Plot: {arguments.plot}")
+
+
+def _print(trials: dict[str, list[Any]]) -> None:
+    from ..studies import demo
+
     size = demo.PICTURE.size // 1000
     print(f"A {size} kB picture through 4 relays in Rayleigh fading, sent once.\n")
     print_table(
@@ -39,5 +50,3 @@ def run(arguments: argparse.Namespace) -> None:
             for fixed, chosen in zip(*trials.values(), strict=True)
         ),
     )
-    plots.save(demo.draw(trials), arguments.plot)
-    print(f"\n'lost' is the share of packets that failed their CRC. Plot: {arguments.plot}")

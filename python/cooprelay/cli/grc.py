@@ -5,16 +5,18 @@ import argparse
 import hashlib
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
+from .. import outputs
 from ..errors import InputError, JobError
-from ..files import EXAMPLES
-from ..installation.environment import companion_environment
+from ..files import BLOCK_DEFINITIONS, EXAMPLES
+from ..installation.environment import companion_environment, gnuradio_tool
+from ..installation.extras import system_package
+from ..installation.home import companion_home
 
 #: Runs a generated script as Python would, and then gives status 1 if a block has failed.
 RUNNER = """import os, runpy, sys
@@ -62,9 +64,10 @@ def run(arguments: argparse.Namespace) -> None:
             raise JobError(
                 "Companion needs a display. Without one, use `cooprelay grc FILE --run`."
             )
-        _become(_tool("gnuradio-companion"), *map(_editable, flowgraphs))
+        _become(_tool("gnuradio-companion"), *map(_editable, flowgraphs), **companion_home())
     if not flowgraphs:
         raise InputError("--compile and --run need a FILE")
+    _refuse_impossible_bypass(Path(flowgraphs[0]))
     folder = arguments.compile
     script = _compile(flowgraphs[0], folder) if folder else _compile_into_cache(flowgraphs[0])
     if arguments.run:
@@ -86,27 +89,57 @@ def _editable(flowgraph: str) -> str:
         return flowgraph
     copy = Path(flowgraph).name
     if not Path(copy).exists():
-        shutil.copyfile(flowgraph, copy)
+        outputs.write(Path(copy), Path(flowgraph).read_bytes())
     print(f"cooprelay: opening your copy, ./{copy}", file=sys.stderr)
     return copy
 
 
+def _refuse_impossible_bypass(flowgraph: Path) -> None:
+    """A file can mark any block as bypassed, but grcc reroutes only its first input and output."""
+    import yaml
+
+    try:
+        graph = yaml.safe_load(flowgraph.read_bytes())
+        bypassed = [b for b in graph["blocks"] if b["states"].get("state") == "bypassed"]
+        wires = [tuple(map(str, wire[:4])) for wire in graph["connections"]]
+    except (yaml.YAMLError, KeyError, TypeError, AttributeError):
+        return  # grcc says what is wrong with it
+    for block in bypassed:
+        path, name = BLOCK_DEFINITIONS / f"{block['id']}.block.yml", block["name"]
+        if not path.is_file():
+            continue
+        definition = yaml.safe_load(path.read_bytes())
+        first_in, first_out = (
+            next((port.get("id", "0") for port in definition.get(side, [])), None)
+            for side in ("inputs", "outputs")
+        )
+        inputs = [port for _, _, to, port in wires if to == name]
+        used = {port for sender, port, _, _ in wires if sender == name}
+        if inputs != [first_in] or used - {first_out} or not first_out:
+            raise InputError(
+                f"a bypassed block must have one wire in and one output in use, but {name} has "
+                f"{len(inputs)} and {len(used)}. Enable it, or remove its other wires."
+            )
+
+
 def _tool(name: str) -> str:
-    path = shutil.which(name)
+    path = gnuradio_tool(name)
     if not path:
-        raise JobError(f"{name} is not on PATH. It comes with GNU Radio.")
+        raise JobError(
+            f"{name} is missing. Add it with: {system_package('gnuradio', 'gnuradio-grc')}"
+        )
     return path
 
 
 def _compile(flowgraph: str, folder: Path) -> Path:
     # Our own interpreter runs GNU Radio's scripts, since theirs may not see this package.
     command = [sys.executable, _tool("grcc"), "--output", str(folder), flowgraph]
-    result = subprocess.run(
-        command, env=companion_environment(), capture_output=True, text=True, check=False
-    )
-    generated = re.findall(r">>> Generating: (.*)", result.stdout + result.stderr)
+    environment = companion_environment() | companion_home() | {"PYTHONUTF8": "1"}
+    result = subprocess.run(command, env=environment, capture_output=True, check=False)
+    said = os.fsdecode(result.stdout + result.stderr)
+    generated = re.findall(r">>> Generating: (.*)", said)
     if result.returncode or not generated:
-        raise JobError(f"grcc could not compile {flowgraph}:\n{result.stdout}{result.stderr}")
+        raise JobError(f"grcc could not compile {flowgraph}:\n{said}")
     return Path(generated[-1].strip("'"))
 
 
@@ -131,5 +164,5 @@ def _compile_into_cache(flowgraph: str) -> Path:
     return folder / script.name
 
 
-def _become(*script: str) -> None:
-    os.execve(sys.executable, [sys.executable, *script], companion_environment())
+def _become(*script: str, **settings: str) -> None:
+    os.execve(sys.executable, [sys.executable, *script], companion_environment() | settings)

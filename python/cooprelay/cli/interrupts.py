@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Makes SIGINT and SIGTERM end a command, at whatever moment they come.
+"""Makes SIGINT, SIGTERM and SIGHUP end a command, at whatever moment they come.
 
 Python raises KeyboardInterrupt in whichever code runs next. A fork hook, a `__del__` or a weak
 reference's callback cannot pass it on, and an import may take it for a failure and try again.
@@ -41,12 +41,16 @@ def interruptible() -> Iterator[None]:
         if not isinstance(unraisable.exc_value, KeyboardInterrupt):
             report(unraisable)
 
+    def hand_back(number: int, handler: Any) -> None:
+        if signal.getsignal(number) is interrupt:  # the command may have chosen another
+            signal.signal(number, handler)
+
     with ExitStack() as stack:
         stack.callback(setattr, sys, "unraisablehook", report)
         sys.unraisablehook = report_others
-        for number in (signal.SIGINT, signal.SIGTERM):
-            if signal.getsignal(number) != signal.SIG_IGN:  # as for a shell's background job
-                stack.callback(signal.signal, number, signal.signal(number, interrupt))
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:  # as in a background job, or nohup
+                stack.callback(hand_back, number, signal.signal(number, interrupt))
         try:
             yield
         finally:

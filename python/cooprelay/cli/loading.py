@@ -4,13 +4,13 @@
 import argparse
 import json
 import sys
-from pathlib import Path
 
 from .common import print_table, read_scenario
+from .paths import input_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="S", type=Path, help="a scenario file")
+    parser.add_argument("scenario", metavar="S", type=input_path, help="a scenario file")
     parser.add_argument(
         "--method",
         metavar="M",

@@ -2,7 +2,6 @@
 """Parses the command line, and turns the outcome into an exit status."""
 
 import argparse
-import io
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import InputError, JobError
+from ..installation.home import cache_environment
 from . import (
     analyse,
     ber,
@@ -26,7 +26,9 @@ from . import (
     testbed,
 )
 from .common import checked_job, printing_notices
+from .console import forgiving_streams
 from .interrupts import interruptible
+from .paths import claim_outputs
 
 COMMANDS = (
     demo,
@@ -65,9 +67,15 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # θ and ± on a terminal without them
-    arguments = build_parser().parse_args(argv)
+    with forgiving_streams() as stdout:
+        status = _run(build_parser().parse_args(argv))
+        stdout.flush()
+        if stdout.error and not isinstance(stdout.error, BrokenPipeError):
+            _report(f"stdout could not be written: {stdout.error.strerror}", 1)
+        return status or int(bool(stdout.error))
+
+
+def _run(arguments: argparse.Namespace) -> int:
     # GNU Radio logs to stdout unless told otherwise, and stdout is for results.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
@@ -76,13 +84,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         checked_job.set(_checked_job(arguments))
         with interruptible(), printing_notices():
+            os.environ.update(cache_environment())
+            claim_outputs(arguments)
             arguments.handler(arguments)
-        sys.stdout.flush()
     except InputError as error:
         return _report(str(error), 2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (JobError, OSError) as error:
         return _report(str(error), 1)
     except ImportError as error:

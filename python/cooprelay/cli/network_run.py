@@ -3,14 +3,19 @@
 
 import argparse
 import statistics
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import files
+from .. import files, outputs
 from ..errors import InputError, JobError
-from ..installation import extras
 from ..side_channel.notices import warn
-from .common import add_scenario_arguments, print_table, share_bar
+from . import paths
+from .common import (
+    add_burst_log_argument,
+    add_record_argument,
+    add_scenario_arguments,
+    print_table,
+    share_bar,
+)
 
 if TYPE_CHECKING:
     from ..lab.nodes import Host
@@ -21,13 +26,13 @@ COUNTERS = ("bursts", "sent", "late", "clipped", "overflows", "bad_packets", "si
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", metavar="IN", type=Path, nargs="?", help="the file to send")
-    add("output", metavar="OUT", type=Path, nargs="?", help="where it arrives")
+    add("input", metavar="IN", type=paths.input_path, nargs="?", help="the file to send, or -")
+    paths.add_output(parser, "output", metavar="OUT", nargs="?", help="where it arrives, or -")
     add_scenario_arguments(parser)
     add("--pattern", metavar="SECONDS", type=float, help="count errors on the test pattern instead")
-    add("--record", metavar="NAME", type=Path, help="save the destination's samples as SigMF")
-    add("--log", metavar="F", type=Path, help="save every node's status as JSON lines")
-    add("--log-bursts", metavar="F", type=Path, help="save a JSON line for every burst")
+    add_record_argument(parser)
+    paths.add_output(parser, "--log", metavar="F", help="save every node's status as JSON lines")
+    add_burst_log_argument(parser)
     add("--check", action="store_true", help="measure each link and name the faults, instead")
 
 
@@ -36,40 +41,30 @@ def job_of(arguments: argparse.Namespace, nodes: list[str]) -> "Job":
     from ..lab.run import Job
     from ..model.checks import number
 
-    paths = [path for path in (arguments.input, arguments.output) if path]
     ends = [name for name, node in (("IN", "source"), ("OUT", "destination")) if node in nodes]
+    if ends == ["OUT"] and arguments.input and not arguments.output:  # it stands in IN's place
+        arguments.output = paths.STDOUT if arguments.input == paths.STDIN else arguments.input
+        arguments.input = None
+        paths.claim_outputs(arguments)
+    named = [path for path in (arguments.input, arguments.output) if path]
     if arguments.pattern is not None:
         number(0.1, 1e6)("--pattern", arguments.pattern)
     saves = arguments.record or arguments.log_bursts
     if arguments.check:
-        if paths or arguments.pattern or saves:
+        if named or arguments.pattern or saves:
             raise InputError("--check takes no IN, OUT, --pattern, --record or --log-bursts")
         if len(ends) < 2 or len(nodes) < 3:
             raise InputError(
                 f"--check needs both ends and a relay on this host, got {', '.join(nodes)}"
             )
-    elif len(paths) != (0 if arguments.pattern else len(ends)):
+    elif len(named) != (0 if arguments.pattern else len(ends)):
         raise InputError(f"give either {' and '.join(ends) or 'no file'}, or --pattern SECONDS")
     if saves and "OUT" not in ends:
         raise InputError("--record and --log-bursts need the destination on this host")
-    given = dict(zip(ends, paths, strict=False))
-    if "IN" in given:
-        files.require_regular("IN", given["IN"])
-    for name, path in (("OUT", given.get("OUT")), ("--log", arguments.log)):
-        if path:
-            files.require_writable(name, path)
-    if arguments.record:
-        files.require_new_recording(arguments.record)
-        extras.require("--record", "sigmf")
-    if arguments.log_bursts:
-        files.require_new("--log-bursts", arguments.log_bursts)
-        others = (arguments.log, given.get("OUT"))
-        if arguments.log_bursts.resolve() in [path.resolve() for path in others if path]:
-            raise InputError(
-                f"--log-bursts must be a file of its own, got '{arguments.log_bursts}'"
-            )
+    if arguments.input and not outputs.is_stream(arguments.input):
+        files.require_regular("IN", arguments.input)
     saved = (arguments.record, arguments.log, arguments.log_bursts)
-    return Job(given.get("IN"), given.get("OUT"), arguments.pattern, *saved)
+    return Job(arguments.input, arguments.output, arguments.pattern, *saved)
 
 
 def carry_out(host: "Host", job: "Job", check: bool, where: str) -> None:
@@ -99,8 +94,6 @@ def _run(host: "Host", job: "Job", where: str) -> None:
 
     with share_bar("run") as progress:
         outcome = run_nodes(host, job, progress)
-    for warning in outcome.warnings:
-        warn(warning)
     print_table(
         ("node", "SNR (dB)", "offset (Hz)", *(name.replace("_", " ") for name in COUNTERS)),
         (_row(name, statuses) for name, statuses in outcome.statuses.items() if statuses),
@@ -110,7 +103,7 @@ def _run(host: "Host", job: "Job", where: str) -> None:
         first, *_, last = outcome.statuses["source"]
         seconds = last["seconds"]
         slowdown = (last["time"] - first["time"]) / seconds
-        goodput = f", {job.input.stat().st_size * 8e-3 / seconds:.1f} kbit/s" if job.input else ""
+        goodput = f", {outcome.bytes_sent * 8e-3 / seconds:.1f} kbit/s" if job.input else ""
         print(f"{seconds:.1f} s on the air{goodput}; it took {slowdown:.1f} times as long")
 
 

@@ -5,10 +5,9 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from .. import files
 from ..errors import InputError
-from ..installation import extras
-from .common import read_scenario
+from . import paths
+from .common import add_burst_log_argument, add_record_argument, read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,22 +19,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         added.add_argument("--device", metavar="D", help="replaces the scenario's device string")
         if name != "calibrate":
             added.add_argument("--seconds", metavar="T", type=float, help="stop after this long")
-            added.add_argument(
-                "--log", metavar="F", type=Path, help="append the status as JSON lines"
-            )
+            paths.add_output(added, "--log", metavar="F", help="append the status as JSON lines")
             added.add_argument("--quiet", action="store_true", help="print no status")
         return added
 
     source = role("source", "Send a file, or without one the test pattern.")
-    source.add_argument("input", metavar="IN", type=Path, nargs="?")
+    source.add_argument("input", metavar="IN", type=paths.input_path, nargs="?")
     relay = role("relay", "Relay until stopped.")
     destination = role("destination", "Receive a file, or count the test pattern's errors.")
-    destination.add_argument("output", metavar="OUT", type=Path, nargs="?")
-    destination.add_argument(
-        "--log-bursts", metavar="F", type=Path, help="save a JSON line for every burst"
-    )
+    paths.add_output(destination, "output", metavar="OUT", nargs="?")
+    add_burst_log_argument(destination)
     recordings = destination.add_mutually_exclusive_group()
-    recordings.add_argument("--record", metavar="NAME", type=Path, help="save the samples as SigMF")
+    add_record_argument(recordings)
     recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode a SigMF recording")
     calibrate = role("calibrate", "Measure a relay's RX-to-TX delay, with its TX cabled to its RX.")
     for each in (relay, calibrate):
@@ -45,14 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for key, name in (("output", "OUT"), ("log", "--log")):
-        if getattr(arguments, key, None):
-            files.require_writable(name, getattr(arguments, key))
-    if getattr(arguments, "record", None):
-        files.require_new_recording(arguments.record)
-        extras.require("--record", "sigmf")
-    if getattr(arguments, "log_bursts", None):
-        files.require_new("--log-bursts", arguments.log_bursts)
     if getattr(arguments, "replay", None):
         from ..radio.destination import replay
 

@@ -2,22 +2,32 @@
 """Draw saved results, or a run's timeline from its nodes' logs."""
 
 import argparse
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from .. import outputs
 from ..errors import InputError
+from . import paths
 from .common import add_plot_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", metavar="FILE", nargs="+", type=Path, help="results of `ber --out`, or logs")
     add(
+        "files",
+        metavar="FILE",
+        nargs="+",
+        type=paths.input_path,
+        help="results of `ber --out`, or logs",
+    )
+    paths.add_output(
+        parser,
         "--out",
         "--plot",
+        check=paths.picture,
         metavar="F",
-        type=Path,
         action="append",
         help=".png, .pdf or .svg; repeat it for several; default: plot.png",
     )
@@ -26,21 +36,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..studies.reports import plots
+    from ..drawing import figures
 
-    pictures = arguments.out or [Path("plot.png")]
-    for path in pictures:
-        plots.require_plot_file("--out", path)
-    figure = _figure_of(arguments.files, arguments)
-    for path in pictures:
-        plots.save(figure, path)
+    def save(path: Path) -> None:
+        figures.save(figure, path)
         print(path)
+
+    pictures = arguments.out or paths.picture("--out", Path("plot.png"))
+    figure = _figure_of(arguments.files, arguments)
+    outputs.write_each(*(functools.partial(save, path) for path in pictures))
 
 
 def _figure_of(files: Sequence[Path], arguments: argparse.Namespace) -> Any:
     """The one place that decides what kind of input the files are."""
+    from ..drawing.curves import curves_figure
     from ..radio.timeline import is_log, timeline_figure
-    from ..studies.reports.plots import curves_figure
     from ..studies.reports.saved import load_results
 
     if any(map(is_log, files)):

@@ -4,6 +4,7 @@
 import argparse
 from pathlib import Path
 
+from .. import outputs
 from ..errors import InputError
 from .common import share_bar
 
@@ -21,12 +22,17 @@ def run(arguments: argparse.Namespace) -> None:
     from ..paper.figures import Effort, figures_named, reproduce
 
     numbers = figures_named(arguments.example)
+    if str(arguments.out) == "-":
+        raise InputError("--out must be a folder, got '-'")
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"--out must be a folder, got '{arguments.out}': {error.strerror}"
         ) from None
+    for number in numbers:
+        for suffix in ("csv", "png", "pdf"):
+            outputs.require_writable("a file in --out", arguments.out / f"figure{number}.{suffix}")
     for number in numbers:
         with share_bar(f"figure {number}") as progress:
             measured = reproduce(

@@ -2,15 +2,15 @@
 """Carry a file through the simulated network, resending failed frames."""
 
 import argparse
-from pathlib import Path
 
-from .. import files
+from .. import files, outputs
+from . import paths
 from .common import add_scenario_arguments, progress_bar, read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", type=Path, help="the file to send")
-    parser.add_argument("output", metavar="OUT", type=Path, help="where it arrives")
+    parser.add_argument("input", metavar="IN", type=paths.input_path, help="the file to send, or -")
+    paths.add_output(parser, "output", metavar="OUT", help="where it arrives, or -")
     add_scenario_arguments(parser)
 
 
@@ -22,15 +22,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     scenario = read_scenario(arguments.scenario, arguments.seed)
     require_blocks(scenario)
-    files.require_writable("OUT", arguments.output)
     power_db = max(scenario.power_db)
     network = loaded_network(scenario, power_db)
     if not (network.theta * network.relay_powers).any():
         refuse("theta", "above 0 for a relay that has power, or none forwards", scenario.theta)
     with (
         files.open_input("IN", arguments.input) as source,
-        files.replacing(arguments.output) as draft,
-        draft.open("wb") as sink,
+        outputs.writing(arguments.output) as sink,
         progress_bar(arguments.input.stat().st_size or None, unit="B") as bar,
     ):
         report = Transfer(scenario, network, bar.update).carry(source, sink)

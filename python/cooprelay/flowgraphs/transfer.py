@@ -15,6 +15,7 @@ from ..blocks.side_channel import post_packets
 from ..errors import JobError
 from ..model.network import Network
 from ..model.scenario import Scenario
+from ..outputs import Sink
 from ..side_channel.file_transfer import FileReceiver, FileSender
 from ..side_channel.wire import RECEIVING, WINDOW
 from .closed_loop import ClosedLoop
@@ -60,10 +61,10 @@ class Transfer:
         self._report = TransferReport()
         self._collected = 0
 
-    def carry(self, source: BinaryIO, sink: BinaryIO) -> TransferReport:
+    def carry(self, source: BinaryIO, sink: Sink) -> TransferReport:
         with self._running() as run:
             while part := source.read(PART_BYTES):
-                self._deliver(part, sink, run)
+                sink.write(self._delivered(part, run))
         return self._report
 
     @contextmanager
@@ -76,7 +77,9 @@ class Transfer:
                 self._loop.cut_short = True
                 self._loop.top.stop()
 
-    def _deliver(self, part: bytes, sink: BinaryIO, run: Future[None]) -> None:
+    def _delivered(self, part: bytes, run: Future[None]) -> bytes:
+        """What has arrived, once its digest has proved it right."""
+        sink = io.BytesIO()
         sender = FileSender(io.BytesIO(part), self._loop.format.packet_bytes, resend_after=WINDOW)
         receiver, fruitless = FileReceiver(sink), 0
         while not receiver.complete:
@@ -97,6 +100,7 @@ class Transfer:
             fruitless = 0 if arrived else fruitless + count
         self._report.bytes += len(part)
         self._report.packets += sender.packets
+        return sink.getvalue()
 
     def _await_round(self, run: Future[None]) -> list[tuple[int, bytes]]:
         """The good packets, once every packet sent has been judged."""

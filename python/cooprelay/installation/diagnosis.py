@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The checks of `cooprelay doctor`. Imports are tried in a child process, which may crash."""
 
+import functools
 import json
 import os
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..files import BLOCK_DEFINITIONS, MEDIUM_PROGRAM, SOAPY_DRIVER
-from .environment import PACKAGE, SITE, companion_environment
-from .extras import how_to_add
+from .environment import PACKAGE, SITE, companion_environment, gnuradio_tool
+from .extras import how_to_add, in_conda, system_package
+from .home import stand_in
 from .usrp_host import needs_of_usrps
 
 REBUILD = "build and install again from a fresh build folder"
@@ -56,8 +57,9 @@ def _built_with() -> dict[str, str]:
     return json.loads((PACKAGE / "build_info.json").read_text())
 
 
+@functools.cache
 def _prefix() -> Path:
-    return Path(_run("gnuradio-config-info", "--prefix").last_line)
+    return Path(_python("from gnuradio import gr; print(gr.prefix())").last_line)
 
 
 def examine() -> Iterator[Finding]:
@@ -67,14 +69,26 @@ def examine() -> Iterator[Finding]:
         yield finding
         if finding.state == "PROBLEM":
             return
+    yield from _home()
     yield _python_path()
     yield from _hidden_copies()
     yield _block_path()
     yield _companion()
+    yield from _parts_of_gnuradio()
     yield _virtual_radios()
     for subject, detail, cure in needs_of_usrps(_prefix()):
         yield Finding("note" if cure else "ok", subject, detail, cure)
     yield from _packages()
+
+
+def _parts_of_gnuradio() -> Iterator[Finding]:
+    """Conda has each in a package of its own."""
+    for part, use in (("uhd", "radios"), ("qtgui", "the dashboards")):
+        if _python(f"import gnuradio.{part}").worked:
+            yield Finding("ok", f"gr-{part}", f"for {use}")
+        else:
+            cure = system_package("gnuradio", f"gnuradio-{part}")
+            yield Finding("note", f"gr-{part}", f"it is missing, and {use} need it", cure)
 
 
 def _gnuradio() -> Finding:
@@ -113,6 +127,9 @@ def _bindings() -> Finding:
         compiler = _run("gnuradio-config-info", "--cxx").output.split("\n")[0].strip()
         cause = f"they were built with {ours}, but GNU Radio with pybind11 {pybind}, {compiler}"
         cure = f"set pybind11_DIR and CMAKE_CXX_COMPILER to GNU Radio's, and {REBUILD}"
+    elif "GLIBCXX" in attempt.output or "CXXABI" in attempt.output:
+        cause = "they load another libstdc++ than GNU Radio's, as when conda and its host are mixed"
+        cure = f"unset LD_LIBRARY_PATH, and {REBUILD}"
     elif "libgnuradio-cooprelay" in attempt.output and "cannot open" in attempt.output:
         cause = "libgnuradio-cooprelay is not where the install put it"
         cure = "install again, and move a prefix only as a whole. ldconfig is not needed"
@@ -120,6 +137,15 @@ def _bindings() -> Finding:
         cause = f"they were built for {ours} and {built['python']}, and one has changed since"
         cure = REBUILD
     return Finding("PROBLEM", "bindings", f"{cause} ({attempt.last_line})", cure)
+
+
+def _home() -> Iterator[Finding]:
+    if folder := stand_in():
+        detail = (
+            f"{os.path.expanduser('~')} cannot be written, so {folder} stands in for it. GNU Radio "
+            "fails in programs that use none of our blocks"
+        )
+        yield Finding("note", "home folder", detail, f"for those, export HOME={folder}")
 
 
 def _python_path() -> Finding:
@@ -164,13 +190,18 @@ def _block_path() -> Finding:
 
 def _companion() -> Finding:
     gtk = _python("import gi; gi.require_version('Gtk', '3.0')")
-    if shutil.which("gnuradio-companion") and gtk.worked:
+    if gnuradio_tool("gnuradio-companion") and gtk.worked:
         return Finding("ok", "Companion", "installed, with GTK 3")
     detail = "it is not on PATH" if gtk.worked else gtk.last_line
-    return Finding("note", "Companion", detail, "apt-get install gnuradio gir1.2-gtk-3.0")
+    return Finding(
+        "note", "Companion", detail, system_package("gnuradio gir1.2-gtk-3.0", "gnuradio-grc")
+    )
 
 
 def _virtual_radios() -> Finding:
+    if in_conda() and not MEDIUM_PROGRAM.exists():
+        detail = "they were left out, since this conda environment has no SoapySDR"
+        return Finding("note", "virtual radios", detail, "use Debian's GNU Radio for them")
     if not MEDIUM_PROGRAM.exists():
         cure = f"apt-get install libsoapysdr-dev uhd-soapysdr, and {REBUILD}"
         return Finding("note", "virtual radios", "they were not built", cure)
@@ -178,7 +209,9 @@ def _virtual_radios() -> Finding:
     modules = ("lib*/uhd/modules/*[Ss]oapy*", "lib/*/uhd/modules/*[Ss]oapy*")
     if not any(any(prefix.glob(pattern)) for pattern in modules):
         detail = f"UHD has no SoapySDR module under {prefix}"
-        return Finding("note", "virtual radios", detail, "apt-get install uhd-soapysdr")
+        return Finding(
+            "note", "virtual radios", detail, system_package("uhd-soapysdr", "soapysdr-module-uhd")
+        )
     detail = f"for your own flowgraphs, export SOAPY_SDR_PLUGIN_PATH={SOAPY_DRIVER}"
     return Finding("ok", "virtual radios", detail)
 
@@ -189,7 +222,6 @@ def _packages() -> Iterator[Finding]:
         ("matplotlib", "PROBLEM", "plots"),
         ("tqdm", "PROBLEM", "progress bars"),
         ("zmq", "note", "radio nodes"),
-        ("sigmf", "note", "recordings"),
         ("cvxpy", "note", "semidefinite methods"),
         ("scs", "note", "semidefinite methods"),
         ("distributed", "note", "a Dask cluster"),

@@ -2,10 +2,13 @@
 """The environment in which GNU Radio's own tools find this package."""
 
 import os
+import shutil
 import site
+import sys
 from pathlib import Path
 
 from ..files import BLOCK_DEFINITIONS, SOAPY_DRIVER
+from .extras import in_conda
 
 PACKAGE = Path(__file__).parents[1]
 SITE = PACKAGE.parents[1]
@@ -14,6 +17,12 @@ SITE = PACKAGE.parents[1]
 def _with_first(variable: str, folder: Path) -> str:
     folders = [str(folder), *os.environ.get(variable, "").split(os.pathsep)]
     return os.pathsep.join(dict.fromkeys(filter(None, folders)))
+
+
+def gnuradio_tool(name: str) -> str | None:
+    """That of our own GNU Radio, if the host has another on PATH."""
+    beside_python = shutil.which(name, path=Path(sys.base_prefix, "bin"))
+    return beside_python if in_conda() else shutil.which(name)
 
 
 def driver_environment() -> dict[str, str]:

@@ -22,6 +22,17 @@ _IN_DEBIAN = ("distributed", "matplotlib", "pandas", "scipy", "tqdm", "zmq")
 _IN_PYPI_AS = {"zmq": "pyzmq"}
 
 
+def in_conda() -> bool:
+    return Path(sys.base_prefix, "conda-meta").is_dir()
+
+
+def system_package(in_debian: str, in_conda_forge: str) -> str:
+    """One line for the shell, which adds something that pip cannot."""
+    if in_conda():
+        return f"conda install -c conda-forge {in_conda_forge}"
+    return f"apt-get install {in_debian}"
+
+
 def how_to_add(module: str) -> str:
     """One line for the shell, after which `module` can be imported."""
     if _refuses_pip() and module in _IN_DEBIAN and shutil.which("apt-get"):

@@ -6,6 +6,8 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from .extras import system_package
+
 #: What Ettus asks for an X3xx.
 SOCKET_BUFFER_BYTES = 33554432
 RULE_FOLDERS = ("etc/udev/rules.d", "lib/udev/rules.d", "usr/lib/udev/rules.d")
@@ -17,7 +19,7 @@ def needs_of_usrps(prefix: Path, root: Path = Path("/")) -> Iterator[tuple[str, 
     if tool := shutil.which("uhd_images_downloader"):
         yield "UHD tools", f"in {Path(tool).parent}", ""
     else:
-        yield "UHD tools", "real USRPs need them", "apt-get install uhd-host"
+        yield "UHD tools", "real USRPs need them", system_package("uhd-host", "uhd")
     yield "USRP images", *_images(prefix)
     if (root / "proc/sys/net/core").is_dir():  # the rest is Linux's
         yield "USB rule", *_usb_rule(root)

@@ -9,10 +9,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from .. import outputs
 from ..errors import JobError
-from ..files import holds_other_than, keep_copies, write_text
 from ..model.scenario import Scenario
 from ..model.scenario_text import to_toml
+from ..side_channel.notices import Notices
 from .mimo import follows_master
 from .processes import Child
 
@@ -27,6 +28,7 @@ class Host:
         self.scenario, self.folder = scenario, folder
         self._children: list[Child] = []
         self._services: list[Child] = []
+        self._notices = Notices()
 
     def start(
         self, name: str, *arguments: object, scenario: Scenario | None = None, index: int = -1
@@ -35,8 +37,7 @@ class Host:
         role: list[object] = [name]
         if name.startswith("relay"):
             role = ["relay", "--index", name.removeprefix("relay") if index < 0 else index]
-        device = ("--device", self.devices[name])
-        return self._child(name, scenario or self.scenario, "node", *role, *arguments, *device)
+        return self._child(name, scenario or self.scenario, "node", *role, *arguments)
 
     def start_all(
         self, arguments: dict[str, list[Any]], scenario: Scenario | None = None
@@ -63,26 +64,31 @@ class Host:
         folder = self.folder / str(len(self._children))
         folder.mkdir()
         path = folder / "scenario.toml"
-        path.write_text(to_toml(scenario), "utf-8")
-        self._children.append(Child(name, folder, *arguments, "--scenario", path))
+        outputs.write(path, to_toml(scenario).encode())
+        device = self.devices.get(name, "")
+        self._children.append(Child(name, folder, *arguments, "--scenario", path, device=device))
         return self._children[-1]
 
     def stop(self) -> None:
         with ExitStack() as stack:
+            stack.callback(self.pass_on_warnings)
             for child in self._children:
                 stack.callback(child.stop)
 
     def save_log(self, path: Path) -> None:
         statuses = (status for child in self._children for status in child.statuses())
         text = "".join(json.dumps(status) + "\n" for status in statuses)
-        if holds_other_than(path, text):
-            keep_copies([path])
-        write_text(path, text)
+        with outputs.locked(path):
+            outputs.replace_keeping_copies({path: text.encode()})
 
-    def warnings(self) -> list[str]:
-        return [warning for child in self._children for warning in child.warnings]
+    def pass_on_warnings(self) -> None:
+        """Each once, although a check starts a node several times."""
+        for child in self._children:
+            for warning in child.new_warnings():
+                self._notices.warn_once(warning)
 
     def require_alive(self, *children: Child) -> None:
+        self.pass_on_warnings()
         for child in (*self._services, *children):
             if not child.running and (child.process.returncode or child in self._services):
                 raise JobError(f"{child.name}: {child.last_words}")

@@ -4,19 +4,28 @@
 import ctypes
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..files import descriptor_of
 from ..installation.environment import companion_environment
 from ..side_channel.notices import PREFIX
 
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 STOP_SECONDS = 10
+#: Ours take one line. UHD's may take several, and go on until something else starts.
+_WARNING = re.compile(
+    rf"^{PREFIX}(.*)\n|^\[(?:WARNING|ERROR)\] (.*\n(?:(?!\[|cooprelay|terminate|\S+ :\w+:).*\n)*)",
+    re.M,
+)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 def _end_with_parent(parent: int) -> None:
@@ -26,21 +35,34 @@ def _end_with_parent(parent: int) -> None:
         os._exit(1)
 
 
+def _inherited(argument: object, descriptors: list[int], stack: ExitStack) -> str:
+    """A name such as /dev/stdout means another file to the child, so it gets ours by number."""
+    if not isinstance(argument, Path):
+        return str(argument)
+    if (shared := descriptor_of(argument)) is None:
+        return str(argument.absolute())
+    descriptors.append(os.dup(shared))
+    stack.callback(os.close, descriptors[-1])
+    return f"/dev/fd/{descriptors[-1]}"
+
+
 class Child:
-    def __init__(self, name: str, folder: Path, *arguments: object) -> None:
-        self.name = name
-        self._output, self._log = folder / f"{name}.txt", folder / f"{name}.jsonl"
+    def __init__(self, name: str, folder: Path, *arguments: object, device: str = "") -> None:
+        self.name, self._device = name, device
+        self._printed, self._said, self._log = (folder / end for end in ("out", "err", "jsonl"))
         self._statuses: list[dict[str, Any]] = []
-        self._log_read = 0
-        logging = ["--quiet", "--log", self._log] if arguments[0] == "node" else []
+        self._log_read = self._said_read = 0
+        logging = ["--device", device, "--quiet", "--log", self._log] if device else []
         command = [sys.executable, "-m", "gnuradio.cooprelay", *arguments, *logging]
-        with self._output.open("w") as output:
+        with ExitStack() as stack:
+            descriptors: list[int] = []
             # Outside our process group, Ctrl-C reaches only us, and we stop it in good order.
             self.process = subprocess.Popen(
-                list(map(str, command)),
+                [_inherited(argument, descriptors, stack) for argument in command],
                 stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
+                stdout=stack.enter_context(self._printed.open("w")),
+                stderr=stack.enter_context(self._said.open("w")),
+                pass_fds=descriptors,
                 env=companion_environment(),
                 start_new_session=True,
                 preexec_fn=partial(_end_with_parent, os.getpid()),
@@ -52,15 +74,28 @@ class Child:
 
     @property
     def last_words(self) -> str:
-        lines = self._output.read_text(errors="replace").splitlines()
+        """Its result, or why it has none."""
+        status = self.process.returncode or 0
+        lines = (self._said if status else self._printed).read_text(errors="replace").splitlines()
+        last = lines[-1].strip().removeprefix("cooprelay: ") if lines else f"status {status}"
+        if status >= 0:
+            return last
+        death = f"its process died of {signal.Signals(-status).name}"
+        if status != -signal.SIGABRT or not self._device:
+            return death
         return (
-            lines[-1].removeprefix("cooprelay: ") if lines else f"status {self.process.returncode}"
+            f"{death} ({last}). UHD does that when a radio goes away: check the cable and the "
+            f"power of '{self._device}'"
         )
 
-    @property
-    def warnings(self) -> list[str]:
-        lines = self._output.read_text(errors="replace").splitlines()
-        return [f"{self.name}: {line[len(PREFIX) :]}" for line in lines if line.startswith(PREFIX)]
+    def new_warnings(self) -> list[str]:
+        """Those of the node and of UHD, since the last call."""
+        with self._said.open("rb") as said:
+            said.seek(self._said_read)
+            lines = b"".join(line for line in said if line.endswith(b"\n"))
+        self._said_read += len(lines)
+        found = _WARNING.findall(_COLOUR.sub("", lines.decode(errors="replace")))
+        return [f"{self.name}: {ours or 'UHD: ' + ' '.join(uhd.split())}" for ours, uhd in found]
 
     def statuses(self) -> list[dict[str, Any]]:
         if self._log.exists():

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One run of this host's nodes."""
 
+import shutil
 import signal
 import time
 from collections.abc import Callable
@@ -9,8 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .. import files, outputs
 from ..errors import JobError
 from ..side_channel.file_transfer import DESTINATION_FAILED
+from ..side_channel.notices import warn
 from .nodes import Host
 from .processes import STOP_SECONDS, stop_all
 
@@ -35,7 +38,7 @@ class Outcome:
     result: str
     #: Every status line of every node.
     statuses: dict[str, list[dict[str, Any]]]
-    warnings: list[str]
+    bytes_sent: int
 
 
 def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outcome:
@@ -43,9 +46,10 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     # The first node along the signal's way that is an end, or else a relay, sets the pace.
     pacer = next(name for name in ("source", "destination", *relay_names) if name in host.devices)
 
+    sent = job.input and _as_file(job.input, host.folder)
     saving = [*_option("--record", job.record), *_option("--log-bursts", job.burst_log)]
     arguments: dict[str, list[Any]] = {name: [] for name in relay_names}
-    arguments |= {"source": _path(job.input), "destination": [*_path(job.output), *saving]}
+    arguments |= {"source": _path(sent), "destination": [*_path(job.output), *saving]}
     arguments[pacer] += _option("--seconds", job.pattern_seconds)
     listeners = [name for name in ("destination", *relay_names) if name in host.devices]
     nodes = host.start_all({name: arguments[name] for name in listeners})
@@ -71,25 +75,32 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     host.require_alive(nodes[pacer])
     if job.output:
         host.wait(lambda: not ends[0].running, "the destination did not finish")
-    warnings = [
-        f"{relay.name} ended early: {relay.last_words}"
-        for relay in relays
-        if not relay.running and relay.name != pacer
-    ]
+    for relay in relays:
+        if not relay.running and relay.name != pacer:
+            warn(f"{relay.name} ended early: {relay.last_words}")
     stop_all(*nodes.values(), seconds=DRAIN_SECONDS if job.record else STOP_SECONDS)
     speaker = nodes.get("destination", nodes[pacer])
     if speaker.process.returncode:
         raise JobError(f"{speaker.name}: {speaker.last_words}")
     statuses = {name: nodes[name].statuses() for name in host.devices}
-    return Outcome(speaker.last_words, statuses, warnings + host.warnings())
+    return Outcome(speaker.last_words, statuses, sent.stat().st_size if sent else 0)
+
+
+def _as_file(given: Path, folder: Path) -> Path:
+    """A stream is read to its end before any radio starts."""
+    if not outputs.is_stream(given):
+        return given
+    with files.open_input("IN", given) as stream, outputs.writing(folder / "input") as copy:
+        shutil.copyfileobj(stream, copy)
+    return folder / "input"
 
 
 def _path(path: Path | None) -> list[Path]:
-    return [path.absolute()] if path else []
+    return [path] if path else []
 
 
-def _option(name: str, value: object) -> list[str]:
-    return [f"{name}={value}"] if value else []
+def _option(name: str, value: object) -> list[object]:
+    return [name, value] if value else []
 
 
 def _share_done(status: dict[str, Any], job: Job) -> float:

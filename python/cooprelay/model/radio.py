@@ -157,6 +157,7 @@ class Testbed:
         multipath: The RMS delay spread within a link, in seconds.
         interferer_share: The share of the time in which another transmitter uses the band.
         interferer_db: Its power at each radio, in dB above the wanted signal.
+        packet_loss_rate: The share of bursts that lose a packet on its way to the radio.
     """
 
     slowdown: float = setting(number(1, 1000), 1.0)
@@ -186,6 +187,7 @@ class Testbed:
     multipath: float = setting(number(0, 1e-4), 0.0)
     interferer_share: float = setting(probability, 0.0)
     interferer_db: float = setting(number(-100, 80), 10.0)
+    packet_loss_rate: float = setting(probability, 0.0)
 
 
 def node_names(relays: int) -> list[str]:

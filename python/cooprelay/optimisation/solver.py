@@ -26,10 +26,17 @@ def import_for_solving(name: str) -> Any:
 
 
 scs = import_for_solving("scs")
+_VERSION = tuple(map(int, scs.__version__.split(".")[:2]))
+if _VERSION < (3, 2):
+    raise JobError(f"scs must be 3.2 or later, got {scs.__version__}. Upgrade it with pip.")
 
 #: SCS swaps the process's SIGINT handler as it runs. From this version on, threads may overlap.
-_THREAD_SAFE = tuple(map(int, scs.__version__.split(".")[:2])) >= (3, 3)
+_THREAD_SAFE = _VERSION >= (3, 3)
 _INTERRUPTED = -5
+#: From 3.3 on SCS would take MKL where that is present, and a seed's counts would depend on it.
+_OWN_LINEAR_SOLVER = (
+    {"linear_solver": scs.LinearSolver.QDLDL} if hasattr(scs, "LinearSolver") else {}
+)
 
 
 class _Hushed:
@@ -103,6 +110,7 @@ class RepeatedProblem:
 
     def __init__(self, data: dict[str, Any], cone: dict[str, Any], **settings: Any) -> None:
         settings |= {"verbose": False, "adaptive_scale": False, "acceleration_lookback": 0}
+        settings |= _OWN_LINEAR_SOLVER
         self._make = lambda: scs.SCS(data, cone, **settings)
         self._own = threading.local()
 
@@ -121,7 +129,8 @@ def solve(problem: Any, **settings: float) -> str:
         warnings.simplefilter("ignore")  # "may be inaccurate": callers read the status
         data, chain, inverse = problem.get_problem_data(cvxpy.SCS)
         result = _TURNS.take(
-            lambda: chain.solve_via_data(problem, data, solver_opts=dict(settings)), alone=True
+            lambda: chain.solve_via_data(problem, data, solver_opts=settings | _OWN_LINEAR_SOLVER),
+            alone=True,
         )
         try:
             problem.unpack_results(result, chain, inverse)

@@ -11,7 +11,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from .. import files
+from .. import files, outputs
+from ..drawing import curves as curve_plots
+from ..drawing import figures
 from ..errors import Notice
 from ..model.checks import refuse
 from ..model.geometry import DESTINATION, SOURCE
@@ -21,7 +23,7 @@ from ..studies.analysis import Analysis, analyse
 from ..studies.checkpoint import Checkpoint
 from ..studies.curve import Curve
 from ..studies.plan import Plan
-from ..studies.reports import plots, results
+from ..studies.reports import results
 from ..studies.sweep import Progress, measure
 
 #: The figures of each of the paper's five examples.
@@ -53,7 +55,7 @@ def reproduce(number: int, folder: Path, effort: Effort) -> Any:
     stem = folder / f"figure{number}"
     figure, measured = FIGURES[number](scenarios, effort, stem.with_suffix(".csv"))
     for path in _pictures(stem):
-        plots.save(figure, path, dpi=200)
+        figures.save(figure, path, dpi=200)
     return measured
 
 
@@ -64,9 +66,8 @@ def _pictures(table: Path) -> list[Path]:
 def _save_columns(path: Path, columns: Mapping[str, np.ndarray]) -> None:
     rows = (",".join(map(repr, row)) for row in np.transpose(list(columns.values())).tolist())
     text = "\n".join([",".join(columns), *rows]) + "\n"
-    if files.holds_other_than(path, text):
-        files.keep_copies([path, *_pictures(path)])
-    files.write_text(path, text)
+    with results.lock_of(path):
+        outputs.replace_keeping_copies({path: text.encode()}, _pictures(path))
 
 
 def _signal_power(
@@ -75,15 +76,18 @@ def _signal_power(
     (scenario,) = scenarios.values()
     found = analyse(scenario)
     _save_columns(table, vars(found))
-    figure = plots.new_figure()
+    figure = figures.new_figure()
     axes = figure.subplots()
     axes.plot(
-        found.power_db, found.signal_power_simulated, label="Simulated", **plots.line_style(0)
+        found.power_db, found.signal_power_simulated, label="Simulated", **figures.line_style(0)
     )
     axes.plot(
-        found.power_db, found.signal_power_approximate, label="Approximation", **plots.line_style(1)
+        found.power_db,
+        found.signal_power_approximate,
+        label="Approximation",
+        **figures.line_style(1),
     )
-    plots.finish_axes(axes, r"Mean signal power $\mathrm{E}\{P_s\}$", "Figure 1: four relays")
+    curve_plots.finish_axes(axes, r"Mean signal power $\mathrm{E}\{P_s\}$", "Figure 1: four relays")
     return figure, found
 
 
@@ -92,13 +96,13 @@ def _geometry(scenarios: Mapping[str, Scenario], _: Effort, table: Path) -> tupl
     assert scenario.geometry
     places = scenario.geometry.places(scenario.relays)
     _save_columns(table, {"x": places.real, "y": places.imag})
-    figure = plots.new_figure(5.6, 3.2)
+    figure = figures.new_figure(5.6, 3.2)
     axes = figure.subplots()
     axes.add_patch(Circle((0, 0), scenario.geometry.disc_radius, fill=False, linestyle="--"))
     for index, (label, points) in enumerate(
         {"Source": SOURCE, "Destination": DESTINATION, "Relays": places}.items()
     ):
-        style = plots.line_style(index) | {"linestyle": "", "markersize": 8}
+        style = figures.line_style(index) | {"linestyle": "", "markersize": 8}
         axes.plot(np.real(points), np.imag(points), label=label, **style)
     axes.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-0.6, 0.6), xlabel="x", ylabel="y")
     axes.set_title("Figure 6: geometry of the fourth example", fontsize=10)
@@ -106,7 +110,9 @@ def _geometry(scenarios: Mapping[str, Scenario], _: Effort, table: Path) -> tupl
     return figure, None
 
 
-def _measure(scenario: Scenario, effort: Effort, progress: Progress, checkpoint: Path) -> Curve:
+def _measure(
+    scenario: Scenario, effort: Effort, progress: Progress, checkpoint: Path | None
+) -> Curve:
     options: dict[str, Any] = {"precision": 0.05}
     # At these rates, feedback errors and the other schemes are counted as quickly.
     if scenario.scheme in ("single", "alamouti", "best-relay") and not scenario.feedback_error:
@@ -140,8 +146,8 @@ def _error_rates(title: str, metric: str = "ber") -> Callable[..., tuple[Figure,
         for curve in curves.values():
             assert curve.scenario and curve.plan
             Checkpoint(checkpoint, curve.scenario, curve.plan).discard()
-        figure = plots.new_figure(6.2, 4.8)
-        plots.draw_curves(figure.subplots(), curves, metric, title)
+        figure = figures.new_figure(6.2, 4.8)
+        curve_plots.draw_curves(figure.subplots(), curves, metric, title)
         return figure, curves
 
     return draw

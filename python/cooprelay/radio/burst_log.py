@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A line for every burst that the destination hears. docs/formats.md has the format."""
 
-import json
 import threading
 import time
 from collections import OrderedDict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 import pmt
@@ -16,7 +15,9 @@ import pmt
 from gnuradio import gr
 
 from ..blocks.link_monitor import FEEDBACK, FRAME, PATHS, report_in, weights_in
+from ..blocks.python_block import PythonBlock
 from ..side_channel.notices import warn
+from .line_log import WriteLine, line_log
 
 #: Bursts that may wait for the disk.
 MOST_WAITING = 4096
@@ -27,14 +28,13 @@ GATHER_SECONDS = 0.5
 class BurstLog:
     """The flowgraph's threads only leave notes here. A thread of its own joins and writes them."""
 
-    def __init__(self, file: TextIO, packets: bool) -> None:
-        self._file, self._defaults = file, {"good_packet": False} if packets else {}
+    def __init__(self, write_line: WriteLine, packets: bool) -> None:
+        self._write_line, self._defaults = write_line, {"good_packet": False} if packets else {}
         self._bursts: deque[dict[str, Any]] = deque()
         self._notes: OrderedDict[int, dict[str, Any]] = OrderedDict()
         self._lock, self._closing = threading.Lock(), threading.Event()
         self._weights = None
         self.lost = 0
-        self.error: OSError | None = None
         self._writer = threading.Thread(target=self._write_until_closed, daemon=True)
         self._writer.start()
 
@@ -55,12 +55,9 @@ class BurstLog:
         self._writer.join()
 
     def _write_until_closed(self) -> None:
-        try:
-            while not self._closing.wait(GATHER_SECONDS / 5):
-                self._write(time.time() - GATHER_SECONDS)
-            self._write(np.inf)
-        except OSError as error:
-            self.error = error
+        while not self._closing.wait(GATHER_SECONDS / 5):
+            self._write(time.time() - GATHER_SECONDS)
+        self._write(np.inf)
 
     def _write(self, until: float) -> None:
         while self._bursts and self._bursts[0]["time"] < until:
@@ -68,24 +65,17 @@ class BurstLog:
             with self._lock:
                 notes = self._notes.pop(burst["frame"], {})
             self._weights = notes.get("weights", self._weights)
-            line = burst | self._defaults | notes | {"weights": self._weights}
-            self._file.write(json.dumps(line, default=_pairs) + "\n")
-        self._file.flush()
+            self._write_line(burst | self._defaults | notes | {"weights": self._weights})
 
 
-def _pairs(values: np.ndarray) -> list[list[float]]:
-    return [[float(f"{part:.5g}") for part in (z.real, z.imag)] for z in values.tolist()]
-
-
-class MessageNotes(gr.basic_block):
+class MessageNotes(PythonBlock, gr.basic_block):
     """Takes the destination's `paths` and `feedback`."""
 
     def __init__(self, log: BurstLog) -> None:
         super().__init__("message_notes", None, None)
         self._log = log
-        for port, handler in ((PATHS, self._take_paths), (FEEDBACK, self._take_feedback)):
-            self.message_port_register_in(port)
-            self.set_msg_handler(port, handler)
+        self._on_message(PATHS, self._take_paths)
+        self._on_message(FEEDBACK, self._take_feedback)
 
     def _take_paths(self, message: Any) -> None:
         paths, noise_power = report_in(message)
@@ -114,17 +104,11 @@ class PacketNotes(gr.sync_block):
 
 @contextmanager
 def burst_log(path: Path, packets: bool) -> Iterator[BurstLog]:
-    file = path.open("x", encoding="utf-8")
-    log = BurstLog(file, packets)
-    try:
-        yield log
-    finally:
-        log.close()
+    with line_log(path) as write_line:
+        log = BurstLog(write_line, packets)
         try:
-            file.close()
-        except OSError as error:
-            log.error = error
-        if log.error:
-            warn(f"the log '{path}' is cut short: {log.error.strerror}")
-        elif log.lost:
-            warn(f"the log '{path}' lacks {log.lost} bursts, since the disk was too slow")
+            yield log
+        finally:
+            log.close()
+            if log.lost:
+                warn(f"the log '{path}' lacks {log.lost} bursts, since the disk was too slow")

@@ -9,7 +9,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _native, files
+from .. import _native
 from ..blocks.radio_nodes import radio_destination
 from ..errors import JobError
 from ..model.radio import Node
@@ -20,9 +20,11 @@ from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
 from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
 from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
+from .partial_file import receiving
 from .pattern import BurstWatch
 from .plan import burst_format_of
 from .playback import Playback, scenario_for
+from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
 from .usrp import Usrp
 
@@ -44,9 +46,11 @@ class Decoder:
             packets,
             predictor=scenario.predictor,
             hold_first=scenario.feedback_error > 0,
+            feedback_delay=scenario.feedback_delay,
         )
         self._collector, self._watch = _native.pdu_collector(), BurstWatch(format, not packets)
         self._top, self._format, self._packets = top, format, packets
+        self.packet_bytes: int = format.frame.packet_bytes
         top.connect(samples, self.block)
         if packets:
             top.msg_connect(self.block, "pdus", self._collector, "pdus")
@@ -133,8 +137,6 @@ def receive(
         if bursts:
             decoder.log_to(stack.enter_context(burst_log(bursts, packets=bool(output))))
         if record:
-            from .recording import recording  # SigMF is slow to load
-
             run.top.connect(
                 usrp.source, stack.enter_context(recording(record, scenario, bool(output)))
             )
@@ -179,8 +181,7 @@ def _receive_file(
     state, notices = FAILED, Notices()
     written, hopeful_at = 0, time.monotonic()
     with ExitStack() as afterwards:
-        with files.replacing(output) as draft, draft.open("wb") as sink:
-            receiver = FileReceiver(sink)
+        with receiving(output, decoder.packet_bytes) as receiver:
             afterwards.callback(lambda: _tell_outcome(run, decoder, back, receiver, state))
             while not receiver.complete:
                 if not run.goes_on():
@@ -224,8 +225,7 @@ def replay(path: Path, output: Path | None, given: Scenario | None) -> str:
         playback, top = Playback(dataset), gr.top_block()
         decoder = Decoder(top, playback, scenario, packets=bool(output))
         if output:
-            draft = stack.enter_context(files.replacing(output))
-            receiver = FileReceiver(stack.enter_context(draft.open("wb")))
+            receiver = stack.enter_context(receiving(output, decoder.packet_bytes))
         waiter = stack.enter_context(ThreadPoolExecutor(1))
         stack.callback(top.stop)
         top.start()

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The life of a node's flowgraph: its start, its status lines, and a clean stop."""
 
-import json
 import math
 import signal
 import sys
@@ -15,6 +14,8 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import JobError
+from ..side_channel.notices import Notices
+from .line_log import line_log
 from .usrp import Usrp
 
 STATUS_SECONDS = 1.0
@@ -34,7 +35,7 @@ class NodeRun:
         self.top = gr.top_block(name)
         self._name, self._usrp, self._options = name, usrp, options
         self._rate = usrp.source.get_samp_rate()
-        self._stop_asked = False
+        self._stop_asked, self._notices = False, Notices()
         self._samples, self._heard_at, self._status_due = 0, 0.0, 0.0
 
     @property
@@ -47,13 +48,13 @@ class NodeRun:
         self._node, self._status = node, status
         with ExitStack() as stack:
             for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, self._ask_stop))
+                stack.callback(self._hand_back, number, signal.signal(number, self._ask_stop))
             log = self._options.log
-            self._log = stack.enter_context(log.open("a", buffering=1)) if log else None
+            self._log = stack.enter_context(line_log(log)) if log else None
             sys.setswitchinterval(2e-4)  # or a log could keep the feedback waiting for 5 ms
-            self.top.start()
-            self._heard_at = time.monotonic()
             try:
+                self._usrp.start(self.top)
+                self._heard_at = time.monotonic()
                 yield
             finally:
                 self.top.stop()
@@ -81,11 +82,22 @@ class NodeRun:
     def _ask_stop(self, *_: object) -> None:
         self._stop_asked = True
 
+    def _hand_back(self, number: int, handler: Any) -> None:
+        """`timeout` signals twice, and the second must not cut the stop short."""
+        signal.signal(
+            number, signal.SIG_IGN if self._stop_asked and number == signal.SIGTERM else handler
+        )
+
     def _report(self) -> None:
         status = {key: _plain(value) for key, value in self._status().items()}
+        if status.get("lost_packets"):
+            self._notices.warn_once(
+                "packets to the radio are being lost, which spoils their bursts. Give it a network "
+                "port or a USB port of its own, check the cable and the MTU, and raise "
+                "net.core.wmem_max as `cooprelay doctor` says."
+            )
         if self._log:
-            record = {"node": self._name, "time": time.time(), "seconds": self.seconds, **status}
-            print(json.dumps(record), file=self._log)
+            self._log({"node": self._name, "time": time.time(), "seconds": self.seconds, **status})
         if not self._options.quiet:
             print(f"{self._name} {self.seconds:.0f} s: {describe(status)}", file=sys.stderr)
 

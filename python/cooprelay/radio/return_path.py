@@ -19,6 +19,9 @@ from .agreement import Roll, introduction
 from .plan import burst_format_of
 from .usrp import Usrp
 
+#: Of acknowledgements, that may wait for the source to read them.
+MOST_PIECES = 1024
+
 
 def on_air(scenario: Scenario) -> bool:
     return scenario.radio.feedback == "air"
@@ -108,12 +111,13 @@ class AirSource:
     def __init__(self, scenario: Scenario, file_id: bytes) -> None:
         format = burst_format_of(scenario)
         self._joiner = Joiner(file_id)
-        self._pieces: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._pieces: queue.Queue[Message] = queue.Queue(MOST_PIECES)
         self._listener = AirListener(format, scenario.radio.key_file, True, self._keep)
         self.counts = self._listener.counts
 
     def _keep(self, piece: Message, _: Any) -> None:
-        self._pieces.put(piece)
+        with suppress(queue.Full):  # the destination says it all again
+            self._pieces.put_nowait(piece)
 
     def attach(self, top: Any, usrp: Usrp) -> None:
         top.connect(usrp.source, self._listener)

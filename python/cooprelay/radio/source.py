@@ -11,7 +11,7 @@ from ..blocks.composite import receivers_of
 from ..blocks.radio_nodes import radio_source
 from ..blocks.side_channel import post_packets
 from ..errors import InputError, JobError
-from ..files import open_input, require_regular
+from ..files import open_rereadable
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..side_channel.file_transfer import FileSender
@@ -58,11 +58,10 @@ def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
 
 def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
-    require_regular("IN", path)
     queued = math.ceil(QUEUE_SECONDS / format.period) + 1
     answer = ACKNOWLEDGEMENT_SECONDS[radio.feedback]
     round_trip = math.ceil((2 * format.turnaround + answer) / format.period)
-    with open_input("IN", path) as file:
+    with open_rereadable("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
         answers = AirSource(scenario, sender.file_id) if on_air(scenario) else LanSource(scenario)
         run, source, usrp = wire_source(scenario, node, "pdus", options)

@@ -99,7 +99,8 @@ class Usrp:
 
         name = f"the radio '{node.device}'"
         with _blaming(name), turn_to_open(node.device or ""):
-            self.source = uhd.usrp_source(node.device, uhd.stream_args("fc32", channels=[0]))
+            stream = uhd.stream_args("fc32", channels=[0])
+            self.source = uhd.usrp_source(node.device, stream, issue_stream_cmd_on_start=False)
             self.sink: Any = None
             if transmits:
                 # Otherwise the tail of a late burst may still go out.
@@ -107,7 +108,22 @@ class Usrp:
                 self.sink = uhd.usrp_sink(node.device, stream, LENGTH_TAG)
         with _blaming(name):
             tuning = _set_up(self.source, self.sink, radio, node)
+            self.source.start()  # see `start`
         self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
+
+    def start(self, top: Any) -> None:
+        """Start the flowgraph, and then the samples.
+
+        gr-uhd opens a stream when its block starts. If that fails on the block's own thread,
+        `top.start()` waits for ever. So both blocks have been started once already.
+        """
+        from gnuradio import uhd
+
+        top.start()
+        command = uhd.stream_cmd_t(uhd.stream_mode_t.STREAM_MODE_START_CONTINUOUS)
+        command.stream_now = True
+        with _blaming("the radio"):
+            self.source.issue_stream_cmd(command)
 
     def attach(self, top: Any, node: Any, input: Any = None) -> None:
         """Put a block that transmits between the radio's two streams, or behind another `input`."""
@@ -188,6 +204,8 @@ def _set_up(source: Any, sink: Any, radio: Radio, node: Node) -> Tuning:
         gains["tx_gain"] = set_gain(sink, "tx_gain", node.tx_gain)
     if shared:
         take_shared_time(source, clock_source, uhd.time_spec(0.0))
+    if sink is not None:
+        sink.start()  # see `Usrp.start`
     return Tuning(gains, mixer_frequency)
 
 

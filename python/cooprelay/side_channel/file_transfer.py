@@ -8,7 +8,7 @@ is its whole state, so either end may restart and any acknowledgement may be los
 import hashlib
 import struct
 from collections import OrderedDict
-from typing import BinaryIO
+from typing import BinaryIO, Protocol
 
 from ..errors import JobError
 from .wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
@@ -85,8 +85,12 @@ class FileSender:
         return min(base, self.packets - 1) if oldest is None else oldest
 
 
+class Writable(Protocol):
+    def write(self, content: bytes, /) -> object: ...
+
+
 class FileReceiver:
-    def __init__(self, sink: BinaryIO) -> None:
+    def __init__(self, sink: Writable) -> None:
         self._sink = sink
         self._base = 0
         self._held: dict[int, bytes] = {}
@@ -96,9 +100,21 @@ class FileReceiver:
         self.written = 0
         self.complete = False
 
+    @property
+    def first_missing(self) -> int:
+        return self._base
+
+    @property
+    def manifest(self) -> bytes:
+        """Empty until all of it has come."""
+        return b"" if self._size is None else self._head[: MANIFEST.size]
+
+    def lacks(self, number: int) -> bool:
+        return self._base <= number < self._base + WINDOW and number not in self._held
+
     def take(self, number: int, content: bytes) -> None:
         """Raises JobError if the stream turns out not to be the file that it announced."""
-        if self._base <= number < self._base + WINDOW:
+        if self.lacks(number):
             self._held[number] = content
         while self._base in self._held and not self.complete:
             self._append(self._held.pop(self._base))

@@ -5,11 +5,13 @@ import dataclasses
 import hashlib
 import json
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .. import files
-from ..errors import InputError
+from .. import outputs
+from ..errors import InputError, OutputError, notify
 from ..model.scenario import ERROR_RATE_LOADINGS, Scenario, frame_format_of, trace_of
 from .plan import Plan
 from .rule_identity import point_digest, rule_digest
@@ -17,6 +19,9 @@ from .tally import Tally
 
 FORMAT_VERSION = 1
 SAVE_SECONDS = 1.0
+
+#: Tallies by a run's fingerprint, and then by power.
+Runs = dict[str, dict[str, Tally]]
 
 
 def _changed(settings: Any) -> dict[str, Any]:
@@ -57,21 +62,23 @@ def _fingerprint(identity: dict[str, Any], plan: Plan, method: int) -> str:
 
 
 class Checkpoint:
-    """Tallies by run and power. A run with other settings neither uses nor erases them."""
+    """Tallies by run and power. Several jobs may share the file: each changes only its own."""
 
     def __init__(self, path: Path | None, scenario: Scenario, plan: Plan) -> None:
         self._path = path
-        self._runs = _read(path) if path and path.exists() else {}
+        runs = _read(path) if path else {}
         method = _method(scenario, plan)
         identity = _identity(scenario) if path else {}
         *older, current = (_fingerprint(identity, plan, each + 1) for each in range(method))
-        self._points = self._runs.setdefault(current, {})
+        self._run, self._points = current, runs.get(current, {})
+        self._unsaved: dict[str, Tally] = {}
+        self._has_failed = False
         self._keys = {power: repr(power) for power in scenario.power_db}
         if path and callable(scenario.selector):
             for power in self._keys:
                 self._keys[power] += f" {point_digest(scenario.selector, scenario, power)}"
         self._own = [(run, key) for run in (*older, current) for key in self._keys.values()]
-        found = {run for run, power in self._own if power in self._runs.get(run, ())}
+        found = {run for run, power in self._own if power in runs.get(run, ())}
         self.resumes = current in found
         self.outdated = bool(found) and not self.resumes
         self._saved_at = time.monotonic()
@@ -80,27 +87,44 @@ class Checkpoint:
         return self._points.get(self._keys[power_db], Tally())
 
     def update(self, power_db: float, tally: Tally) -> None:
-        self._points[self._keys[power_db]] = tally
+        self._points[self._keys[power_db]] = self._unsaved[self._keys[power_db]] = tally
         if time.monotonic() - self._saved_at > SAVE_SECONDS:
             self.save()
 
     def discard(self) -> None:
         """Forget this run's points, and remove the file unless it holds others."""
-        for run, power in self._own:
-            self._runs.get(run, {}).pop(power, None)
-        if any(self._runs.values()):
-            self.save()
-        elif self._path:
-            self._path.unlink(missing_ok=True)
+        with self._changing() as runs:
+            for run, power in self._own:
+                runs.get(run, {}).pop(power, None)
 
     def save(self) -> None:
-        if self._path:
-            record = {"format": FORMAT_VERSION, "runs": {k: v for k, v in self._runs.items() if v}}
-            files.write_text(self._path, json.dumps(record, default=_changed))
+        if self._unsaved:
+            with self._changing() as runs:
+                runs.setdefault(self._run, {}).update(self._unsaved)
         self._saved_at = time.monotonic()
 
+    @contextmanager
+    def _changing(self) -> Iterator[Runs]:
+        """A run goes on without its checkpoint, since its results may yet find room."""
+        if not self._path:
+            yield {}
+            return
+        with outputs.locked(self._path):
+            runs = _read(self._path)
+            yield runs
+            record = {"format": FORMAT_VERSION, "runs": {k: v for k, v in runs.items() if v}}
+            try:
+                if record["runs"]:
+                    outputs.write(self._path, json.dumps(record, default=_changed).encode())
+                else:
+                    self._path.unlink(missing_ok=True)
+            except OutputError as error:
+                if not self._has_failed:
+                    notify(f"{error}. The run goes on, but could not resume if it were killed.")
+                self._has_failed = True
 
-def _read(path: Path) -> dict[str, dict[str, Tally]]:
+
+def _read(path: Path) -> Runs:
     try:
         record = json.loads(path.read_bytes())
         if record["format"] != FORMAT_VERSION:
@@ -112,6 +136,8 @@ def _read(path: Path) -> dict[str, dict[str, Tally]]:
             }
             for run, points in record["runs"].items()
         }
+    except FileNotFoundError:
+        return {}
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"checkpoint '{path}' cannot be read ({error}). Remove it to start afresh."

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..drawing.series import numbers_in
 from ..installation.extras import lacking
 from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..optimisation.rules import name_of
@@ -48,6 +49,8 @@ class Result(Columns):
 
     #: The columns that can be plotted. Each has its limits in NAME_low and NAME_high.
     METRICS: ClassVar[tuple[str, ...]]
+    #: Those of its table, in their order.
+    COLUMNS: ClassVar[tuple[str, ...]]
 
     scenario: Scenario | None
     plan: Plan | None
@@ -74,6 +77,21 @@ class Result(Columns):
             points.insert(-1, "...")
         return f"<{type(self).__name__} {_name_of(self)!r}, {metric} at {', '.join(points)}>"
 
+    def diversity_order(self) -> tuple[float, float]:
+        """The decades by which the BER or outage falls in 10 dB, and its 95% interval's half-width.
+
+        It is the slope between the two highest powers whose rate is known within a factor of 2, and
+        not rough. Both values are NaN without two such points.
+        """
+        rate, low, high = (getattr(self, self.METRICS[0] + end) for end in ("", "_low", "_high"))
+        usable = np.flatnonzero((rate > 0) & (high < 2 * rate) & ~self.rough)
+        ends = usable[np.unique(self.power_db[usable], return_index=True)[1]][-2:]
+        if len(ends) < 2:
+            return np.nan, np.nan
+        decades = np.ptp(self.power_db[ends]) / 10
+        spread = np.hypot(*np.log10(high[ends] / low[ends])) / 2
+        return float(np.log10(rate[ends[0]] / rate[ends[1]]) / decades), spread / decades
+
     def plot(
         self,
         ax: Any = None,
@@ -92,22 +110,31 @@ class Result(Columns):
             metric: "ber" or "bler". None is "ber", or "outage" for a curve of outage.
             x_axis: "power_db" or "ebn0_db".
             title: The text above the plot, if any.
-            style: Further keywords, such as `color`, for Matplotlib's `errorbar`.
+            style: Further keywords, such as `color` or `fmt`, for Matplotlib's `errorbar`.
         """
-        from .reports.plots import add_curve  # Matplotlib is slow to load
+        from ..drawing.curves import add_curve  # Matplotlib is slow to load
 
         name = _name_of(self) if label is None else str(label)
         return add_curve(ax, self, name, metric or self.METRICS[0], x_axis, title, style)
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with a row a power, and the columns of the CSV. It needs pandas."""
-        from .reports.results import columns_of
-
         try:
             import pandas
         except ImportError:
             raise ImportError(lacking("to_pandas", "pandas")) from None
         return pandas.DataFrame(columns_of(self, _name_of(self)))
+
+
+def columns_of(curve: Result, label: str) -> dict[str, list[Any]]:
+    count = len(curve.power_db)
+    columns = {
+        name: [label] * count if name == "scenario" else getattr(curve, name).tolist()
+        for name in curve.COLUMNS
+    }
+    for key, text in curve.varied:
+        columns[key] = [float(text) if numbers_in([text]) else text] * count
+    return columns
 
 
 def _name_of(result: Result) -> str:
@@ -147,6 +174,10 @@ class OutageCurve(Result):
     """
 
     METRICS = ("outage",)
+    COLUMNS = (
+        *("power_db", "frames", "outages", "outage", "outage_low", "outage_high", "rate", "stop"),
+        *("scenario", "rough", "ebn0_db"),
+    )
 
     outages: np.ndarray
     outage: np.ndarray
@@ -180,6 +211,10 @@ class Curve(Result):
     """
 
     METRICS = ("ber", "bler")
+    COLUMNS = (
+        *("power_db", "frames", "bits", "bit_errors", "ber", "ber_low", "ber_high", "bler", "stop"),
+        *("scenario", "rough", "bler_low", "bler_high", "ebn0_db"),
+    )
 
     bits: np.ndarray
     bit_errors: np.ndarray
@@ -189,20 +224,6 @@ class Curve(Result):
     bler: np.ndarray
     bler_low: np.ndarray
     bler_high: np.ndarray
-
-    def diversity_order(self) -> tuple[float, float]:
-        """The decades by which the BER falls in 10 dB, and the half-width of its 95% interval.
-
-        It is the slope between the two highest powers whose BER is known within a factor of 2, and
-        not rough. Both values are NaN without two such points.
-        """
-        usable = np.flatnonzero((self.ber > 0) & (self.ber_high < 2 * self.ber) & ~self.rough)
-        ends = usable[np.unique(self.power_db[usable], return_index=True)[1]][-2:]
-        if len(ends) < 2:
-            return np.nan, np.nan
-        decades = np.ptp(self.power_db[ends]) / 10
-        spread = np.hypot(*np.log10(self.ber_high[ends] / self.ber_low[ends])) / 2
-        return float(np.log10(self.ber[ends[0]] / self.ber[ends[1]]) / decades), spread / decades
 
 
 def ebn0_db_of(scenario: Scenario, power_db: np.ndarray, rate: float | None = None) -> np.ndarray:

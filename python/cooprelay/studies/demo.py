@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..drawing import curves as curve_plots
+from ..drawing import figures
 from ..flowgraphs.closed_loop import send_once
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import derive_seed
 from .intervals import ber_interval
-from .reports import plots
 from .tally import Tally
 
 SELECTORS = {"no feedback": "none", "one bit a relay": "exact"}
@@ -55,15 +56,15 @@ def run_trials(scenario: Scenario) -> dict[str, list[Trial]]:
 
 
 def draw(trials: dict[str, list[Trial]]) -> Figure:
-    figure = plots.new_figure(11, 3.8)
+    figure = figures.new_figure(11, 3.8)
     curves, *frames = figure.subplots(1, 3)
     for index, (label, series) in enumerate(trials.items()):
         rates = [(trial.tally.ber, *ber_interval(trial.tally)) for trial in series]
-        plots.draw_rates(curves, index, label, POWERS_DB, rates)
+        curve_plots.draw_rates(curves, index, label, POWERS_DB, rates)
         last = series[-1]
         frames[index].imshow(last.picture, cmap="gray", interpolation="nearest")
         frames[index].set(facecolor="red", xticks=[], yticks=[])
         title = f"{label}, {last.power_db:g} dB: {last.lost:.1%} lost (red)"
         frames[index].set_title(title, fontsize=10)
-    plots.finish_axes(curves, "Bit error rate", "Four relays, QPSK, estimated channels")
+    curve_plots.finish_axes(curves, "Bit error rate", "Four relays, QPSK, estimated channels")
     return figure

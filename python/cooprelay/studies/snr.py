@@ -24,7 +24,9 @@ CHUNK_FRAMES = 1 << 16
 MOST_VALUES = 10**9
 
 
-def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.ndarray:
+def sample_snr(
+    scenario: Scenario | str | os.PathLike[str], frames: int, *, seed: int | None = None
+) -> np.ndarray:
     """Draw the SNR of a symbol after combining, for many frames.
 
     The weights are those that the relays really hold, after any late, lost or wrong feedback.
@@ -33,6 +35,7 @@ def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.n
         scenario: The network: a `Scenario`, or the name of a scenario file. Its scheme must be
             coherent, and not "quasi-orthogonal".
         frames: How many to draw at each power, such as 10_000.
+        seed: Takes the place of the scenario's seed. One seed gives one result.
 
     Returns:
         Linear SNRs, shaped (powers, frames). A row is a sample of the distribution, not a time
@@ -40,6 +43,8 @@ def sample_snr(scenario: Scenario | str | os.PathLike[str], frames: int) -> np.n
         histories joined end to end. Only on a channel_file does frame n follow frame n - 1.
     """
     scenario, frames = as_scenario(scenario), integer(1, MOST_FRAMES)("frames", frames)
+    if seed is not None:
+        scenario = scenario.replace(seed=seed)
     with holding_traces():
         return _sample(scenario, frames)
 

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any, TypeVar, overload
 
 from ..errors import notify
-from ..files import require_writable
 from ..model.scenario import Scenario, frame_format_of
 from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
 from ..optimisation.rule_trial import try_rule
+from ..outputs import require_file
 from .checkpoint import Checkpoint
 from .curve import Curve, OutageCurve, Point, Result, curve_from
 from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval
@@ -140,7 +140,7 @@ def measure(
     """
     plan.check_against(scenario)
     if checkpoint:
-        require_writable("checkpoint", checkpoint)
+        require_file("checkpoint", checkpoint)
     try_rule(scenario)
     saved = Checkpoint(checkpoint, scenario, plan)
     _notify_of_settings(scenario, plan, saved)

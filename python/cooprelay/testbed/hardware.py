@@ -15,14 +15,16 @@ class Model:
     compression_db: float
     #: In one transmit packet.
     packet_samples: int
+    #: The sample rate at which it finds packets late, if that is only after interpolation.
+    checking_rate: float = 0
 
 
 MODELS = {
     "generic": Model(30, 30, 66, 364),
     "b200": Model(38, 75, 83, 2040),
     "n210-sbx": Model(19, 6.5, 28, 363),
-    "x310-ubx": Model(19, 6.5, 28, 364),
-    "n310": Model(37.5, 42, 60, 364),
+    "x310-ubx": Model(19, 6.5, 28, 364, 200e6),
+    "n310": Model(37.5, 42, 60, 364, 125e6),
 }
 
 #: q1² in seconds and q2² in 1/s. The phase's variance after T is ω²(q1²·T + q2²·T³/3).

@@ -2,6 +2,7 @@
 """Starts the medium process."""
 
 import os
+import re
 import socket
 import tempfile
 from pathlib import Path
@@ -14,6 +15,21 @@ from ..radio.plan import burst_format_of
 from ..side_channel.notices import warn
 from .world import medium_settings
 
+#: A socket's path is limited to 107 bytes, and UHD splits a device string at some characters.
+LONGEST_PATH = 107
+_PLAIN_FOLDER = re.compile(r"[\w/.+-]{1,70}", re.ASCII)
+
+
+def folder_for_sockets() -> str:
+    """TMPDIR is often too long for them, as on a cluster."""
+    for folder in (tempfile.gettempdir(), "/tmp", "/var/tmp", "/dev/shm"):
+        if _PLAIN_FOLDER.fullmatch(folder) and os.access(folder, os.W_OK):
+            return folder
+    raise InputError(
+        "TMPDIR must be a short path of plain letters, since /tmp cannot be written, got "
+        f"'{tempfile.gettempdir()}'"
+    )
+
 
 def device_string(path: Path, node: str) -> str:
     return f"type=soapy,driver=cooprelay,medium={path},node={node}"
@@ -22,8 +38,7 @@ def device_string(path: Path, node: str) -> str:
 def require_virtual_radios() -> None:
     if not MEDIUM_PROGRAM.exists():
         raise JobError(
-            "this build has no virtual radios. Install libsoapysdr-dev and uhd-soapysdr, "
-            "and build again."
+            "this build has no virtual radios. `cooprelay doctor` tells how to add them."
         )
 
 
@@ -46,7 +61,7 @@ def become_medium(scenario: Scenario, path: Path, looped_back: bool) -> NoReturn
 
 def _clear(path: Path) -> None:
     """Remove the socket of a medium that was killed, and nothing else."""
-    if len(os.fsencode(path)) > 107 or set(",= \n") & set(str(path)):
+    if len(os.fsencode(path)) > LONGEST_PATH or set(",= \n") & set(str(path)):
         raise InputError(f"--socket must be a short path without spaces, ',' or '=', got '{path}'")
     if path.is_socket():
         with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as probe:

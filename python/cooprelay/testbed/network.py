@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole network on virtual radios: the medium, and one process a node."""
 
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,7 @@ from ..model.radio import node_names
 from ..model.scenario import Scenario
 from ..radio.plan import burst_format_of
 from ..side_channel.endpoint import read_key
-from .medium import device_string, require_virtual_radios
+from .medium import device_string, folder_for_sockets, require_virtual_radios
 
 
 @contextmanager
@@ -20,11 +21,14 @@ def virtual_host(scenario: Scenario, log: Path | None) -> Iterator[Host]:
     require_virtual_radios()
     if scenario.radio.feedback == "air":
         read_key(scenario.radio.key_file)  # bad input, and no fault of the first node to read it
-    with hosting(scenario, {}, log) as host:
-        socket = host.folder / "medium"
+    with (
+        tempfile.TemporaryDirectory(prefix="cooprelay-", dir=folder_for_sockets()) as sockets,
+        hosting(scenario, {}, log) as host,
+    ):
+        socket = Path(sockets, "medium")
         host.devices = {name: device_string(socket, name) for name in node_names(scenario.relays)}
         # A side channel of its own, so that testbeds can run side by side.
-        private = {"feedback_address": f"ipc://{host.folder}/feedback", "key_file": ""}
+        private = {"feedback_address": f"ipc://{sockets}/feedback", "key_file": ""}
         if scenario.radio.feedback == "lan":
             host.scenario = scenario.replace(radio=vars(scenario.radio) | private)
         host.start_service("medium", "--socket", socket)

@@ -40,6 +40,7 @@ class VirtualRadio:
     tx_reference_db: float
     compression_db: float
     packet_samples: int
+    checking_rate: float
     interference: float
 
 
@@ -173,7 +174,12 @@ def medium_settings(scenario: Scenario, socket: Path, looped_back: bool) -> str:
         (np.radians(testbed.phase_jitter), testbed.linewidth),
         (*OSCILLATORS[testbed.oscillator], WARM_UP_SECONDS),
         (testbed.receive_packet, testbed.settling, testbed.cut_tail, testbed.interferer_share),
-        (testbed.overflow_rate, testbed.late_rate, testbed.underflow_rate),
+        (
+            testbed.overflow_rate,
+            testbed.late_rate,
+            testbed.underflow_rate,
+            testbed.packet_loss_rate,
+        ),
         (len(radios), len(links)),
         *map(astuple, radios),
         *map(astuple, links),

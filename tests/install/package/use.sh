@@ -74,7 +74,7 @@ needs() { # MODULE COMMAND…
     expect 0 '' sh -c "$cure"
     expect 0 '' "${@:2}"
 }
-needs sigmf cooprelay testbed /home/student/sent recorded --record recording
+expect 0 '' cooprelay testbed /home/student/sent recorded --record recording
 [ -s recording.sigmf-meta ] || fail "there is no recording"
 expect 0 '' sh -c "$(cure_for scs)"
 needs cvxpy cooprelay loading "$examples/scenarios/geometry.toml" --method sdp
@@ -83,7 +83,7 @@ expect 0 BER cooprelay grc sdr.grc --run --frames 50
 expect 0 '[[ 1 -1]]' ~/.local/share/cooprelay/venv/bin/python -c \
     "from gnuradio import cooprelay; print(cooprelay.select_signs([[[1], [-1]]], 'sdr'))"
 expect 0 '' cooprelay doctor
-[ "$(grep -cE '^ok +(sigmf|scs|cvxpy|GNU Radio):' output)" = 4 ] || fail "$(cat output)"
+[ "$(grep -cE '^ok +(scs|cvxpy|GNU Radio):' output)" = 3 ] || fail "$(cat output)"
 system_files >used
 
 step "Debian's own Dask and pandas work after doctor's line"

@@ -3,8 +3,10 @@
 
 #include <gnuradio/cooprelay/api.h>
 
+#include <complex>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace gr::cooprelay {
 
@@ -109,6 +111,8 @@ public:
     int packet_symbols() const;
     //! The user's bytes in one packet, without its header and CRC.
     int packet_bytes() const;
+    //! The constellation, in the order of the labels.
+    std::vector<std::complex<float>> points() const;
 
 private:
     void size_coherent_overhead();

@@ -2,33 +2,26 @@
 """Curves as files: a CSV, and beside it a record of how it was made."""
 
 import csv
-import dataclasses
 import io
-import json
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
 
-from ... import files
-from ..._version import __version__
+from ... import outputs
+from ...drawing.series import numbers_in
+from ...files import as_text
 from ...model.checks import refuse
-from ...model.scenario_text import to_keys
-from ..curve import Curve, OutageCurve, Result
-from .series import numbers_in
+from ..curve import Curve, OutageCurve, Result, columns_of
+from . import records
 
-FORMAT_VERSION = 1
-COLUMNS: dict[type[Result], tuple[str, ...]] = {
-    Curve: (
-        *("power_db", "frames", "bits", "bit_errors", "ber", "ber_low", "ber_high", "bler", "stop"),
-        *("scenario", "rough", "bler_low", "bler_high", "ebn0_db"),
-    ),
-    OutageCurve: (
-        *("power_db", "frames", "outages", "outage", "outage_low", "outage_high", "rate", "stop"),
-        *("scenario", "rough", "ebn0_db"),
-    ),
-}
+#: Suffixes that promise something else than a table in plain text.
+OTHER_FORMATS = re.compile(
+    r"\.(png|pdf|svg|eps|ps|pgf|jpe?g|tiff?|gif|webp|bmp|fig|mat|np[yz]|xls[xm]?|ods|json|toml|"
+    r"ya?ml|xml|html?|tex|h5|hdf5?|nc|parquet|feather|pkl|pickle|gz|bz2|xz|zip|checkpoint)",
+    re.IGNORECASE,
+)
 
 # A spreadsheet would run such a cell. Apostrophes before it count, so that the rule has an inverse.
 _FORMULA = re.compile(r"'*\s*[-=+@\t\r]")
@@ -40,17 +33,6 @@ def cell_of(label: str) -> str:
 
 def label_of(cell: str) -> str:
     return cell.removeprefix("'") if _FORMULA.match(cell) else cell
-
-
-def columns_of(curve: Result, label: str) -> dict[str, list[Any]]:
-    count = len(curve.power_db)
-    columns = {
-        name: [label] * count if name == "scenario" else getattr(curve, name).tolist()
-        for name in COLUMNS[type(curve)]
-    }
-    for key, text in curve.varied:
-        columns[key] = [float(text) if numbers_in([text]) else text] * count
-    return columns
 
 
 def to_csv(curves: Mapping[str, Result]) -> str:
@@ -65,23 +47,30 @@ def to_csv(curves: Mapping[str, Result]) -> str:
     writer = csv.DictWriter(text, heads, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    return text.getvalue()
+    return as_text(text.getvalue())
 
 
-def record_path(csv_path: Path) -> Path:
-    return csv_path.with_suffix(".meta.json")
+def checkpoint_path(table: Path) -> Path | None:
+    return None if outputs.is_stream(table) else outputs.beside(table, ".checkpoint")
 
 
-def checkpoint_path(csv_path: Path) -> Path:
-    return csv_path.with_name(f"{csv_path.name}.checkpoint")
+def require_table_file(name: str, table: Path) -> list[Path]:
+    """Returns the files that saving it writes."""
+    if OTHER_FORMATS.fullmatch(table.suffix):
+        hint = "Results are saved as CSV, and --plot saves a picture of them."
+        refuse(name, "a name for a CSV file, such as r.csv", str(table), hint)
+    outputs.require_writable(name, table)
+    if outputs.is_stream(table):
+        return [table]
+    outputs.require_file(f"the record of {name}", record := records.place_for_record(table))
+    return [table, record]
 
 
-def _run_of(label: str, curve: Result) -> dict[str, Any]:
-    if not (curve.scenario and curve.plan):
-        return {"label": label}
-    keys = to_keys(curve.scenario)
-    run = {"label": label, "seed": curve.scenario.seed, **dataclasses.asdict(curve.plan)}
-    return run | ({"vary": dict(curve.varied)} if curve.varied else {}) | {"scenario": keys}
+def lock_of(table: Path | None) -> AbstractContextManager[None]:
+    """Jobs with one table take turns to write it and the files that go with it."""
+    if table is None or outputs.is_stream(table):
+        return nullcontext()
+    return outputs.locked(records.usual_record(table))
 
 
 def save_results(
@@ -98,18 +87,31 @@ def save_results(
         plots: Pictures of the older results, which are kept with them. No picture is drawn.
     """
     kinds = {type(curve) for curve in curves.values()} if isinstance(curves, Mapping) else set()
-    if len(kinds) != 1 or not kinds <= set(COLUMNS):
+    if len(kinds) != 1 or not kinds <= {Curve, OutageCurve}:
         refuse(
             "curves", "a dict from labels to curves, all of error rates or all of outage", curves
         )
-    curves, path = {str(label): curve for label, curve in curves.items()}, Path(path)
-    files.require_writable("path", path)
-    runs = [_run_of(label, curve) for label, curve in curves.items()]
-    record = {"format": FORMAT_VERSION, "version": __version__, "runs": runs}
-    table, description = to_csv(curves), json.dumps(record, indent=2) + "\n"
-    if files.holds_other_than(path, table):
-        files.keep_copies([path, record_path(path), *plots])
-    elif files.holds_other_than(record_path(path), description):  # r.txt shares r.csv's record
-        files.keep_copies([record_path(path)])
-    files.write_text(record_path(path), description)
-    files.write_text(path, table)
+    path = Path(path)
+    require_table_file("path", path)
+    with lock_of(path):
+        write_results(curves, path, [Path(plot) for plot in plots])
+
+
+def write_results(curves: Mapping[str, Result], table: Path, pictures: Sequence[Path]) -> None:
+    """While you hold the table's lock. A stream gets no record."""
+    curves = {as_text(str(label)): curve for label, curve in curves.items()}
+    content = to_csv(curves).encode()
+    if outputs.is_stream(table):
+        outputs.write(table, content)
+        return
+    record = records.place_for_record(table)
+    places = {place(table): place for place in reversed(records.PLACES)}
+
+    def name_of_copy(path: Path, number: int) -> Path:
+        if path in places:
+            return places[path](outputs.numbered(table, number))
+        return outputs.numbered(path, number)
+
+    early = [] if record.exists() or not table.exists() else [records.early_record(table)]
+    contents = {table: content, record: records.record_of(curves, table)}
+    outputs.replace_keeping_copies(contents, [*early, *pictures], name_of_copy)

@@ -2,29 +2,27 @@
 """Result files as curves again."""
 
 import dataclasses
-import json
 import math
 import os
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...drawing.series import label_without
 from ...errors import InputError, notify
-from ...files import open_input
-from ...model.checks import from_keys, refuse
-from ...model.scenario import Scenario
+from ...files import as_text, open_input
+from ...model.checks import refuse
 from ...model.scenario_file import decode_text
-from ...model.scenario_text import RULE_MARK
 from ..curve import Curve, OutageCurve, Result, ebn0_db_of
 from ..intervals import TRUSTED_BAD_UNITS, bler_interval
-from ..plan import Plan
 from ..tally import Tally
-from .results import COLUMNS, FORMAT_VERSION, label_of, record_path
-from .series import label_without
+from . import records
+from .results import label_of
 from .sheets import Row, read_rows
 
 LARGEST_FILE = 1 << 28
@@ -35,20 +33,8 @@ WHOLE = ("frames", "bits", "bit_errors", "outages")
 RATIOS = {"ber": ("bit_errors", "bits"), "outage": ("outages", "frames")}
 #: What rounding to three digits can do to two counts and their ratio.
 ROUNDING = 0.015
-
-
-@dataclasses.dataclass(frozen=True)
-class AbsentRule:
-    """Stands in a loaded scenario for a user's rule, of which a record holds only the name."""
-
-    name: str
-
-    @property
-    def __name__(self) -> str:
-        return self.name
-
-    def __call__(self, paths: np.ndarray) -> np.ndarray:
-        raise LookupError("a record holds only a rule's name. Use scenario.replace(selector=rule).")
+#: Two commands that save one after the other are at least this far apart, in seconds.
+COMMAND_SECONDS = 0.2
 
 
 def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> dict[str, Any]:
@@ -67,7 +53,7 @@ def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) ->
         if not isinstance(given, str | os.PathLike):
             refuse("path", "a file's name", given, "Give several as load_results(*paths).")
     paths = {Path(given).resolve(): Path(given) for given in (path, *more)}.values()
-    found = {file: _read(file) for file in paths}
+    found = {file: _with_records(file, _read(file)) for file in paths}
     families = {
         file: {
             label: (label_without(label, curve.varied), frozenset(dict(curve.varied)))
@@ -78,7 +64,7 @@ def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) ->
     holders = Counter(family for each in families.values() for family in set(each.values()))
     stems, merged = Counter(file.stem for file in paths), {}
     for file, curves in found.items():
-        name = file.stem if stems[file.stem] == 1 else str(file)
+        name = as_text(file.stem if stems[file.stem] == 1 else str(file))
         for label, curve in curves.items():
             if holders[families[file][label]] > 1:
                 label = f"{name}: {label}"
@@ -92,7 +78,7 @@ def _read(path: Path) -> dict[str, Result]:
     with open_input("a result file", path) as file:
         content = file.read(LARGEST_FILE + 1)
     try:
-        if path.name.endswith(".meta.json"):
+        if path.name.endswith((".meta.json", ".record.json")):
             raise InputError("this is a record. Give the CSV file beside it.")
         if len(content) > LARGEST_FILE or content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             raise InputError("this is no CSV file of results. Save a workbook as CSV.")
@@ -104,50 +90,91 @@ def _read(path: Path) -> dict[str, Result]:
             if not row.cells["scenario"]:
                 refuse(f"scenario in line {row.line}", "a label", "")
             by_label.setdefault(label_of(row.cells["scenario"]), []).append(row)
-        runs = _read_record(record_path(path))
-        return {label: _curve(label, rows, runs.get(label)) for label, rows in by_label.items()}
+        return {label: _curve(label, rows) for label, rows in by_label.items()}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _read_record(path: Path) -> dict[str, tuple[Scenario, Plan]]:
+def _with_records(table: Path, curves: dict[str, Result]) -> dict[str, Result]:
     """The table alone is enough to plot, so a bad record costs only the scenarios."""
-    if not path.is_file():
-        return {}
-    try:
-        record = json.loads(path.read_bytes())
-        if record["format"] != FORMAT_VERSION:
-            raise ValueError(f"its format is {record['format']}, not {FORMAT_VERSION}")
-        runs = [run for run in record["runs"] if "scenario" in run]
-        return {run["label"].strip(): _settings_of(run) for run in runs}
-    except (ValueError, KeyError, TypeError, AttributeError, OSError) as error:
-        notify(f"the record '{path}' cannot be read ({error}), so its curves have no scenario")
-        return {}
+    found, refused = dict(curves), {}
+    for record in dict.fromkeys(place(table) for place in records.PLACES):
+        if all(curve.scenario for curve in found.values()) or not record.is_file():
+            continue
+        try:
+            runs = records.read_runs(record)
+        except records.UNREADABLE as error:
+            notify(
+                f"the record '{record}' cannot be read ({error}), so its curves have no scenario"
+            )
+            continue
+        for label, curve in found.items():
+            if curve.scenario or not (run := runs.get(label)):
+                continue
+            if run.describes(curve) and (run.points or _owns_early_record(table, record, curve)):
+                found[label] = _completed(curve, run)
+            else:
+                refused[label] = record
+    for label, record in refused.items():
+        if not found[label].scenario:
+            notify(f"the record '{record}' is from another run, so '{label}' has no scenario")
+    return found
 
 
-def _settings_of(run: dict[str, Any]) -> tuple[Scenario, Plan]:
-    keys = run["scenario"]
-    if keys.get("selector", "").startswith(RULE_MARK):
-        keys = keys | {"selector": AbsentRule(keys["selector"].removeprefix(RULE_MARK))}
-    options = {f.name: run[f.name] for f in dataclasses.fields(Plan) if f.name in run}
-    return from_keys(Scenario, keys), Plan(**options)
+def _owns_early_record(table: Path, record: Path, curve: Result) -> bool:
+    """Such a record has no counts, and tables such as ber_0.1 and ber_0.2 shared it.
+
+    It is that of the table which was saved last, as far as the files' times still show that.
+    """
+    if record != records.early_record(table):
+        return False
+    written = record.stat().st_mtime
+    for other in table.parent.iterdir():
+        if other.stem != table.stem or other.name == table.name or not other.is_file():
+            continue
+        with suppress(InputError):  # most are pictures or scenarios
+            rival = _read(other).get(curve.label)
+            came_before = other.stat().st_mtime + COMMAND_SECONDS < written <= table.stat().st_mtime
+            differs = rival and records.points_of(rival) != records.points_of(curve)
+            if differs and not came_before and not _has_counted_record(other):
+                return False
+    return True
 
 
-def _curve(label: str, rows: Sequence[Row], settings: tuple[Scenario, Plan] | None) -> Result:
+def _has_counted_record(table: Path) -> bool:
+    with suppress(*records.UNREADABLE):
+        runs = records.read_runs(records.place_for_record(table))
+        return any(run.points for run in runs.values())
+    return False
+
+
+def _completed(curve: Result, run: records.Run) -> Result:
+    """With its scenario, and with the columns that release 1.0.0 did not write."""
+    more: dict[str, Any] = {"scenario": run.scenario, "plan": run.plan}
+    if np.isnan(curve.ebn0_db).any():
+        more["ebn0_db"] = ebn0_db_of(run.scenario, curve.power_db, run.plan.rate)
+    # Only the kernel engine's frames were surely independent.
+    if isinstance(curve, Curve) and run.plan.engine == "kernel":
+        bad_frames = np.rint(curve.bler * curve.frames)
+        if run.points is None and np.isnan(curve.bler_low).all() and not np.isnan(bad_frames).any():
+            limits = [
+                bler_interval(Tally(frames, frame_errors=bad, units=frames))
+                for frames, bad in zip(curve.frames, bad_frames, strict=True)
+            ]
+            more["bler_low"], more["bler_high"] = np.transpose(limits)
+    return dataclasses.replace(curve, **more)
+
+
+def _curve(label: str, rows: Sequence[Row]) -> Result:
     kind = OutageCurve if "outage" in rows[0].cells else Curve
-    columns = _columns(rows, [name for name in COLUMNS[kind] if name not in ("scenario", "stop")])
+    columns = _columns(rows, [name for name in kind.COLUMNS if name not in ("scenario", "stop")])
     _check_rates(rows, columns, kind.METRICS[0])
-    if settings and not _describes(*settings, columns):
-        notify(f"the record of '{label}' is from another run, so the curve has no scenario")
-        settings = None
-    scenario, plan = settings or (None, None)
-    if scenario and plan and np.isnan(columns["ebn0_db"]).any():
-        columns["ebn0_db"] = ebn0_db_of(scenario, columns["power_db"], plan.rate)
     if kind is Curve and "rough" not in rows[0].cells:
-        _complete_first_release(columns, plan)
+        bad_frames = np.rint(columns["bler"] * columns["frames"])
+        columns["rough"] = (bad_frames > 0) & (bad_frames < TRUSTED_BAD_UNITS)
     columns["rough"] = columns["rough"] > 0
     columns["stop"] = np.array([row.cells.get("stop", "") for row in rows])
-    return kind(scenario, plan, **columns, label=label, varied=_varied(label, rows[0]))
+    return kind(None, None, **columns, label=label, varied=_varied(label, rows[0]))
 
 
 def _columns(rows: Sequence[Row], names: Sequence[str]) -> dict[str, Any]:
@@ -176,25 +203,8 @@ def _check_rates(rows: Sequence[Row], columns: dict[str, Any], metric: str) -> N
             )
 
 
-def _describes(scenario: Scenario, plan: Plan, columns: dict[str, Any]) -> bool:
-    gaps = np.abs(np.subtract.outer(columns["power_db"], scenario.power_db)).min(axis=1)
-    return bool(plan.rate) == ("outage" in columns) and bool(np.all(gaps < 0.01))
-
-
-def _complete_first_release(columns: dict[str, Any], plan: Plan | None) -> None:
-    """What follows from its columns. Only the kernel engine's frames were surely independent."""
-    bad_frames = np.rint(columns["bler"] * columns["frames"])
-    columns["rough"] = (bad_frames > 0) & (bad_frames < TRUSTED_BAD_UNITS)
-    if plan and plan.engine == "kernel" and not np.isnan(bad_frames).any():
-        limits = [
-            bler_interval(Tally(frames, frame_errors=bad, units=frames))
-            for frames, bad in zip(columns["frames"], bad_frames, strict=True)
-        ]
-        columns["bler_low"], columns["bler_high"] = np.transpose(limits)
-
-
 def _varied(label: str, row: Row) -> tuple[tuple[str, str], ...]:
     """From the label, which a spreadsheet leaves as it is, unlike a number."""
-    own = {name for names in COLUMNS.values() for name in names}
+    own = {*Curve.COLUMNS, *OutageCurve.COLUMNS}
     keys = "|".join(re.escape(key) for key in row.cells if key and key not in own)
     return tuple(re.findall(rf", ({keys})=(.*?)(?=, (?:{keys})=|$)", label)) if keys else ()

@@ -4,15 +4,29 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ...errors import InputError
-from ...model.checks import refuse
-from ..curve import OutageCurve, Result
+from ..errors import InputError
+from ..model.checks import refuse
 
 POWER_AXES = ("power_db", "ebn0_db")
+
+
+class Plottable(Protocol):
+    """A study's result. It also has each of its METRICS, with the limits NAME_low and NAME_high."""
+
+    @property
+    def METRICS(self) -> tuple[str, ...]: ...
+    @property
+    def power_db(self) -> np.ndarray: ...
+    @property
+    def ebn0_db(self) -> np.ndarray: ...
+    @property
+    def rough(self) -> np.ndarray: ...
+    @property
+    def varied(self) -> tuple[tuple[str, str], ...]: ...
 
 
 @dataclass
@@ -45,16 +59,16 @@ def numbers_in(texts: Sequence[str]) -> list[float]:
     return numbers if all(map(math.isfinite, numbers)) else []
 
 
-def default_axis(curves: Mapping[str, Result]) -> str:
+def default_axis(curves: Mapping[str, Plottable]) -> str:
     """The first varied key, if all curves have it and each has one power."""
     keys = {curve.varied[0][0] if curve.varied else "" for curve in curves.values()}
     one_power = all(len(curve.power_db) == 1 for curve in curves.values())
     return (keys.pop() if one_power and len(keys) == 1 else "") or "power_db"
 
 
-def series_of(curves: Mapping[str, Result], metric: str, x_axis: str) -> list[Series]:
+def series_of(curves: Mapping[str, Plottable], metric: str, x_axis: str) -> list[Series]:
     """A line a curve; or against a varied key, a line for each power and other setting."""
-    kinds = {isinstance(curve, OutageCurve): label for label, curve in curves.items()}
+    kinds = {("outage" in curve.METRICS): label for label, curve in curves.items()}
     if len(kinds) > 1:
         raise InputError(
             f"outage and error rates cannot be mixed in one plot, got outage in '{kinds[True]}' "
@@ -70,8 +84,8 @@ def series_of(curves: Mapping[str, Result], metric: str, x_axis: str) -> list[Se
             else:
                 x = dict(curve.varied)[x_axis]
                 name = f"{label_without(label, [(x_axis, x)])}, {power_db:g} dB"
-            if isinstance(curve, OutageCurve):
-                name += f", rate {curve.rate[i]:g}"
+            if "outage" in curve.METRICS:
+                name += f", rate {vars(curve)['rate'][i]:g}"
             line = lines.setdefault(name, Series(name))
             line.x.append(x)
             line.rates.append(rates[i])
@@ -79,7 +93,7 @@ def series_of(curves: Mapping[str, Result], metric: str, x_axis: str) -> list[Se
     return list(lines.values())
 
 
-def _require_plottable(label: str, curve: Result, metric: str, x_axis: str) -> None:
+def _require_plottable(label: str, curve: Plottable, metric: str, x_axis: str) -> None:
     held = [name for name in curve.METRICS if not np.isnan(getattr(curve, name)).all()]
     if metric not in held:
         refuse("metric", f"{' or '.join(held)} for the results '{label}'", metric)

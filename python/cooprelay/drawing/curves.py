@@ -1,45 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Figures for print: readable in grey, with their intervals, and fonts embedded."""
+"""Error rates and outage against a power or a key, with their intervals."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ... import files
-from ...errors import JobError
-from ...model.checks import choice, refuse
-from ..curve import Result
-from .series import POWER_AXES, Series, default_axis, numbers_in, series_of
+from ..files import as_text
+from ..model.checks import choice, refuse
+from .figures import COLOURS, line_style, new_figure, place_legend, plain
+from .series import POWER_AXES, Plottable, Series, default_axis, numbers_in, series_of
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
-MARKERS = "osD^vPX*<>"
 AXIS_NAMES = {"power_db": r"Total power $P/\sigma^2$ (dB)", "ebn0_db": r"$E_b/N_0$ (dB)"}
 QUANTITIES = {"ber": "Bit error rate", "bler": "Block error rate", "outage": "Outage probability"}
 
 
-def new_figure(width: float = 5.6, height: float = 4.2) -> Figure:
-    return Figure(figsize=(width, height), constrained_layout=True)
-
-
-def line_style(index: int) -> dict[str, Any]:
-    return {
-        "color": COLOURS[index % len(COLOURS)],
-        "marker": MARKERS[index % len(MARKERS)],
-        "markersize": 5,
-        "markerfacecolor": "none",
-        "linewidth": 1.2,
-    }
-
-
-def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
+def _style_in(fmt: str) -> dict[str, Any]:
+    """Matplotlib lets any keyword win over a format such as "r--", and we give them all."""
+    if not fmt:
+        return {}
+    if fmt == "none":
+        return {"linestyle": "none", "marker": "none"}
+    axes = Figure().subplots()
+    axes.set_prop_cycle(color=COLOURS[:1])
+    (line,) = axes.plot([], [], fmt)
+    colour = {} if line.get_color() == COLOURS[0] else {"color": line.get_color()}
+    return {"linestyle": line.get_linestyle(), "marker": line.get_marker(), **colour}
 
 
 def draw_rates(
@@ -50,9 +39,10 @@ def draw_rates(
     x = np.asarray(places, dtype=float)[order]
     rate, low, high = np.asarray(rates, dtype=float)[order].T
     seen = rate > 0
-    style = line_style(index) | {"capsize": 2, "elinewidth": 0.8} | own_style
+    style = line_style(index) | {"capsize": 2, "elinewidth": 0.8}
+    style |= _style_in(own_style.pop("fmt", "")) | own_style
     spread = np.clip(np.nan_to_num([(rate - low)[seen], (high - rate)[seen]]), 0, None)
-    axes.errorbar(x[seen], rate[seen], spread, label=_plain(label), **style)
+    axes.errorbar(x[seen], rate[seen], spread, label=plain(label), **style)
     if not seen.all():
         limit = high[~seen]
         axes.errorbar(x[~seen], limit, 0.4 * limit, uplims=True, fmt="_", color=style["color"])
@@ -70,16 +60,16 @@ def finish_axes(
 ) -> None:
     axes.set(xlabel=x_name, ylabel=quantity, yscale="log")
     if title is not None:
-        axes.set_title(title, fontsize=10, wrap=True)
+        axes.set_title(as_text(title), fontsize=10, wrap=True)
     axes.grid(which="major", linewidth=0.5, color="0.8")
     axes.grid(which="minor", linewidth=0.3, color="0.92")
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=8)
+        place_legend(axes)
 
 
 def add_curve(
     axes: Any,
-    curve: Result,
+    curve: Plottable,
     label: str,
     metric: str,
     x_axis: str,
@@ -110,7 +100,11 @@ def add_curve(
 
 
 def draw_curves(
-    axes: Any, curves: Mapping[str, Result], metric: str, title: str = "", x_axis: str | None = None
+    axes: Any,
+    curves: Mapping[str, Plottable],
+    metric: str,
+    title: str = "",
+    x_axis: str | None = None,
 ) -> None:
     x_axis = x_axis or default_axis(curves)
     lines = series_of(curves, metric, x_axis)
@@ -138,7 +132,7 @@ def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
         axes.set_xlim(-0.5, len(texts) - 0.5)
         crowded = max(map(len, texts)) * len(texts) > 55
         slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-        axes.set_xticks(range(len(texts)), [_plain(text) for text in texts], **slant)
+        axes.set_xticks(range(len(texts)), [plain(text) for text in texts], **slant)
     elif positive and min(numbers) >= 0 and max(positive) >= 100 * min(positive):
         if min(numbers) > 0:
             axes.set_xscale("log")
@@ -150,23 +144,8 @@ def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
 
 
 def curves_figure(
-    curves: Mapping[str, Result], metric: str, title: str = "", x_axis: str | None = None
+    curves: Mapping[str, Plottable], metric: str, title: str = "", x_axis: str | None = None
 ) -> Figure:
     figure = new_figure()
     draw_curves(figure.subplots(), curves, metric, title, x_axis)
     return figure
-
-
-def require_plot_file(name: str, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        refuse(name, "a .png, .pdf or .svg file", str(path))
-    files.require_writable(name, path)
-
-
-def save(figure: Figure, path: Path, dpi: int = 300) -> None:
-    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
-    with files.replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
-        try:
-            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=dpi)
-        except (ValueError, RuntimeError, OverflowError) as error:
-            raise JobError(f"'{path}' could not be drawn: {error}") from None

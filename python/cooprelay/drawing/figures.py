@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Figures for print: readable in grey, with a legend that hides nothing, and fonts embedded."""
+
+import io
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from .. import outputs
+from ..errors import JobError
+from ..files import as_text
+from ..model.checks import refuse
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+MARKERS = "osD^vPX*<>"
+#: The inches by which each figure has grown for a legend.
+_GROWN: WeakKeyDictionary[Figure, float] = WeakKeyDictionary()
+
+
+def new_figure(width: float = 5.6, height: float = 4.2) -> Figure:
+    return Figure(figsize=(width, height), constrained_layout=True)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markersize": 5,
+        "markerfacecolor": "none",
+        "linewidth": 1.2,
+    }
+
+
+def plain(text: str) -> str:
+    return as_text(text).replace("$", r"\$")
+
+
+def place_legend(axes: Any) -> None:
+    """Inside the axes if it hides no curve there, and otherwise below them."""
+    legend = axes.legend(fontsize=8)
+    axes.figure.draw_without_rendering()
+    box = legend.get_window_extent()
+    curves = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
+    inside = box.width < axes.bbox.width and box.height < axes.bbox.height
+    if inside and not any(c.intersects_bbox(box, filled=False) for c in curves if len(c.vertices)):
+        return
+    columns = max(int(axes.bbox.width // box.width), 1)
+    below = offset_copy(axes.transAxes, axes.figure, y=-32, units="points")
+    axes.legend(
+        fontsize=8, ncol=columns, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below
+    )
+    _make_room_below(axes)
+
+
+def _make_room_below(axes: Any) -> None:
+    """The figure grows by the legend's height, so that the curves keep their size."""
+    figure = axes.figure
+    needed = axes.get_legend().get_window_extent().height / figure.dpi
+    grown = _GROWN.get(figure, 0)
+    if needed > grown and isinstance(figure, Figure):
+        figure.set_figheight(figure.get_figheight() + needed - grown)
+        _GROWN[figure] = needed
+        if not figure.get_constrained_layout():
+            figure.tight_layout()
+
+
+def _format_of(path: Path) -> str:
+    """A stream whose name does not say gets a PNG."""
+    return path.suffix[1:].lower() or "png" * outputs.is_stream(path)
+
+
+def require_plot_file(name: str, path: Path) -> None:
+    outputs.require_writable(name, path)
+    if _format_of(path) not in ("png", "pdf", "svg"):
+        refuse(name, "a .png, .pdf or .svg file", str(path))
+
+
+def save(figure: Figure, path: Path, dpi: int = 300) -> None:
+    picture = io.BytesIO()
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        try:
+            figure.savefig(picture, format=_format_of(path), dpi=dpi)
+        except (ValueError, RuntimeError, OverflowError) as error:
+            raise JobError(f"'{path}' could not be drawn: {error}") from None
+    outputs.write(path, picture.getvalue())

@@ -1,0 +1,132 @@
+"""Our blocks outlast whatever Companion offers, a script's neglect, and a flood."""
+
+import gc
+import itertools
+import json
+import re
+import subprocess
+import sys
+import threading
+import weakref
+
+import pmt
+import pytest
+import yaml
+
+from gnuradio import blocks, gr
+from gnuradio import cooprelay as module
+from gnuradio.cooprelay.installation.environment import companion_environment
+from support import flow
+from support.command import ROOT, cooprelay
+
+DEFINITIONS = {path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml")}
+VARIABLES = {"cooprelay_frame_format", "cooprelay_burst_format"}
+
+
+@pytest.mark.timeout(400)
+def test_every_block_survives_the_advanced_tab_the_context_menu_and_having_no_variable(tmp_path):
+    command = [sys.executable, ROOT / "tests/support/companion_settings.py", tmp_path]
+    printed = subprocess.check_output(command, env=companion_environment(), text=True, timeout=390)
+    outcomes = [json.loads(line) for line in printed.splitlines() if line.startswith('["')]
+    for setting in ("affinity", "alias", "in no variable", "disabled"):
+        assert {key for key, done, *_ in outcomes if done == setting} == DEFINITIONS - VARIABLES
+    assert {"bypassed", "small buffers", "large buffers"} <= {each[1] for each in outcomes}
+    crashed = [each for each in outcomes if each[2] or re.search("Traceback|thread_body", each[3])]
+    assert crashed == []
+
+
+def example_with(folder, name, change):
+    graph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+    for block in graph["blocks"]:
+        if block["id"] in DEFINITIONS - VARIABLES:
+            change(block)
+    (folder / "changed.grc").write_text(yaml.safe_dump(graph))
+    return folder / "changed.grc"
+
+
+@pytest.mark.parametrize("name", ["network", "four_relays"])
+def test_the_advanced_tab_changes_no_result(tmp_path, name):
+    def change(block):
+        block["parameters"] |= {"affinity": "0", "alias": f"my_{block['name']}", "maxoutbuf": "600"}
+
+    path = example_with(tmp_path, name, change)
+    said = cooprelay("grc", path, "--compile", tmp_path, "--run", "--frames", 2000)
+    assert said.stdout == "2000 frames, BER 7.591e-03\n"
+
+
+def test_a_bypass_that_grcc_cannot_make_is_refused_by_name(tmp_path):
+    def change(block):
+        if block["name"] == "relay_1":
+            block["states"]["state"] = "bypassed"
+
+    path = example_with(tmp_path, "four_relays", change)
+    said = cooprelay("grc", path, "--compile", tmp_path, "--run", status=2).stderr
+    assert "but relay_1 has 2 and 1. Enable it" in said
+
+
+def test_a_core_that_does_not_exist_is_refused_and_does_not_hang_the_start():
+    with pytest.raises(ValueError, match=r"affinity must be from 0 to .*, got 1000"):
+        module.relay_bank(module.frame_format()).set_processor_affinity([1000])
+
+
+def test_a_python_block_is_freed_with_its_flowgraph_and_not_before():
+    top, monitor = gr.top_block(), module.link_monitor(module.frame_format())
+    top.connect(blocks.null_source(8), monitor)
+    is_alive = weakref.ref(monitor)
+    del monitor
+    gc.collect()
+    assert is_alive()
+    del top
+    gc.collect()
+    assert not is_alive()
+
+
+def test_a_flood_of_pdus_is_bounded_and_counted(capfd):
+    framer, top = module.framer(module.frame_format(), input="pdus"), gr.top_block()
+    top.connect(framer, blocks.throttle(8, 1e4), blocks.null_sink(8))
+    megabyte = flow.pdu(bytes(1 << 20))
+    with flow.running(top):
+        for _ in range(100):
+            flow.post(framer, "pdus", megabyte)
+        flow.wait_until(lambda: framer.dropped() == 100 - 32)
+    assert "".join(capfd.readouterr()).count("PDUs come faster than the link carries them") == 1
+
+
+def test_a_block_that_is_held_up_keeps_a_bounded_queue(capfd):
+    entered, released, calls = threading.Event(), threading.Event(), itertools.count(1)
+
+    def stuck(paths):
+        entered.set()
+        assert released.wait(30)
+        raise RuntimeError("enough")
+
+    class Sender(gr.basic_block):
+        def __init__(self):
+            super().__init__("sender", None, None)
+            self.message_port_register_out(pmt.intern("paths"))
+
+    top, sender = gr.top_block(), Sender()
+    selector = module.feedback_selector(module.frame_format(2), stuck)
+    top.msg_connect(sender, "paths", selector, "paths")
+    report = pmt.dict_add(
+        pmt.to_pmt({"frame": 0}), pmt.intern("paths"), pmt.init_c32vector(2, [1, 1])
+    )
+    with flow.running(top):
+        while next(calls) <= 70_000:
+            sender.message_port_pub(pmt.intern("paths"), report)
+            assert entered.wait(30)
+        waiting = selector.nmsgs(pmt.intern("paths"))
+        released.set()
+    assert waiting == 65_536 and "".join(capfd.readouterr()).count("new ones are dropped") == 1
+
+
+def test_a_flooded_side_channel_skips_to_the_newest_word(tmp_path, capsys):
+    sender = module.feedback_sender(f"ipc://{tmp_path}/f")
+    for signs in [[1, 1], [1, -1]] * 10_000:
+        flow.post(sender, "feedback", {"signs": signs})
+    top = gr.top_block()
+    top.msg_connect(module.feedback_channel(), "feedback", sender, "feedback")
+    with flow.running(top):
+        flow.wait_until(lambda: sender.counts()["sign_changes"] >= 4095)
+    assert sender.counts()["sign_changes"] == 4095
+    assert capsys.readouterr().err.count("cannot keep up") == 1
