@@ -7,7 +7,9 @@
 // Marks a loop that is compiled once for each instruction set and chosen at load time.
 // VOLK would do this too, but it rounds the body and the tail of a buffer differently, and
 // then results depend on where the scheduler cuts the stream.
-#if !defined(__x86_64__) || !defined(__ELF__) || defined(__clang__) || __GNUC__ < 11
+// ThreadSanitizer crashes in the code that chooses, which runs before it is ready.
+#if !defined(__x86_64__) || !defined(__ELF__) || defined(__clang__) || __GNUC__ < 11 ||            \
+    defined(__SANITIZE_THREAD__)
 #define COOPRELAY_VECTORISED
 #elif __GNUC__ == 11 // it can choose by single features, but not by levels
 #define COOPRELAY_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten))

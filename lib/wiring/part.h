@@ -48,6 +48,8 @@ struct feed {
     int shift;
     //! Whether those blocks add noise.
     bool noisy;
+    //! The factor by which they change the power; NaN if that is not known.
+    double gain;
 
     bool plain() const { return through.empty(); }
 };

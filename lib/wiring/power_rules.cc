@@ -48,19 +48,19 @@ void check_noise(const part& listener, findings& found)
 double power_into(const part& block, int input)
 {
     const auto in = std::find_if(block.feeds.begin(), block.feeds.end(), [&](const feed& each) {
-        return each.input == input && each.plain();
+        return each.input == input;
     });
     if (in == block.feeds.end())
         return NAN;
     const part& from = *in->from;
     if (is_any(from, { role::differential_encoder, role::alamouti_encoder }))
-        return power_into(from, 0);
+        return in->gain * power_into(from, 0);
     if (from.kind != role::link)
-        return from.kind == role::framer ? from.power : NAN;
+        return from.kind == role::framer ? in->gain * from.power : NAN;
     double power = from.noise_power;
     for (std::size_t i = 0; i < from.gains.size(); ++i)
         power += from.gains[i] * power_into(from, i);
-    return power;
+    return in->gain * power;
 }
 
 //! Whether the framer's power is the dB value of the \p wanted one, or of the network's total.
@@ -97,19 +97,20 @@ void check_power(const part& relay, findings& found)
                                       framer.label,
                                       framer.power,
                                       wanted));
-    found.warn("power",
-               relay,
-               fmt::format("{} is set for a received power of {:.4g}, but {} sends {:.4g}, of "
-                           "which it hears {:.4g} with the noise. So it sends {:+.1f} dB of its "
-                           "own power. Give the source and the bank the same power_db and "
-                           "source_share, or set received_power to {:.4g}.",
-                           relay.label,
-                           given,
-                           framer.label,
-                           framer.power,
-                           heard,
-                           10 * std::log10(heard / given),
-                           heard));
+    found.warn(
+        "power",
+        relay,
+        fmt::format("{} is set for a received power of {:.4g}, but {} sends {:.4g}, of "
+                    "which it hears {:.4g} with the noise. So it sends {:+.1f} dB of its "
+                    "own power. Give the source and the bank the same power_db and "
+                    "source_share and no gain between them, or set received_power to {:.4g}.",
+                    relay.label,
+                    given,
+                    framer.label,
+                    framer.power,
+                    heard,
+                    10 * std::log10(heard / given),
+                    heard));
 }
 
 //! Other simulators send a power of 1, and set the SNR by the noise. Doing both counts it twice.

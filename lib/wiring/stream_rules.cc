@@ -116,7 +116,14 @@ gr::buffer_sptr buffer_of(const part& reader, int input)
 void check_counter(const part& counter, findings& found)
 {
     const parts before = upstream(counter), framers = of_kind(before, role::framer);
-    if (buffer_of(counter, 0) == buffer_of(counter, 1))
+    // A framer hands labels on as they came.
+    const auto origin_of = [&](int input) {
+        for (const feed& in : counter.feeds)
+            if (in.input == input && in.from->kind == role::framer && in.from->mode == "labels")
+                return buffer_of(*in.from, 0);
+        return buffer_of(counter, input);
+    };
+    if (origin_of(0) == origin_of(1))
         found.warn("counter",
                    counter,
                    fmt::format("{} compares a stream with itself. Connect the source's `sent` to "

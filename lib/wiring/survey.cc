@@ -5,6 +5,7 @@
 #include <gnuradio/analog/noise_source.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
+#include <gnuradio/blocks/multiply_const.h>
 #include <gnuradio/blocks/selector.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
@@ -121,7 +122,7 @@ bool is_switched_off(gr::block& stock, int input)
 //! What the stock blocks on one way between two of ours add up to.
 struct passage {
     std::string through;
-    double rate = 1;
+    double rate = 1, gain = 1;
     int shift = 0;
     bool shift_known = true, switched_off = false;
 
@@ -130,8 +131,12 @@ struct passage {
         passage next = *this;
         next.switched_off |= is_switched_off(stock, input);
         const std::string name = stock.name();
-        if (!is_one_of(name, { "throttle", "head", "copy", "kludge_copy", "tag_gate", "selector" }))
+        if (!is_one_of(name,
+                       { "throttle", "head", "copy", "kludge_copy", "tag_gate", "selector" })) {
+            const auto* scaler = dynamic_cast<gr::blocks::multiply_const_cc*>(&stock);
             next.through = name;
+            next.gain *= scaler ? std::norm(scaler->k()) : NAN;
+        }
         next.rate *= stock.relative_rate();
         if (name == "delay")
             next.shift += stock.history() - 1;
@@ -179,8 +184,13 @@ private:
         if (way.switched_off)
             return d_standing_by.push_back(&from);
         const int output = from.block->detail()->output(0) == buffer ? 0 : 1;
-        d_found.push_back(
-            { d_input, &from, output, way.through, way.shift_known ? way.shift : 0, false });
+        d_found.push_back({ d_input,
+                            &from,
+                            output,
+                            way.through,
+                            way.shift_known ? way.shift : 0,
+                            false,
+                            way.gain });
     }
 
     const std::map<gr::block*, part*>& d_ours;

@@ -1,15 +1,6 @@
 # GNU Radio's CMake package has already chosen its own interpreter, PYTHON_EXECUTABLE.
 find_package(pybind11 REQUIRED)
 
-find_program(GNURADIO_CONFIG_INFO gnuradio-config-info)
-execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind OUTPUT_VARIABLE gnuradio_pybind
-                OUTPUT_STRIP_TRAILING_WHITESPACE)
-if(gnuradio_pybind AND NOT gnuradio_pybind VERSION_EQUAL pybind11_VERSION)
-    message(WARNING "GNU Radio was built with pybind11 ${gnuradio_pybind}, but "
-                    "${pybind11_DIR} is ${pybind11_VERSION}. If the import fails with "
-                    "'unknown base type', point pybind11_DIR at GNU Radio's version.")
-endif()
-
 # help() and the installed stub take their text from the headers' doc comments.
 set(header_folder ${PROJECT_SOURCE_DIR}/include/gnuradio/cooprelay)
 file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS ${header_folder}/*.h)
@@ -26,6 +17,10 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources} ${documented}/docstrings.h)
 target_include_directories(_native PRIVATE ${documented})
 target_link_libraries(_native PRIVATE gnuradio-cooprelay)
+# Modules share their types only under one tag, and conda's GNU Radio blanks parts of it.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake gnuradio_recipe)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"\"" blanked_parts "${gnuradio_recipe}")
+target_compile_definitions(_native PRIVATE ${blanked_parts})
 target_compile_options(_native PRIVATE -O1) # glue: compile time matters more than speed
 cooprelay_relative_path(package_to_library ${COOPRELAY_PACKAGE_DIR} ${COOPRELAY_LIBRARY_DIR})
 if(APPLE)

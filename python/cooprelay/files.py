@@ -35,6 +35,8 @@ def descriptor_of(path: Path) -> int | None:
 def open_input(name: str, path: Path) -> BinaryIO:
     try:
         descriptor = descriptor_of(path)
+        if descriptor is not None:
+            os.read(descriptor, 0)  # it fails if that is not open for reading
         return open(path if descriptor is None else os.dup(descriptor), "rb")
     except OSError as error:
         raise InputError(

@@ -57,6 +57,11 @@ def test_any_name_has_a_record_of_its_own(folder):
         )
 
 
+def test_labels_that_would_load_as_one_are_refused():
+    with pytest.raises(ValueError, match="differ in more than the spaces"):
+        save_results({"a": curves_of(1)["a"], "a ": curves_of(2)["a"]}, "r.csv")
+
+
 def test_a_record_of_another_table_is_not_believed(folder):
     for relays, name in ((2, "r.csv"), (3, "other.csv")):
         save_results(curves_of(relays), name)
@@ -91,12 +96,16 @@ def test_old_tables_that_shared_a_record_load_and_only_its_owner_has_its_scenari
         assert load_results("ber_0.1")["a"].scenario is None
 
 
-def test_an_old_result_that_is_replaced_keeps_its_scenario():
-    shutil.copy(OLD / "r.csv", "r.txt")
-    shutil.copy(OLD / "r.meta.json", "r.meta.json")
-    save_results(curves_of(3), "r.txt")
-    assert load_results("r.1.txt") == load_results(OLD / "r.csv")
-    assert load_results("r.txt")["a"].scenario.relays == 3
+@pytest.mark.parametrize(
+    ("name", "record", "copy"),
+    [("r.csv", "r", "r.1.csv"), ("r.txt", "r", "r.1.txt"), ("ber_0.1", "ber_0", "ber_0.1.1")],
+)
+def test_an_old_result_that_is_replaced_keeps_its_scenario(name, record, copy):
+    shutil.copy(OLD / "r.meta.json", f"{record}.meta.json")
+    shutil.copy(OLD / "r.csv", name)
+    save_results(curves_of(3), name)
+    assert load_results(copy) == load_results(OLD / "r.csv")
+    assert load_results(name)["a"].scenario.relays == 3
 
 
 def test_jobs_that_save_together_under_one_name_lose_nothing(folder):
@@ -168,6 +177,8 @@ def test_results_and_pictures_go_down_pipes(folder):
         table = job.communicate(timeout=60)[0]
     assert table == cooprelay(*BER).stdout and (folder / "pipe.svg").is_fifo()
     assert run("plot", "-", "--out", "-", input=table.encode()).stdout.startswith(PNG)
+    with open(OLD / "r.csv") as file:
+        assert run("plot", "-", "--out", "-", stdin=file).stdout.startswith(PNG)
     assert {path.name for path in folder.iterdir()} == {"in", "scenario.toml", "pipe.svg"}
 
 
@@ -206,6 +217,7 @@ def test_one_output_that_fails_costs_no_other(folder):
         ((*BER, "--out", "fig.pdf"), "--plot saves a picture"),
         ((*BER, "--out", "r.MAT"), "--out must be a name for a CSV file"),
         ((*BER, "--out", "r.xlsx"), "--out must be a name for a CSV file"),
+        ((*BER, "--out", "results/"), "must name a file and not a folder"),
         ((*BER, "--out", "x" * 300), "File name too long"),
         ((*BER, "--out", "-", "--plot", "-"), "--plot must not go to stdout, since --out does"),
         (("send", "in", "scenario.toml", "--scenario", "scenario.toml"), "is a scenario file"),

@@ -13,7 +13,7 @@ import pmt
 import pytest
 import yaml
 
-from gnuradio import blocks, gr
+from gnuradio import blocks, gr, pdu
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
 from support import flow
@@ -64,9 +64,10 @@ def test_a_bypass_that_grcc_cannot_make_is_refused_by_name(tmp_path):
     assert "but relay_1 has 2 and 1. Enable it" in said
 
 
-def test_a_core_that_does_not_exist_is_refused_and_does_not_hang_the_start():
-    with pytest.raises(ValueError, match=r"affinity must be from 0 to .*, got 1000"):
-        module.relay_bank(module.frame_format()).set_processor_affinity([1000])
+@pytest.mark.parametrize("kind", [module.relay_bank, module.framer, module.link_monitor])
+def test_a_core_that_cannot_be_used_is_refused_and_does_not_hang_the_start(kind):
+    with pytest.raises(ValueError, match=r"affinity must be cores that .*, got 1000"):
+        kind(module.frame_format()).set_processor_affinity([1000])
 
 
 def test_a_python_block_is_freed_with_its_flowgraph_and_not_before():
@@ -88,8 +89,28 @@ def test_a_flood_of_pdus_is_bounded_and_counted(capfd):
     with flow.running(top):
         for _ in range(100):
             flow.post(framer, "pdus", megabyte)
+            flow.wait_until(lambda: framer.nitems_written(0))
         flow.wait_until(lambda: framer.dropped() == 100 - 32)
     assert "".join(capfd.readouterr()).count("PDUs come faster than the link carries them") == 1
+
+
+@pytest.mark.parametrize("sender", ["a block", "a script, before the start"])
+def test_a_finite_flood_of_pdus_loses_none(capfd, sender):
+    format, size = module.frame_format(1, "single", "16qam", 100_000), 1 << 16
+    framer, top, count = module.framer(format, input="pdus"), gr.top_block(), 700
+    top.connect(framer, blocks.null_sink(8))
+    if sender == "a block":
+        cut = pdu.tagged_stream_to_pdu(gr.types.byte_t, "length")
+        tagged = blocks.stream_to_tagged_stream(1, 1, size, "length")
+        tagged.set_min_output_buffer(4 * size)
+        top.connect(blocks.null_source(1), blocks.head(1, count * size), tagged, cut)
+        top.msg_connect(cut, "pdus", framer, "pdus")
+    else:
+        for message in [flow.pdu(bytes(size))] * count + [pmt.PMT_EOF]:
+            flow.post(framer, "pdus", message)
+    flow.run(top)
+    assert framer.nitems_written(0) == 2 * count * format.frame_symbols
+    assert "dropped" not in "".join(capfd.readouterr())
 
 
 def test_a_block_that_is_held_up_keeps_a_bounded_queue(capfd):

@@ -80,8 +80,8 @@ def test_a_damaged_start_fails_once_and_not_for_ever(tmp_path):
 
     with pytest.raises(JobError, match="digest"):
         receive()
-    with pytest.warns(UserWarning, match="kept as"):
-        receive()
+    assert os.listdir(tmp_path) == []
+    receive()
     assert (tmp_path / "out").read_bytes() == b"a" * 1000
 
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.* are rough")
 
 def test_a_format_string_sets_the_style():
     curve = cooprelay.ber(Scenario(2, power_db=[0, 5]), frames=200)
-    for fmt, style in (("r--", ("r", "--", "None")), ("x", ("#0072B2", "None", "x"))):
+    for fmt, style in (("r--", ("r", "--", "o")), ("x", ("#0072B2", "None", "x"))):
         line = curve.plot(Figure().subplots(), fmt=fmt).containers[0][0]
         assert (line.get_color(), line.get_linestyle(), line.get_marker()) == style
 
@@ -56,3 +56,14 @@ def test_a_traces_interval_narrows_with_each_pass_as_the_manual_says(tmp_path):
         curves = [cooprelay.ber(scenario, frames=300 * passes) for passes in (1, 100)]
     one, hundred = (curve.ber_high[0] - curve.ber_low[0] for curve in curves)
     assert one / hundred == pytest.approx(10, rel=0.15)
+
+
+def test_a_figure_of_several_panels_keeps_its_size():
+    figure, curve = (
+        Figure(figsize=(3.5, 2.5)),
+        cooprelay.ber(Scenario(2, power_db=[0, 5]), frames=200),
+    )
+    for axes in (part.subplots() for part in figure.subfigures(1, 2)):
+        for number in range(6):
+            curve.plot(axes, label=f"a long name, number {number}")
+    assert figure.get_size_inches().tolist() == [3.5, 2.5]

@@ -12,6 +12,7 @@ from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.cli.main import main
 from gnuradio.cooprelay.studies import sweep
 from gnuradio.cooprelay.studies.reports import results
+from gnuradio.cooprelay.studies.reports.sheets import label_of
 from support.command import read_csv, scenario_file
 
 
@@ -110,5 +111,5 @@ def test_rough_points_are_marked_everywhere(ber, tmp_path):
 def test_no_label_is_a_formula_and_each_reads_back(tmp_path, label):
     results.save_results({label: module.ber(Scenario(1, power_db=0), frames=50)}, tmp_path / "r")
     cell = read_csv(tmp_path / "r")[0]["scenario"]
-    assert cell[0] not in "=+-@\t " and results.label_of(cell) == label
+    assert cell[0] not in "=+-@\t " and label_of(cell) == label
     assert (cell == label) == (label in ("'plain'", "a=b"))

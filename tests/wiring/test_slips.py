@@ -58,6 +58,12 @@ def links(**arguments):
     return dict.fromkeys(("air", "link0", "link1", "link2", "link3"), arguments)
 
 
+def counting_its_own_labels():
+    network = Network()
+    network.rewire(network.blocks["decoder"], network.labels, "counter", 1)
+    return network
+
+
 SLIPS = {
     "a noise source": (
         lambda: Simple(behind=lambda n: n.adding(analog.noise_source_c(analog.GR_GAUSSIAN, 1))),
@@ -86,6 +92,11 @@ SLIPS = {
         lambda: Network(**links(noise_power=1 / SOURCE_POWER)),
         "the SNR is set twice",
     ),
+    "a stock gain before a link": (
+        lambda: Network(before={("link2", 0): [blocks.multiply_const_cc(2)]}),
+        r"relay2 is set for a received power of 16.81.*\+5.8 dB.*no gain between them",
+    ),
+    "the labels against those sent": (counting_its_own_labels, "compares a stream with itself"),
     "one fade": (lambda: Simple(correlation=1), "whole run meets one random fade"),
     "no Doppler": (lambda: Simple(doppler_per_frame=0), "whole run meets one random fade"),
     "the stock 8PSK": (

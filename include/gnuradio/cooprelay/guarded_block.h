@@ -41,7 +41,7 @@ public:
     bool stop() override;
     //! Raises a limit on the output buffer that is too low for one step of this block's work.
     bool check_topology(int inputs, int outputs) override;
-    //! Refuses cores that do not exist, for which GNU Radio's start would wait for ever.
+    //! Refuses cores that cannot be used, for which GNU Radio's start would wait for ever.
     void set_processor_affinity(const std::vector<int>& cores) override;
     //! Drops \p message, with one warning, if most_waiting_messages already wait at \p port.
     void post(pmt::pmt_t port, pmt::pmt_t message) override;

@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/guarded_block.h>
 
-#include "kernel/require.h"
+#include "affinity.h"
 #include "lockstep.h"
 #include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
-
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -186,8 +184,7 @@ bool guarded_block::check_topology(int, int outputs)
 
 void guarded_block::set_processor_affinity(const std::vector<int>& cores)
 {
-    for (const int core : cores)
-        require_between("a core of the affinity", core, 0, int(sysconf(_SC_NPROCESSORS_CONF)) - 1);
+    require_usable_cores(cores);
     gr::block::set_processor_affinity(cores);
 }
 

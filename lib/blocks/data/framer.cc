@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <deque>
 #include <numeric>
+#include <thread>
 
 namespace gr::cooprelay {
 namespace {
@@ -207,12 +208,16 @@ private:
         }
     }
 
+    static bool is_pdu_of_bytes(const pmt::pmt_t& pdu)
+    {
+        return pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu)) && pmt::is_u8vector(pmt::cdr(pdu));
+    }
+
     void queue_pdu(const pmt::pmt_t& pdu)
     {
         if (pmt::is_eof_object(pdu)) {
             d_pdus_ended = true;
-        } else if (pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu)) &&
-                   pmt::is_u8vector(pmt::cdr(pdu))) {
+        } else if (is_pdu_of_bytes(pdu)) {
             const auto sequence = pmt::dict_ref(pmt::car(pdu), names().sequence, pmt::PMT_NIL);
             if (!pmt::is_null(sequence) && !to_count(sequence))
                 warn_once("sequence",
@@ -229,10 +234,35 @@ private:
     //! With what PMT and the allocator add, or a flood of empty PDUs would know no bound.
     static std::size_t memory_of(const pmt::pmt_t& bytes) { return pmt::length(bytes) + 160; }
 
+    //! Holds the sending block up while the queue is long, for as long as it moves.
+    void post(pmt::pmt_t port, pmt::pmt_t message) override
+    {
+        using clock = std::chrono::steady_clock;
+        const bool is_pdu = port == names().pdus && is_pdu_of_bytes(message);
+        const auto is_long = [&] {
+            const std::size_t coming = waiting_messages(port);
+            return coming > 4096 ||
+                   d_queued_memory + coming * memory_of(pmt::cdr(message)) > most_memory / 2;
+        };
+        auto moved_at = clock::now();
+        for (auto taken = d_packets_taken.load(); is_pdu && is_long();) {
+            if (d_is_stalled || boost::this_thread::interruption_requested()) {
+                d_dropped += waiting_messages(port) >= most_waiting_messages;
+                return framer::post(port, message);
+            }
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            if (std::exchange(taken, d_packets_taken.load()) != d_packets_taken)
+                moved_at = clock::now();
+            d_is_stalled = clock::now() - moved_at > std::chrono::seconds(5);
+        }
+        d_is_stalled = false;
+        framer::post(port, message);
+    }
+
     bool has_room_for(const pmt::pmt_t& bytes)
     {
-        constexpr std::size_t most_memory = 32 << 20;
-        if (d_queued_memory < most_memory) {
+        // What a script has posted before the start is in memory anyway, and does not grow.
+        if (d_queued_memory < most_memory || d_packets_taken == 0) {
             d_queued_memory += memory_of(bytes);
             return true;
         }
@@ -257,6 +287,7 @@ private:
         const bool last = pdu.sent + length == size;
         d_codec.encode({ d_sequence++, first, last, contents + pdu.sent, length }, d_labels.data());
         pdu.sent += length;
+        ++d_packets_taken;
         if (last) {
             d_queued_memory -= memory_of(pdu.bytes);
             d_queue.pop_front();
@@ -274,7 +305,9 @@ private:
     int d_labels_sent;
     std::deque<gr::tag_t> d_tags; // offsets count from the first of d_labels
     std::deque<queued_pdu> d_queue;
-    std::size_t d_queued_memory = 0;
+    static constexpr std::size_t most_memory = 32 << 20;
+    std::atomic<std::size_t> d_queued_memory{ 0 }, d_packets_taken{ 0 };
+    std::atomic<bool> d_is_stalled{ false };
     bool d_pdus_ended = false;
     int d_judged = 0;
     double d_label_power = 0;

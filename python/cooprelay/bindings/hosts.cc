@@ -2,6 +2,8 @@
 // What our hierarchical blocks and our Python blocks need, and GNU Radio's own classes lack.
 #include "bindings.h"
 
+#include "blocks/common/affinity.h"
+
 #include <gnuradio/hier_block2.h>
 
 #include <deque>
@@ -85,6 +87,7 @@ void bind_hosts(py::module& module)
         }))
         .def("add_part", &composite::add_part)
         .def("connect_own_port", &composite::connect_own_port);
+    module.def("require_usable_cores", require_usable_cores);
     module.def("take_newest", take_newest);
     module.def("owners_of",
                [](gr::basic_block& block) { return block.weak_from_this().use_count(); });

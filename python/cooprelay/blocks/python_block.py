@@ -14,22 +14,23 @@ from ..side_channel.notices import Notices
 #: Messages that may wait for a handler. Older ones are dropped, since the newest matter most.
 MOST_WAITING = 4096
 
-_all_blocks: "weakref.WeakSet[PythonBlock]" = weakref.WeakSet()
+#: Not a WeakSet, which cannot be copied while another thread adds to it.
+_all_blocks: set["weakref.ref[PythonBlock]"] = set()
 _connected: list["PythonBlock"] = []
 
 
 def _hold_connected_blocks(phase: str, _: object) -> None:
     """A flowgraph owns only a block's C++ half, and crashes if the Python half is collected."""
     if phase == "start":
-        _connected[:] = [
-            block for block in list(_all_blocks) if _native.owners_of(block.gateway) > 1
-        ]
+        alive = filter(None, (reference() for reference in _all_blocks.copy()))
+        _connected[:] = [block for block in alive if _native.owners_of(block.gateway) > 1]
 
 
 class PythonBlock:
     """Put it before one of GNU Radio's Python block classes, among the bases.
 
     It lives for as long as a flowgraph uses it, bounds its queues, and outlasts a bad message.
+    It must keep no reference to that flowgraph, or neither would ever be freed.
     """
 
     gateway: Any
@@ -38,9 +39,18 @@ class PythonBlock:
         super().__init__(name, *signature)  # type: ignore[call-arg]
         self._label, self._notices = name, Notices()
         self._itself = self  # so that only the collector can free it, after it has asked us
-        _all_blocks.add(self)
+        _all_blocks.add(weakref.ref(self, _all_blocks.discard))
         if _hold_connected_blocks not in gc.callbacks:
             gc.callbacks.append(_hold_connected_blocks)
+
+    def set_processor_affinity(self, mask: list[int]) -> None:
+        """Bind the block's thread to some cores.
+
+        Args:
+            mask: The numbers of the cores, from 0.
+        """
+        _native.require_usable_cores(mask)
+        self.gateway.set_processor_affinity(mask)
 
     def _on_message(self, port: Any, handler: Callable[[Any], None]) -> None:
         def take_waiting(first: Any) -> None:

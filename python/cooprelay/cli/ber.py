@@ -192,7 +192,7 @@ def _labelled(files: list[Path], seed: int | None) -> dict[str, "Scenario"]:
     scenarios: dict[str, Scenario] = {}
     for place, path in enumerate(files, 1):
         scenario = read_scenario(path, seed)
-        label = scenario.label or as_text(path.stem)
+        label = scenario.label.strip() or as_text(path.stem).strip() or "scenario"
         while label in scenarios:
             label += f" ({place})"
         scenarios[label] = scenario

@@ -21,6 +21,8 @@ def input_path(text: str) -> Path:
 
 
 def _output_path(text: str) -> Path:
+    if text.endswith("/"):  # Path would drop it, and name a file
+        raise argparse.ArgumentTypeError(f"it must name a file and not a folder, got '{text}'")
     return STDOUT if text == "-" else Path(text)
 
 

@@ -28,7 +28,8 @@ def _style_in(fmt: str) -> dict[str, Any]:
     axes.set_prop_cycle(color=COLOURS[:1])
     (line,) = axes.plot([], [], fmt)
     colour = {} if line.get_color() == COLOURS[0] else {"color": line.get_color()}
-    return {"linestyle": line.get_linestyle(), "marker": line.get_marker(), **colour}
+    marker = {} if line.get_marker() == "None" else {"marker": line.get_marker()}
+    return {"linestyle": line.get_linestyle(), **marker, **colour}
 
 
 def draw_rates(

@@ -41,30 +41,29 @@ def plain(text: str) -> str:
 
 
 def place_legend(axes: Any) -> None:
-    """Inside the axes if it hides no curve there, and otherwise below them."""
-    legend = axes.legend(fontsize=8)
-    axes.figure.draw_without_rendering()
+    """Inside the axes if it hides no curve there, and otherwise below them.
+
+    A figure of several panels is its maker's to lay out, so there it stays inside.
+    """
+    legend, figure = axes.legend(fontsize=8), axes.figure
+    if not isinstance(figure, Figure) or len(figure.axes) > 1:
+        return
+    figure.draw_without_rendering()
     box = legend.get_window_extent()
     curves = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
-    inside = box.width < axes.bbox.width and box.height < axes.bbox.height
-    if inside and not any(c.intersects_bbox(box, filled=False) for c in curves if len(c.vertices)):
+    fits = box.width < axes.bbox.width and box.height < axes.bbox.height
+    if fits and not any(c.intersects_bbox(box, filled=False) for c in curves if len(c.vertices)):
         return
     columns = max(int(axes.bbox.width // box.width), 1)
-    below = offset_copy(axes.transAxes, axes.figure, y=-32, units="points")
-    axes.legend(
+    below = offset_copy(axes.transAxes, figure, y=-32, units="points")
+    legend = axes.legend(
         fontsize=8, ncol=columns, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below
     )
-    _make_room_below(axes)
-
-
-def _make_room_below(axes: Any) -> None:
-    """The figure grows by the legend's height, so that the curves keep their size."""
-    figure = axes.figure
-    needed = axes.get_legend().get_window_extent().height / figure.dpi
-    grown = _GROWN.get(figure, 0)
-    if needed > grown and isinstance(figure, Figure):
-        figure.set_figheight(figure.get_figheight() + needed - grown)
-        _GROWN[figure] = needed
+    # The figure grows by the legend's height, so that the curves keep their size.
+    more = legend.get_window_extent().height / figure.dpi - _GROWN.get(figure, 0)
+    if more > 0:
+        figure.set_figheight(figure.get_figheight() + more)
+        _GROWN[figure] = _GROWN.get(figure, 0) + more
         if not figure.get_constrained_layout():
             figure.tight_layout()
 

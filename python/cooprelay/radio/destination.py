@@ -253,4 +253,7 @@ def _why_incomplete(status: dict[str, Any], written: int) -> str:
             f"none of the {status['bursts']} bursts holds a good packet. They are of the test "
             "pattern, of another scenario, or too weak."
         )
-    return f"the recording holds only the first {written} bytes of a file"
+    return (
+        f"the recording holds only the first {written} bytes of a file without a gap. If the "
+        "destination was restarted, replay its recordings in their order, into one OUT."
+    )

@@ -61,8 +61,9 @@ class PartialFile(FileReceiver):
     def _take_checked(self, number: int, content: bytes) -> None:
         try:
             super().take(number, content)
-        except JobError:  # some packet was wrong, so a later run must not build on these
-            os.ftruncate(self._journal.descriptor, 0)
+        except JobError:  # some packet was wrong, so neither a user nor a later run may trust these
+            for file in (self._journal, self._start):
+                os.ftruncate(file.descriptor, 0)
             raise
 
     def _take_early(self, number: int, content: bytes, early: dict[int, bytes]) -> None:
@@ -77,13 +78,16 @@ class PartialFile(FileReceiver):
         if (journal := self._journal_path.read_bytes()).startswith(header):
             self._resume(header, journal)
         else:
-            self._start_afresh(header)
+            self._start_afresh(header, journal)
         for each in sorted(early):
             self.take(each, early[each])
 
-    def _start_afresh(self, header: bytes) -> None:
-        if self.part.stat().st_size:
-            outputs.keep_copies([self.part])
+    def _start_afresh(self, header: bytes, journal: bytes) -> None:
+        others = [self.part] * bool(self.part.stat().st_size)
+        if journal and not journal.startswith(MAGIC):
+            others.append(self._journal_path)
+        if others:
+            outputs.keep_copies(others)
         for file in (self._journal, self._start):
             os.ftruncate(file.descriptor, 0)
         self._journal.write(header)

@@ -2,6 +2,7 @@
 """A run's timeline, drawn from the nodes' status logs and the destination's burst log."""
 
 import json
+import os
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,7 +24,8 @@ def is_log(path: Path) -> bool:
     if not path.is_file():
         return False
     with open_input("FILE", path) as file:
-        return file.read(16).startswith(b'{"node"')
+        # Without moving on, since stdin can be read only once.
+        return os.pread(file.fileno(), 16, 0).startswith(b'{"node"')
 
 
 def read_logs(paths: Sequence[Path]) -> dict[str, Lines]:

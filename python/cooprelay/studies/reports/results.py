@@ -15,6 +15,8 @@ from ...files import as_text
 from ...model.checks import refuse
 from ..curve import Curve, OutageCurve, Result, columns_of
 from . import records
+from .saved import early_runs_of
+from .sheets import cell_of
 
 #: Suffixes that promise something else than a table in plain text.
 OTHER_FORMATS = re.compile(
@@ -22,17 +24,6 @@ OTHER_FORMATS = re.compile(
     r"ya?ml|xml|html?|tex|h5|hdf5?|nc|parquet|feather|pkl|pickle|gz|bz2|xz|zip|checkpoint)",
     re.IGNORECASE,
 )
-
-# A spreadsheet would run such a cell. Apostrophes before it count, so that the rule has an inverse.
-_FORMULA = re.compile(r"'*\s*[-=+@\t\r]")
-
-
-def cell_of(label: str) -> str:
-    return f"'{label}" if _FORMULA.match(label) else label
-
-
-def label_of(cell: str) -> str:
-    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
 
 
 def to_csv(curves: Mapping[str, Result]) -> str:
@@ -91,6 +82,8 @@ def save_results(
         refuse(
             "curves", "a dict from labels to curves, all of error rates or all of outage", curves
         )
+    if len({str(label).strip() for label in curves} - {""}) < len(curves):
+        refuse("the labels", "texts that differ in more than the spaces around them", list(curves))
     path = Path(path)
     require_table_file("path", path)
     with lock_of(path):
@@ -105,13 +98,17 @@ def write_results(curves: Mapping[str, Result], table: Path, pictures: Sequence[
         outputs.write(table, content)
         return
     record = records.place_for_record(table)
-    places = {place(table): place for place in reversed(records.PLACES)}
+    # A copy under a number could not find a record that is named in the early way.
+    if record != records.early_record(table) and (older := early_runs_of(table)):
+        outputs.replace_keeping_copies({record: records.record_of(older, table)})
 
     def name_of_copy(path: Path, number: int) -> Path:
-        if path in places:
-            return places[path](outputs.numbered(table, number))
-        return outputs.numbered(path, number)
+        if path != record:
+            return outputs.numbered(path, number)
+        place = (
+            records.spare_record if record == records.spare_record(table) else records.usual_record
+        )
+        return place(outputs.numbered(table, number))
 
-    early = [] if record.exists() or not table.exists() else [records.early_record(table)]
     contents = {table: content, record: records.record_of(curves, table)}
-    outputs.replace_keeping_copies(contents, [*early, *pictures], name_of_copy)
+    outputs.replace_keeping_copies(contents, pictures, name_of_copy)

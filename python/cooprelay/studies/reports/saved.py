@@ -22,8 +22,7 @@ from ..curve import Curve, OutageCurve, Result, ebn0_db_of
 from ..intervals import TRUSTED_BAD_UNITS, bler_interval
 from ..tally import Tally
 from . import records
-from .results import label_of
-from .sheets import Row, read_rows
+from .sheets import Row, label_of, read_rows
 
 LARGEST_FILE = 1 << 28
 #: Release 1.0.0 wrote none of these but `bler`, which the semi-analytic estimator leaves empty.
@@ -139,6 +138,14 @@ def _owns_early_record(table: Path, record: Path, curve: Result) -> bool:
             if differs and not came_before and not _has_counted_record(other):
                 return False
     return True
+
+
+def early_runs_of(table: Path) -> dict[str, Result]:
+    """The curves of a table that has only a record of release 1.1.0 or before; else nothing."""
+    with suppress(InputError):
+        if records.early_record(table).is_file() and not _has_counted_record(table):
+            return _with_records(table, _read(table))
+    return {}
 
 
 def _has_counted_record(table: Path) -> bool:

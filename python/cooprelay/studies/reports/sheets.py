@@ -14,6 +14,17 @@ from ...model.checks import refuse
 DELIMITERS = ",;\t|"
 NOT_A_NUMBER = ("", "nan", "na", "n/a", "#n/a", "#num!", "null")
 
+# A spreadsheet would run such a cell. Apostrophes before it count, so that the rule has an inverse.
+_FORMULA = re.compile(r"'*\s*[-=+@\t\r]")
+
+
+def cell_of(label: str) -> str:
+    return f"'{label}" if _FORMULA.match(label) else label
+
+
+def label_of(cell: str) -> str:
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
+
 
 @dataclass(frozen=True)
 class Row:
