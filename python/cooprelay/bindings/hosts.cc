@@ -85,8 +85,8 @@ void bind_hosts(py::module& module)
                          gr::io_signature::sptr outputs) {
             return gnuradio::make_block_sptr<composite>(name, inputs, outputs);
         }))
-        .def("add_part", &composite::add_part)
-        .def("connect_own_port", &composite::connect_own_port);
+        .def("_add_part", &composite::add_part)
+        .def("_connect_own_port", &composite::connect_own_port);
     module.def("require_usable_cores", require_usable_cores);
     module.def("take_newest", take_newest);
     module.def("owners_of",

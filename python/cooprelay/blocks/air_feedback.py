@@ -96,7 +96,7 @@ class air_feedback_sender(Transmitting):
     ) -> None:
         super().__init__("air_feedback_sender", [COMPLEX], [COMPLEX])
         self._writer = _Writer(format, key_file)
-        self._impl.add_part(self._writer.to_basic_block())
+        self._impl._add_part(self._writer.to_basic_block())
         encoder = self._add(_native.message_encoder(format))
         self._transmitter = self._add(_native.message_transmitter(format, level, delay))
         self.connect(self, encoder, self._transmitter, self)
@@ -163,7 +163,7 @@ class AirListener(Composite):
     ) -> None:
         super().__init__("air_feedback_receiver", [COMPLEX], [])
         self._reader = _Reader(_seal_for(format, key_file), take)
-        self._impl.add_part(self._reader.to_basic_block())
+        self._impl._add_part(self._reader.to_basic_block())
         decoder = self._add(_native.message_decoder(format))
         self.connect(self, self._add(_native.message_receiver(format, repeated)), decoder)
         self.msg_connect(decoder, "message", self._reader, "message")

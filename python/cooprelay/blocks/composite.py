@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The base of our hierarchical blocks."""
 
+import inspect
 from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
@@ -13,6 +14,8 @@ FLOAT = gr.sizeof_float
 BYTE = gr.sizeof_char
 
 Block = TypeVar("Block")
+#: In early releases of 3.10 the constructor does not, and does nothing else either.
+_TAKES_A_CORE = "underlying_impl" in inspect.signature(gr.hier_block2.__init__).parameters
 
 
 def _signature(sizes: Sequence[int]) -> Any:
@@ -23,8 +26,12 @@ class Composite(gr.hier_block2):
     """Keeps its parts alive and reports their failures. Outputs may be left open."""
 
     def __init__(self, name: str, inputs: Sequence[int], outputs: Sequence[int]) -> None:
-        # All that the base class would do, but with a block that mends a fault of GNU Radio's.
-        self._impl = _native.composite(name, _signature(inputs), _signature(outputs))
+        signatures = _signature(inputs), _signature(outputs)
+        core = _native.composite(name, *signatures)  # it mends a fault of GNU Radio's own
+        if _TAKES_A_CORE:
+            super().__init__(name, *signatures, core)
+        else:
+            self._impl = core
         self._label = name
         self._receivers: dict[str, tuple[Any, ...]] = {}
         self._parts: list[tuple[Any, str]] = []
@@ -32,7 +39,7 @@ class Composite(gr.hier_block2):
     def _add(self, block: Block, role: str = "") -> Block:
         """`role` tells it from others of its kind, as in "relay 2"."""
         self._parts.append((block, role))
-        self._impl.add_part(cast(Any, block).to_basic_block())
+        self._impl._add_part(cast(Any, block).to_basic_block())
         self._name_part(block, role)
         return block
 
@@ -53,12 +60,12 @@ class Composite(gr.hier_block2):
         self.message_port_register_hier_in(port)
         self._receivers[port] = receivers
         for receiver in receivers:
-            self._impl.connect_own_port(receiver.to_basic_block(), port, True)
+            self._impl._connect_own_port(receiver.to_basic_block(), port, True)
 
     def _pass_out(self, port: str, *senders: Any) -> None:
         self.message_port_register_hier_out(port)
         for sender in senders:
-            self._impl.connect_own_port(sender.to_basic_block(), port, False)
+            self._impl._connect_own_port(sender.to_basic_block(), port, False)
 
     def failure(self) -> str:
         """Why a block inside ended its stream, or ''."""
