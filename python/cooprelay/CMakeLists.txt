@@ -28,8 +28,9 @@ if(APPLE)
 else()
     set(own_folder $ORIGIN)
 endif()
-set_target_properties(_native PROPERTIES INSTALL_RPATH "${own_folder}/${package_to_library}"
-                                         INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON)
+set_property(TARGET _native PROPERTY INSTALL_RPATH "${own_folder}/${package_to_library}"
+                                                   ${CMAKE_INSTALL_RPATH})
+set_target_properties(_native PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON)
 
 # A mismatch with GNU Radio's pybind11 or compiler shows only on import, so try one now.
 if(NOT COOPRELAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
