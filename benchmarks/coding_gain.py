@@ -42,6 +42,7 @@ def example_with(modulation: str) -> Any:
         changed = Path(folder) / EXAMPLE.name
         changed.write_text(yaml.safe_dump(graph))
         command = [sys.executable, "-m", "gnuradio.cooprelay", "grc", changed, "--compile", folder]
+        sys.path.insert(0, folder)  # the example imports a module that is made beside it
         return runpy.run_path(subprocess.check_output(command, text=True).strip())["coded"]
 
 

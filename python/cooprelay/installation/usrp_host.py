@@ -2,10 +2,10 @@
 """What real USRPs need of their host. It reads files only, and never looks for a radio."""
 
 import os
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from .environment import gnuradio_tool
 from .extras import system_package
 
 #: What Ettus asks for an X3xx.
@@ -16,7 +16,7 @@ ETTUS_USB_VENDOR = 'ATTRS{idVendor}=="2500"'
 
 def needs_of_usrps(prefix: Path, root: Path = Path("/")) -> Iterator[tuple[str, str, str]]:
     """The subject, what was found, and the cure if one is needed. `prefix` is UHD's."""
-    if tool := shutil.which("uhd_images_downloader"):
+    if tool := gnuradio_tool("uhd_images_downloader"):
         yield "UHD tools", f"in {Path(tool).parent}", ""
     else:
         yield "UHD tools", "real USRPs need them", system_package("uhd-host", "uhd")
