@@ -18,7 +18,7 @@ from scipy import stats
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.lab.run import Job
-from gnuradio.cooprelay.testbed.network import run_network
+from gnuradio.cooprelay.virtual.network import run_network
 
 SCHEMES = ("single", "alamouti", "differential", "differential-alamouti")
 #: Errors come in fades, so a run's interval rests on this many equal stretches of it.

@@ -105,7 +105,7 @@ void link::carry(const echo& path,
         return;
     const auto first_fade = path.fade_at(start);
     const auto change = path.fade_at(start + count * interval) - first_fade;
-    const auto turn = cfloat(std::polar(1.0, 2 * pi * beat * interval));
+    const auto rotation = cfloat(std::polar(1.0, 2 * pi * beat * interval));
     for (int first = 0, step = 0; first < count; first += oscillator::phase_step, ++step) {
         const double time = start + first * interval, cycles = apart * time;
         const double phase = 2 * pi * (cycles - std::floor(cycles)) + from.phase(true, time, step) -
@@ -114,7 +114,7 @@ void link::carry(const echo& path,
             cfloat((first_fade + change * (double(first) / count)) * std::polar(1.0, phase));
         for (int i = first; i < std::min(first + oscillator::phase_step, count); ++i) {
             heard[i] += gr::cooprelay::times(gain, arriving[i]);
-            gain = gr::cooprelay::times(gain, turn);
+            gain = gr::cooprelay::times(gain, rotation);
         }
     }
 }

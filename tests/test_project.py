@@ -20,27 +20,13 @@ from gnuradio.cooprelay.model import geometry, radio, scenario
 from support import surface
 from support.command import ROOT
 
-#: Each may import only from those before it.
+#: A layer may import from those before it. Within a layer, the sides do not know each other.
 PYTHON_LAYERS = [
-    "_version",
-    "errors",
-    "files",
-    "outputs",
-    "_native",
-    "installation",
-    "model",
-    "drawing",
-    "optimisation",
-    "side_channel",
-    "blocks",
-    "flowgraphs",
-    "studies",
-    "paper",
-    "radio",
-    "lab",
-    "testbed",
-    "cli",
-    "__main__",
+    [["_version", "errors", "files", "outputs", "_native", "installation", "model"]],
+    [["drawing"], ["selection", "importance", "optimisation"], ["side_channel"]],
+    [["blocks"]],
+    [["flowgraphs", "studies", "paper"], ["radio", "lab", "virtual"]],
+    [["cli", "__main__"]],
 ]
 CPP_LAYERS = {
     "kernel": set(),
@@ -72,12 +58,22 @@ def imports_in(package):
     return found
 
 
+def allowed_for(package):
+    below = set()
+    for layer in PYTHON_LAYERS:
+        for side in layer:
+            if package in side:
+                return below | set(side[: side.index(package) + 1])
+        below.update(*layer)
+    raise AssertionError(f"{package} is in no layer")
+
+
 def test_python_imports_run_one_way():
     imports = imports_in(ROOT / "python" / "cooprelay")
     graphlib.TopologicalSorter(imports).prepare()  # it raises at any circle
     for module, imported in imports.items():
-        for other in imported if module != ("__init__",) else ():
-            assert PYTHON_LAYERS.index(other[0]) <= PYTHON_LAYERS.index(module[0]), (module, other)
+        if module != ("__init__",):
+            assert {other[0] for other in imported} <= allowed_for(module[0]), module
 
 
 def test_a_circle_within_a_subpackage_would_be_seen(tmp_path):
@@ -102,6 +98,17 @@ def test_cpp_includes_run_one_way(layer):
         assert layer in ("wiring", "blocks") or not re.search(
             r"#include <(pmt|gnuradio/(?!cooprelay/(kernel|api)))", text
         ), path
+
+
+def test_no_cpp_header_includes_itself_by_any_way():
+    roots = [ROOT / "lib", ROOT / "include"]
+    includes = {}
+    for path in (path for root in (*roots, ROOT / "testbed") for path in root.rglob("*.h")):
+        names = re.findall(r'#include [<"](.*)[>"]', path.read_text())
+        places = (folder / name for name in names for folder in (path.parent, *roots))
+        includes[path] = {place for place in places if place.is_file()}
+    assert any(includes.values())
+    graphlib.TopologicalSorter(includes).prepare()
 
 
 def options_of(parser):

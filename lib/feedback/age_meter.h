@@ -26,7 +26,8 @@ public:
 
     void note_sent(const feedback_word& word);
 
-    //! \p noise is that of one coefficient of \p combined, less the paths weighted rightly.
+    //! Tries each recent word: with the one that the relays used, the weighted \p paths add up to
+    //! \p combined. \p noise is the power of the error that estimation leaves even then.
     void note_heard(std::uint64_t frame,
                     const std::vector<cfloat>& paths,
                     const std::vector<cfloat>& combined,

@@ -31,10 +31,10 @@ public:
         d_frame = frame;
         d_paths = paths;
         d_phase = std::remainder(d_phase + gap * std::arg(d_step), 2 * pi);
-        const cfloat turn = std::polar(1.f, float(-d_phase));
+        const cfloat rotation = std::polar(1.f, float(-d_phase));
         for (cfloat& path : paths)
-            path *= turn;
-        return turn;
+            path *= rotation;
+        return rotation;
     }
 
 private:

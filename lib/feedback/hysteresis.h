@@ -14,12 +14,12 @@ namespace gr::cooprelay {
  * A challenger's relative gain in power, less the hysteresis, is summed over frames (a CUSUM
  * test). A large gain wins at once, a small one after some frames, and noise seldom.
  */
-class steady_choice
+class weight_hysteresis
 {
 public:
     using choice = std::vector<int>;
 
-    steady_choice(double hysteresis, int bits) : d_hysteresis(hysteresis), d_bits(bits) {}
+    weight_hysteresis(double hysteresis, int bits) : d_hysteresis(hysteresis), d_bits(bits) {}
 
     void forget() { d_held.clear(); }
 

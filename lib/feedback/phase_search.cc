@@ -9,7 +9,7 @@ namespace gr::cooprelay {
 namespace {
 
 template <std::size_t N>
-std::array<double, N> turned(const std::array<double, N>& paths, cdouble weight)
+std::array<double, N> rotated(const std::array<double, N>& paths, cdouble weight)
 {
     std::array<double, N> result;
     for (std::size_t i = 0; i < N; i += 2) {
@@ -49,7 +49,7 @@ struct full_search {
         if (group < paths.size()) {
             for (int index = 0; index < 1 << bits; ++index) {
                 trial[group] = index;
-                real_vector<N> longer = turned(paths[group], weight_of(index, bits));
+                real_vector<N> longer = rotated(paths[group], weight_of(index, bits));
                 add_scaled(longer, 1, sum);
                 extend(group + 1, longer);
             }
@@ -65,26 +65,26 @@ struct full_search {
 void exact_phase_search::operator()(const std::vector<real_vector<2>>& paths, std::uint8_t* indices)
 {
     const int count = paths.size(), phases = 1 << d_bits;
-    d_turned.resize(count);
+    d_rotated.resize(count);
     d_steps.resize(count);
     for (int i = 0; i < count; ++i) {
         const double side = paths[i][1] < 0 ? -1 : 1;
-        d_turned[i] = { side * paths[i][0], side * paths[i][1] };
+        d_rotated[i] = { side * paths[i][0], side * paths[i][1] };
         d_steps[i] = phases * (3 + side) / 4;
     }
     for (int steps = phases / 4; steps > 0; steps /= 2)
-        halve_sector(weight_of(steps, d_bits), steps, d_turned.data(), d_steps.data(), count);
-    d_plane.arrange(d_turned);
+        halve_sector(weight_of(steps, d_bits), steps, d_rotated.data(), d_steps.data(), count);
+    d_plane.arrange(d_rotated);
     const int* order = d_plane.order().data();
 
     real_vector<2> sum{};
-    for (const real_vector<2>& path : d_turned)
+    for (const real_vector<2>& path : d_rotated)
         add_scaled(sum, 1, path);
     const cdouble change = weight_of(1, d_bits) - 1.0;
     double best_power = dot(sum, sum);
     int best_cut = 0;
     for (int cut = 1; cut < count; ++cut) {
-        add_scaled(sum, 1, turned(d_turned[order[cut - 1]], change));
+        add_scaled(sum, 1, rotated(d_rotated[order[cut - 1]], change));
         const double power = dot(sum, sum);
         best_cut += (power > best_power) * (cut - best_cut);
         best_power = std::max(best_power, power);
@@ -98,14 +98,14 @@ void greedy_phases(const std::vector<real_vector<N>>& paths, int bits, std::uint
 {
     real_vector<N> sum{};
     for (std::size_t k = 0; k < paths.size(); ++k) {
-        const double along = dot(paths[k], sum), across = dot(turned(paths[k], { 0, 1 }), sum);
+        const double along = dot(paths[k], sum), across = dot(rotated(paths[k], { 0, 1 }), sum);
         const auto gain = [&](int index) {
             return weight_of(index, bits).real() * along + weight_of(index, bits).imag() * across;
         };
         indices[k] = 0;
         for (int index = 1; index < 1 << bits; ++index)
             indices[k] = gain(index) > gain(indices[k]) ? index : indices[k];
-        add_scaled(sum, 1, turned(paths[k], weight_of(indices[k], bits)));
+        add_scaled(sum, 1, rotated(paths[k], weight_of(indices[k], bits)));
     }
 }
 

@@ -21,7 +21,7 @@ public:
 
 private:
     int d_bits;
-    std::vector<real_vector<2>> d_turned;
+    std::vector<real_vector<2>> d_rotated;
     std::vector<double> d_steps;
     half_plane_order d_plane;
 };

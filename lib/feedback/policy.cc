@@ -14,7 +14,7 @@ feedback_policy::feedback_policy(const frame_format& format,
       d_holds_first(hold_first),
       d_meter(std::clamp(3 * horizon, 32, horizon + 256)),
       d_dropouts(format.relays()),
-      d_steady(hysteresis, format.phase_bits()),
+      d_hysteresis(hysteresis, format.phase_bits()),
       d_paths(format.groups() * format.group_size()),
       d_best(format.groups())
 {
@@ -42,10 +42,10 @@ feedback_word feedback_policy::answer(const path_report& report, const phase_sel
     }
     select(d_paths.data(), 1, d_best.data());
     feedback_word word{ d_format.phase_bits(),
-                        d_steady.update(d_paths, { d_best.begin(), d_best.end() }),
+                        d_hysteresis.update(d_paths, { d_best.begin(), d_best.end() }),
                         report.frame };
     if (!d_holds_first)
-        d_change.turn(d_paths, word);
+        d_rotation.apply(d_paths, word);
     if (on_radio)
         d_meter.note_sent(word);
     return word;

@@ -3,9 +3,9 @@
 
 #include "age_meter.h"
 #include "dropouts.h"
-#include "gentle_change.h"
 #include "hysteresis.h"
 #include "predictor.h"
+#include "word_rotation.h"
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
@@ -41,8 +41,8 @@ public:
     //! For a new selector, whose first choice must not have to beat the old one's.
     void forget_choice()
     {
-        d_steady.forget();
-        d_change = {};
+        d_hysteresis.forget();
+        d_rotation = {};
     }
 
     //! Of the feedback when it is used, in frames; empty while that is not known.
@@ -58,8 +58,8 @@ private:
     std::vector<cfloat> d_sounded;
     //! By horizon, and the one in use first. The others go on learning, in case the age returns.
     std::list<std::pair<int, path_predictor>> d_predictors;
-    steady_choice d_steady;
-    gentle_change d_change;
+    weight_hysteresis d_hysteresis;
+    word_rotation d_rotation;
     std::vector<cdouble> d_paths;
     std::vector<std::uint8_t> d_best;
 };

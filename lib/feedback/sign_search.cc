@@ -134,10 +134,10 @@ void exact_pair_search::find_directions(const std::vector<real_vector<4>>& paths
 }
 
 //! Tries every hyperplane that holds paths \p i and \p j, with those two on either side.
-void exact_pair_search::turn_about(int i,
-                                   int j,
-                                   const std::vector<real_vector<4>>& paths,
-                                   std::int8_t* signs)
+void exact_pair_search::rotate_about(int i,
+                                     int j,
+                                     const std::vector<real_vector<4>>& paths,
+                                     std::int8_t* signs)
 {
     const int count = paths.size();
     const auto basis = complete_basis(d_directions[i], d_directions[j]);
@@ -186,7 +186,7 @@ void exact_pair_search::operator()(const std::vector<real_vector<4>>& paths, std
     d_best_power = -1;
     for (int i = 0; i < count; ++i)
         for (int j = i + 1; j < count; ++j)
-            turn_about(i, j, paths, signs);
+            rotate_about(i, j, paths, signs);
 }
 
 } // namespace gr::cooprelay

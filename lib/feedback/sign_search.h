@@ -98,7 +98,7 @@ public:
 
 private:
     void find_directions(const std::vector<real_vector<4>>& paths);
-    void turn_about(int i, int j, const std::vector<real_vector<4>>& paths, std::int8_t* signs);
+    void rotate_about(int i, int j, const std::vector<real_vector<4>>& paths, std::int8_t* signs);
 
     std::vector<real_vector<4>> d_directions;
     std::vector<real_vector<2>> d_projections;

@@ -12,7 +12,7 @@ struct noise_estimate {
     //! 0 if it is unknown.
     float power = 0;
     //! It is as good as if measured on this many samples.
-    float freedom = 0;
+    float degrees_of_freedom = 0;
 };
 
 /*!
@@ -28,8 +28,9 @@ public:
     noise_estimate update(float signal, const noise_estimate& measured)
     {
         constexpr int least_frames = 8, memory = 128;
-        constexpr double most_freedom = 100; // so that a real change is followed
-        if (!std::isnormal(measured.power) || !std::isnormal(signal) || measured.freedom == 0)
+        constexpr double most_degrees = 100; // so that a real change is followed
+        if (!std::isnormal(measured.power) || !std::isnormal(signal) ||
+            measured.degrees_of_freedom == 0)
             return measured;
         auto& [frames, mean, square] = d_by_octave[std::ilogb(signal)];
         frames = std::min(frames + 1, memory);
@@ -37,11 +38,12 @@ public:
         square += (double(measured.power) * measured.power - square) / frames;
         if (frames < least_frames)
             return measured;
-        const double spread = square / (mean * mean) / (1 + 1 / measured.freedom) - 1;
-        const double shape = 2 + 1 / std::max(spread, 1 / most_freedom);
-        const double freedom = shape + measured.freedom;
-        return { float((mean * (shape - 1) + measured.freedom * measured.power) / freedom),
-                 float(freedom) };
+        const double spread = square / (mean * mean) / (1 + 1 / measured.degrees_of_freedom) - 1;
+        const double shape = 2 + 1 / std::max(spread, 1 / most_degrees);
+        const double degrees_of_freedom = shape + measured.degrees_of_freedom;
+        return { float((mean * (shape - 1) + measured.degrees_of_freedom * measured.power) /
+                       degrees_of_freedom),
+                 float(degrees_of_freedom) };
     }
 
 private:

@@ -31,8 +31,12 @@ decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count)
     });
 }
 
-void soft_bits(
-    int bits, const cfloat* symbols, float noise_power, float freedom, float* ratios, int count)
+void soft_bits(int bits,
+               const cfloat* symbols,
+               float noise_power,
+               float degrees_of_freedom,
+               float* ratios,
+               int count)
 {
     with_bits(bits, [=](auto width) {
         constexpr float far = std::numeric_limits<float>::infinity();
@@ -47,10 +51,11 @@ void soft_bits(
             }
             for (int bit = 0; bit < width; ++bit) {
                 const auto [zero, one] = nearest[bit];
-                const float spread = freedom * noise_power;
-                const float ratio = freedom
-                                        ? (freedom + 1) * std::log((spread + zero) / (spread + one))
-                                        : (zero - one) / noise_power;
+                const float spread = degrees_of_freedom * noise_power;
+                const float ratio =
+                    degrees_of_freedom
+                        ? (degrees_of_freedom + 1) * std::log((spread + zero) / (spread + one))
+                        : (zero - one) / noise_power;
                 ratios[i * width + bit] = std::isfinite(ratio) ? ratio : 0;
             }
         }

@@ -78,11 +78,15 @@ void decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int co
 /*!
  * \brief Max-log ratios log P(1) / P(0), \p bits to a symbol. A spoilt symbol gives zeros.
  *
- * A \p freedom above 0 says that \p noise_power was measured on only so many samples. The noise
- * is then Student's t, whose tails allow for a measurement that came out too low.
+ * A \p degrees_of_freedom above 0 says that \p noise_power was measured on only so many samples.
+ * The noise is then Student's t, whose tails allow for a measurement that came out too low.
  */
-void soft_bits(
-    int bits, const cfloat* symbols, float noise_power, float freedom, float* ratios, int count);
+void soft_bits(int bits,
+               const cfloat* symbols,
+               float noise_power,
+               float degrees_of_freedom,
+               float* ratios,
+               int count);
 
 //! The mean number of wrong bits when \p label arrives as \p mean plus Gaussian noise.
 double expected_bit_errors(int bits, int label, cfloat mean, double noise_power);

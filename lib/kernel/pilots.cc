@@ -81,8 +81,9 @@ const channel_estimate& pilot_estimator::estimate(const cfloat* received)
     fit(received);
     const int length = d_pilots.size();
     const int first = d_fitted < length ? d_fitted : 0;
-    const int freedom = length - (first ? first : int(d_estimate.paths.size()));
-    d_estimate.noise_power = freedom > 0 ? residual_power(received, first) / freedom : 0;
+    const int degrees_of_freedom = length - (first ? first : int(d_estimate.paths.size()));
+    d_estimate.noise_power =
+        degrees_of_freedom > 0 ? residual_power(received, first) / degrees_of_freedom : 0;
     return d_estimate;
 }
 

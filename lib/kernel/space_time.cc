@@ -41,7 +41,7 @@ COOPRELAY_VECTORISED void forward(
     }
 }
 
-void forward_turned(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count)
+void forward_rotated(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count)
 {
     if (weight.imag() == 0)
         return forward(weight.real(), conjugates, in, out, count);

@@ -87,6 +87,6 @@ void accumulate_faded(cfloat channel, const cfloat* in, cfloat* out, int count);
 void forward(float weight, bool conjugates, const cfloat* in, cfloat* out, int count);
 
 //! The same with a weight of any phase.
-void forward_turned(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count);
+void forward_rotated(cfloat weight, bool conjugates, const cfloat* in, cfloat* out, int count);
 
 } // namespace gr::cooprelay

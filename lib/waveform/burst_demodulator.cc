@@ -20,8 +20,8 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_field(sync_field(format, from)),
       d_detector(format, from),
       d_slots(format.period() * format.symbol_rate()),
-      d_turned(format.burst_samples(from)),
-      d_phase(d_turned.size() / format.samples_per_symbol()),
+      d_rotated(format.burst_samples(from)),
+      d_phase(d_rotated.size() / format.samples_per_symbol()),
       d_part(format.sync_symbols(from) + format.body_symbols(from)),
       d_symbols(d_part.size()),
       d_phase_taps(2 * pulse_reach + 1)
@@ -108,7 +108,7 @@ const received_burst* burst_demodulator::next(bool also_early)
     const int body = d_burst.is_early ? whole - frame.data_symbols() - frame.guard_symbols() +
                                             frame.pilot_symbols()
                                       : whole;
-    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_turned.size() -
+    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_rotated.size() -
                     (whole - body) * d_format.samples_per_symbol();
     if (end > d_cleaned)
         return nullptr;
@@ -130,15 +130,15 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
     const double fraction = found.centre - whole;
     const double first_phase = offset / step * (d_pulse.centre() + fraction);
     const cfloat* samples = &d_samples[d_start + whole - d_pulse.centre()];
-    d_front_end.correct(samples, d_turned.data(), reached * step);
-    rotate(d_turned.data(), first_phase, -offset / step, d_turned.data(), reached * step);
+    d_front_end.correct(samples, d_rotated.data(), reached * step);
+    rotate(d_rotated.data(), first_phase, -offset / step, d_rotated.data(), reached * step);
 
     // The matched filter, one polyphase branch at a time.
     const float* taps = d_pulse.taps(fraction);
     std::fill(d_symbols.begin(), d_symbols.end(), cfloat());
     for (int branch = 0; branch < step; ++branch) {
         for (int k = 0; k < reached; ++k)
-            d_phase[k] = d_turned[k * step + branch];
+            d_phase[k] = d_rotated[k * step + branch];
         for (std::size_t j = 0; j < d_phase_taps.size(); ++j)
             d_phase_taps[j] = taps[j * step + branch] / step;
         correlate(
@@ -165,18 +165,18 @@ double burst_demodulator::measure_sync(double offset)
 {
     const int length = d_format.segment_symbols(d_from), sync = d_field.size();
     double signal = 0, residual = 0;
-    const cfloat turn = std::polar(1.f, float(-offset));
-    cfloat mean, turned_by = 1;
+    const cfloat rotation = std::polar(1.f, float(-offset));
+    cfloat mean, rotated_by = 1;
     d_burst.segment_powers.clear();
     for (int first = 0; first < sync; first += length) {
         mean = 0;
         for (int k = first; k < first + length; ++k)
             mean += scaled(d_symbols[k], d_field[k] / length);
-        for (int k = first; k < first + length; ++k, turned_by = times(turned_by, turn)) {
+        for (int k = first; k < first + length; ++k, rotated_by = times(rotated_by, rotation)) {
             const cfloat expected = scaled(mean, d_field[k]), error = d_symbols[k] - expected;
             residual += power_of(error);
             if (!d_burst.is_early)
-                d_front_end.observe(expected, error, turned_by);
+                d_front_end.observe(expected, error, rotated_by);
         }
         signal += d_burst.segment_powers.emplace_back(power_of(mean));
     }

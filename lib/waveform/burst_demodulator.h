@@ -79,7 +79,7 @@ private:
     std::optional<detection> d_pending;
     std::uint64_t d_pending_slot = 0;
     bool d_gave_early = false;
-    std::vector<cfloat> d_turned, d_phase, d_part, d_symbols;
+    std::vector<cfloat> d_rotated, d_phase, d_part, d_symbols;
     std::vector<float> d_phase_taps;
     received_burst d_burst;
 };

@@ -82,7 +82,8 @@ std::optional<detection> burst_detector::search(const cfloat* samples,
 {
     score(samples, places + d_step);
     cleared = places;
-    // Its turn comes a symbol early, before the other test can fire on the same burst.
+    // A burst that is expected is tested for one symbol before the blind search would reach it.
+    // Otherwise that search, which knows the carrier offset less well, could claim the burst first.
     const long due = expected ? std::lround(expected->centre) - margin() - d_step : -1;
     const bool any = normalise(d_sums.data(), d_energies.data(), d_scores.data(), places + d_step);
     for (int place = 0; place < places && (any || (due >= place && due < places)); ++place) {
@@ -114,14 +115,14 @@ cfloat burst_detector::lag_product(int lag) const
     return sum;
 }
 
-float burst_detector::coherent_power(int place, const std::vector<cfloat>& turns) const
+float burst_detector::coherent_power(int place, const std::vector<cfloat>& rotations) const
 {
     float power = 0;
     for (int first = 0; first < d_symbols; first += d_segment) {
         cfloat sum;
         for (int k = first; k < first + d_segment; ++k)
-            sum +=
-                scaled(times(d_filtered[place + (k + 1) * d_step], turns[k - first]), d_field[k]);
+            sum += scaled(times(d_filtered[place + (k + 1) * d_step], rotations[k - first]),
+                          d_field[k]);
         power += power_of(scaled(sum, 1.f / d_segment));
     }
     return power;
@@ -135,10 +136,12 @@ std::optional<detection> burst_detector::confirm(int place, std::optional<double
     for (const int lag : { 1, 4, 16, 2 * d_segment / 3 })
         if (!expected_offset || lag > 16)
             offset += std::remainder(std::arg(lag_product(lag)) - offset * lag, 2 * pi) / lag;
-    std::vector<cfloat> turns(d_segment, 1);
-    rotate(turns.data(), 0, -expected_offset.value_or(offset), turns.data(), d_segment);
+    std::vector<cfloat> rotations(d_segment, 1);
+    rotate(rotations.data(), 0, -expected_offset.value_or(offset), rotations.data(), d_segment);
 
-    const auto size_at = [&](int shift) { return std::sqrt(coherent_power(place + shift, turns)); };
+    const auto size_at = [&](int shift) {
+        return std::sqrt(coherent_power(place + shift, rotations));
+    };
     int shift = 0;
     float early = size_at(-1), middle = size_at(0), late = size_at(1);
     while (std::abs(shift) + 1 < d_step && std::max(early, late) > middle) {
@@ -162,12 +165,17 @@ std::optional<detection> burst_detector::confirm(int place, std::optional<double
           (expected_offset ? by_chance / (1 + by_chance) : std::min(2 * by_chance, 0.3)) * total))
         return std::nullopt;
     const double noise = std::max(total - signal, 1e-6 * signal) / segments;
+    // One over the SNR. The second term is noise times noise, which shows only in weak bursts.
     const double weakness = noise / signal * (1 + 1.5 * noise * segments / signal / d_segment);
-    return detection{ margin() + place + shift + fraction,
-                      offset,
-                      6.75 * weakness * (1 + noise * segments / signal / 2) /
-                          std::pow(d_segment, 3),
-                      0.2 * weakness / d_segment + 2e-5 };
+    // The trackers weigh each burst by the variances of its two estimates. That of a frequency
+    // falls with the cube of the length over which it is measured, and that of a time with the
+    // length itself. The parabola through three samples leaves a small error even without noise.
+    const double offset_variance =
+        6.75 * weakness * (1 + noise * segments / signal / 2) / std::pow(d_segment, 3);
+    const double centre_variance = 0.2 * weakness / d_segment + 2e-5;
+    return detection{
+        margin() + place + shift + fraction, offset, offset_variance, centre_variance
+    };
 }
 
 } // namespace gr::cooprelay

@@ -54,7 +54,7 @@ private:
     std::optional<detection> confirm(int place, std::optional<double> expected_offset);
     void strip(int place);
     cfloat lag_product(int lag) const;
-    float coherent_power(int place, const std::vector<cfloat>& turns) const;
+    float coherent_power(int place, const std::vector<cfloat>& rotations) const;
 
     int d_step, d_segment, d_symbols;
     std::vector<float> d_field, d_filter, d_changes, d_counted;

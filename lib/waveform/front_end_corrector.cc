@@ -22,10 +22,10 @@ void front_end_corrector::correct(const cfloat* in, cfloat* out, int count) cons
     subtract(d_dc.value, d_image.value, in, out, count);
 }
 
-void front_end_corrector::observe(cfloat expected, cfloat error, cfloat turned_by)
+void front_end_corrector::observe(cfloat expected, cfloat error, cfloat rotated_by)
 {
-    d_dc.observe(turned_by, error);
-    d_image.observe(times(conjugate(expected), times(turned_by, turned_by)), error);
+    d_dc.observe(rotated_by, error);
+    d_image.observe(times(conjugate(expected), times(rotated_by, rotated_by)), error);
 }
 
 void front_end_corrector::learn(double noise)

@@ -17,7 +17,7 @@ public:
     void correct(const cfloat* in, cfloat* out, int count) const;
 
     //! Takes one known symbol, as it should be and its \p error, and the phasor that had turned it.
-    void observe(cfloat expected, cfloat error, cfloat turned_by);
+    void observe(cfloat expected, cfloat error, cfloat rotated_by);
     //! Ends a burst, whose errors had the mean power \p noise.
     void learn(double noise);
 

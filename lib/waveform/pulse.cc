@@ -63,11 +63,11 @@ rotate(const cfloat* in, double phase, double step, cfloat* out, int count)
 {
     constexpr int block = 64;
     cfloat within[block];
-    const cdouble turn = std::polar(1.0, step);
+    const cdouble rotation = std::polar(1.0, step);
     cdouble across = 1;
     for (cfloat& phasor : within) {
         phasor = cfloat(across);
-        across *= turn;
+        across *= rotation;
     }
     cdouble start = std::polar(1.0, phase);
     for (int first = 0; first < count; first += block, start *= across) {

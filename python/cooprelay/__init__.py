@@ -62,7 +62,7 @@ _PUBLIC = {
     "model.scenario": ("Scenario",),
     "model.scenario_file": ("load_scenario",),
     "optimisation.loading": ("power_loading",),
-    "optimisation.selection": ("select_phases", "select_signs"),
+    "selection.selectors": ("select_phases", "select_signs"),
     "radio.usrp": ("set_up_usrp",),
     "studies.analysis": ("analyse",),
     "studies.reports.results": ("save_results",),

@@ -39,9 +39,9 @@ from .blocks.source import source as source
 from .model.scenario import Scenario as Scenario
 from .model.scenario_file import load_scenario as load_scenario
 from .optimisation.loading import power_loading as power_loading
-from .optimisation.selection import select_phases as select_phases
-from .optimisation.selection import select_signs as select_signs
 from .radio.usrp import set_up_usrp as set_up_usrp
+from .selection.selectors import select_phases as select_phases
+from .selection.selectors import select_signs as select_signs
 from .studies.analysis import analyse as analyse
 from .studies.reports.results import save_results as save_results
 from .studies.reports.saved import load_results as load_results

@@ -10,7 +10,7 @@ import pytest
 
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.blocks.air_feedback import AcknowledgingSender, AirListener
-from gnuradio.cooprelay.side_channel.air_acknowledgements import Cutter, Joiner, repeater_of
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Reassembler, Segmenter, repeater_of
 from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
 from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
 from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING, Rejected
@@ -59,12 +59,12 @@ def test_no_damaged_or_random_message_passes():
 
 
 def test_any_content_under_a_good_mac_gives_a_sane_acknowledgement():
-    rng, joiner, opened = np.random.default_rng(1), Joiner(b"12345678"), 0
+    rng, reassembler, opened = np.random.default_rng(1), Reassembler(b"12345678"), 0
     for _ in range(20_000):
         message = Message(int(rng.integers(4)), int(rng.integers(2**58)) >> int(rng.integers(58)))
         with contextlib.suppress(Rejected):
             assert seal().open(seal().close(message)) == message
-            known, opened = joiner.take(message), opened + 1
+            known, opened = reassembler.take(message), opened + 1
             assert known is None or (known.state <= 2 and 0 <= known.held < 2**1024)
     assert 14_000 < opened < 16_000
 
@@ -74,7 +74,7 @@ def test_pieces_never_claim_a_packet_that_has_not_come(loss):
     rng = np.random.default_rng(2)
     content, sink = rng.bytes(100_000), io.BytesIO()
     sender, receiver = FileSender(io.BytesIO(content), 53, 70), FileReceiver(sink)
-    cutter, joiner, repeaters = Cutter(3), Joiner(sender.file_id), set()
+    segmenter, reassembler, repeaters = Segmenter(3), Reassembler(sender.file_id), set()
     while not sender.complete:
         assert sender.transmissions < sender.packets * 1.03 / (1 - loss) ** 2
         packet = sender.next_packet()
@@ -82,8 +82,8 @@ def test_pieces_never_claim_a_packet_that_has_not_come(loss):
             receiver.take(*packet)
         truth = receiver.acknowledgement(COMPLETE if receiver.complete else RECEIVING)
         if sender.transmissions % 5 == 0:
-            repeaters.add(repeater_of(piece := cutter.next_piece(truth)))
-            if rng.random() >= loss and (known := joiner.take(piece)):
+            repeaters.add(repeater_of(piece := segmenter.next_piece(truth)))
+            if rng.random() >= loss and (known := reassembler.take(piece)):
                 assert known.base <= truth.base
                 assert known.held >> truth.base - known.base & ~truth.held == 0
                 sender.take(known)

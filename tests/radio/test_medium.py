@@ -9,8 +9,8 @@ import pytest
 from gnuradio.cooprelay import Scenario, load_scenario
 from gnuradio.cooprelay.files import MEDIUM_PROGRAM
 from gnuradio.cooprelay.installation.environment import companion_environment
-from gnuradio.cooprelay.testbed.hardware import OSCILLATORS
-from gnuradio.cooprelay.testbed.world import medium_settings, radios_of
+from gnuradio.cooprelay.virtual.hardware import OSCILLATORS
+from gnuradio.cooprelay.virtual.world import medium_settings, radios_of
 from support.command import ROOT
 from support.radios import STATIC, Bench, carry, statuses
 

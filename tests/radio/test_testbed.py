@@ -9,7 +9,7 @@ import pytest
 import sigmf
 
 from gnuradio.cooprelay.radio.plan import burst_format_of
-from gnuradio.cooprelay.testbed.world import radios_of
+from gnuradio.cooprelay.virtual.world import radios_of
 from support import flow
 from support.command import cooprelay, scenario_file, start
 from support.model import best_power

@@ -13,7 +13,7 @@ import pytest
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.side_channel import wire
-from gnuradio.cooprelay.side_channel.air_acknowledgements import Joiner
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Reassembler
 from support import air, surface
 from support.command import ROOT, cooprelay, read_csv
 
@@ -169,11 +169,11 @@ def test_a_relay_takes_the_same_words_from_recorded_air(path):
 def test_air_messages_are_read_and_written_alike(path):
     assert list(air.sealed_messages()) == lines_of(path.parent, path.stem)
     for key, messages in lines_of(path.parent, path.stem):
-        seal, joiner = air.seal_with(key), Joiner(air.ACKNOWLEDGEMENT.file_id)
+        seal, reassembler = air.seal_with(key), Reassembler(air.ACKNOWLEDGEMENT.file_id)
         opened = [seal.open(bytes.fromhex(data)) for *_, data in messages]
         assert opened == [(kind, content) for kind, content, _ in messages]
         pieces = opened[1:] * 2  # a stretch that comes before any progress is of no use yet
-        assert [joiner.take(piece) for piece in pieces][-1] == air.ACKNOWLEDGEMENT
+        assert [reassembler.take(piece) for piece in pieces][-1] == air.ACKNOWLEDGEMENT
 
 
 @each_file("status.jsonl")

@@ -7,8 +7,8 @@ from scipy.optimize import minimize
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
-from gnuradio.cooprelay.optimisation.error_objective import PathSample
-from gnuradio.cooprelay.optimisation.steering import Unlimited
+from gnuradio.cooprelay.importance.error_objective import PathSample
+from gnuradio.cooprelay.importance.steering import Unlimited
 from support.command import ROOT, read_csv
 from support.reference import assert_agree, assert_matches, standard_error
 

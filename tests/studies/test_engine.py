@@ -7,6 +7,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario, _native
 from gnuradio.cooprelay.model.scenario import network_of
+from gnuradio.cooprelay.model.schemes import SCHEMES, Scheme
 from gnuradio.cooprelay.optimisation.codebook import train_codebook
 from support import model, reference
 from support.model import MODULATIONS, constellation, gaussian, q_function
@@ -230,3 +231,9 @@ def test_the_codebook_matches_a_numpy_model_and_training_helps():
     assert_equals_mean(cooprelay.ber(scenario, frames=300_000), rates(codebook))
     untrained = (np.exp(2j * np.pi * rng.random((4, 4))) for _ in range(10))
     assert all(rates(codebook).mean() < rates(weights).mean() for weights in untrained)
+
+
+def test_the_semi_analytic_estimator_refuses_a_steering_that_it_does_not_know(monkeypatch):
+    monkeypatch.setitem(SCHEMES, "single", Scheme("new", "coherent", 1, "single"))
+    with pytest.raises(ValueError, match="whose steering the semi-analytic estimator knows"):
+        cooprelay.ber(cooprelay.Scenario(4, power_db=10), estimator="semi-analytic")

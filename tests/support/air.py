@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.side_channel import wire
-from gnuradio.cooprelay.side_channel.air_acknowledgements import Cutter
+from gnuradio.cooprelay.side_channel.air_acknowledgements import Segmenter
 from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
 from support import flow
 
@@ -22,8 +22,8 @@ def seal_with(key):
 def sealed_messages():
     """A word, and both kinds of piece of ACKNOWLEDGEMENT; without a key and with one."""
     for key in ("", bytes(range(32)).hex()):
-        seal, cutter = seal_with(key), Cutter(4)
-        pieces = [cutter.next_piece(ACKNOWLEDGEMENT) for _ in range(3)]
+        seal, segmenter = seal_with(key), Segmenter(4)
+        pieces = [segmenter.next_piece(ACKNOWLEDGEMENT) for _ in range(3)]
         messages = [Message(WORD, 0b10_01_11_00), *pieces]
         yield [key, [[*message, seal.close(message).hex()] for message in messages]]
 

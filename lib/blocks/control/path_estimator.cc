@@ -75,10 +75,10 @@ private:
     void add_radio_facts(path_report& report)
     {
         report.frame = d_slots.of(report.frame);
-        const cfloat turn = d_common_phase.remove(report.frame, report.paths);
+        const cfloat rotation = d_common_phase.remove(report.frame, report.paths);
         if (!d_reader.pilots().empty())
             for (const cfloat path : d_data_estimator.estimate(d_reader.pilots().data()).paths)
-                report.combined.push_back(path * turn);
+                report.combined.push_back(path * rotation);
     }
 
     const frame_format d_format;

@@ -70,7 +70,7 @@ private:
             noise.power = (noise.power + paths.size() * error) /
                           d_channel.update(signal, error, paths.size());
         }
-        return { noise.power / signal, noise.freedom };
+        return { noise.power / signal, noise.degrees_of_freedom };
     }
 
     void watch_fit(const channel_estimate& estimate)

@@ -57,7 +57,12 @@ private:
     {
         int done = 0;
         const auto write_until = [&](int end) {
-            soft_bits(d_bits, in + done, d_noise_power, d_freedom, out + done * d_bits, end - done);
+            soft_bits(d_bits,
+                      in + done,
+                      d_noise_power,
+                      d_degrees_of_freedom,
+                      out + done * d_bits,
+                      end - done);
             done = end;
         };
         std::vector<gr::tag_t> tags;
@@ -69,7 +74,7 @@ private:
             if (tag.key == names().noise_power)
                 d_noise_power = pmt::to_double(tag.value);
             else if (tag.key == names().noise_freedom)
-                d_freedom = pmt::to_double(tag.value);
+                d_degrees_of_freedom = pmt::to_double(tag.value);
         }
         write_until(count);
     }
@@ -77,7 +82,7 @@ private:
     const std::size_t d_soft_port;
     const std::string d_modulation;
     const int d_bits;
-    float d_freedom = 0;
+    float d_degrees_of_freedom = 0;
     std::atomic<float> d_noise_power{ 1 };
 };
 

@@ -41,7 +41,7 @@ private:
         d_noise_power = d_noise.update(tells_strength ? total : 1, measured).power;
         d_signal_power = std::max(total - T * d_noise_power, 0.1f * T * d_noise_power);
         // Both blocks of a product are noisy. It is no point of the constellation plus noise,
-        // so the decoder's allowance for a small freedom does not apply.
+        // so the decoder's allowance for few degrees of freedom does not apply.
         return { 2 * d_noise_power * d_scale * std::sqrt(float(T)), 0 };
     }
 

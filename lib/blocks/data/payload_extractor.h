@@ -127,16 +127,19 @@ private:
         if (noise.power != 0)
             this->add_item_tag(0, offset, names().noise_power, pmt::from_double(noise.power));
         // It changes little, and a tag costs as much as a frame's arithmetic.
-        if (offset == 0 ? noise.freedom > 0 : std::abs(noise.freedom - d_freedom) > d_freedom / 4) {
-            d_freedom = noise.freedom;
-            this->add_item_tag(0, offset, names().noise_freedom, pmt::from_double(d_freedom));
+        if (offset == 0 ? noise.degrees_of_freedom > 0
+                        : std::abs(noise.degrees_of_freedom - d_degrees_of_freedom) >
+                              d_degrees_of_freedom / 4) {
+            d_degrees_of_freedom = noise.degrees_of_freedom;
+            this->add_item_tag(
+                0, offset, names().noise_freedom, pmt::from_double(d_degrees_of_freedom));
         }
         for (const gr::tag_t& tag : d_held_tags)
             this->add_item_tag(0, offset, tag.key, tag.value, tag.srcid);
         d_held_tags.clear();
     }
 
-    float d_freedom = 0;
+    float d_degrees_of_freedom = 0;
     lockstep::gatherer d_gatherer;
     frame_cursor d_cursor;
     std::vector<cfloat> d_pilots;

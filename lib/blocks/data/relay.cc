@@ -288,7 +288,7 @@ private:
             return;
         }
         const bool probing = d_format.differential() && !d_cursor.in_data();
-        forward_turned(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
+        forward_rotated(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
         if (d_cursor.in_data())
             d_tracker.add(in, count);
         else if (!probing)

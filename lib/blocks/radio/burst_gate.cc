@@ -104,7 +104,8 @@ private:
         if (d_holds && arrived) {
             const radio_time start = arrived->relayed_at(d_format);
             const double left = d_timer.left(start, host_clock::now());
-            // Words come a period apart, so none would follow such a one in time.
+            // Words come one period apart. So if the latest came shortly before this frame must go,
+            // the next will be too late for it, and there is nothing left to wait for.
             const bool is_last_word = d_timer.left(start, d_word_came) < d_format.period() / 2;
             if (left > 0 && left < d_format.turnaround() && !is_last_word) {
                 sleep_until_woken(

@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..model.checks import integer, refuse
-from ..side_channel.air_acknowledgements import Cutter, repeater_of
+from ..side_channel.air_acknowledgements import Segmenter, repeater_of
 from ..side_channel.air_wire import WORD, Message, Seal
 from ..side_channel.endpoint import read_key
 from ..side_channel.wire import Acknowledgement, Rejected
@@ -46,7 +46,7 @@ class _Writer(WordHolder):
 
     def __init__(self, format: _native.burst_format, key_file: str) -> None:
         super().__init__("air_feedback_sender")
-        self._seal, self._cutter = _seal_for(format, key_file), Cutter(format.frame.relays)
+        self._seal, self._segmenter = _seal_for(format, key_file), Segmenter(format.frame.relays)
         self._shape = format.frame.groups, format.frame.phase_bits
         self.acknowledgement: Acknowledgement | None = None
         self._since_piece = 0
@@ -58,7 +58,7 @@ class _Writer(WordHolder):
         known = self.acknowledgement
         # A new word goes first, but only once, or quick fading would starve the source.
         if known and (not word or self._since_piece >= PIECE_EVERY + changed):
-            message, self._since_piece = self._cutter.next_piece(known), 0
+            message, self._since_piece = self._segmenter.next_piece(known), 0
         elif word and (len(word.indices), word.bits) == self._shape:
             message = Message(WORD, sum(bit << place for place, bit in enumerate(word.to_bits())))
         else:

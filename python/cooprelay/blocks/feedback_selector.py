@@ -3,7 +3,7 @@
 
 from .. import _native
 from ..model.scenario import Rule
-from ..optimisation.selection import resolve_selector
+from ..selection.selectors import resolve_selector
 
 
 class feedback_selector(_native.feedback_selector):

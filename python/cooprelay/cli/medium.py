@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..testbed.medium import become_medium
+    from ..virtual.medium import become_medium
 
     scenario = read_scenario(arguments.scenario, arguments.seed)
     become_medium(scenario, arguments.socket.absolute(), arguments.loopback)

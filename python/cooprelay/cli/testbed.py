@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from ..model.radio import node_names
-    from ..testbed.network import virtual_host
+    from ..virtual.network import virtual_host
 
     scenario = read_scenario(arguments.scenario, arguments.seed)
     job = network_run.job_of(arguments, node_names(scenario.relays))

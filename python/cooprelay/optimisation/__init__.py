@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the destination works out: signs, power loading and codebooks."""
+"""What is fitted to the links' statistics before a run: power loading and codebooks."""

@@ -4,9 +4,9 @@
 import numpy as np
 from scipy.optimize import minimize
 
+from ..importance.error_objective import Loss, PathSample, q_function_loss
+from ..importance.proposal import fit_proposal
 from ..model.network import Network
-from .error_objective import Loss, PathSample, q_function_loss
-from .importance import fit_proposal
 
 STARTS = 3
 ROUNDS = 8
@@ -38,9 +38,9 @@ def _lloyd(
 
     def objective(polar: np.ndarray, cells: np.ndarray) -> tuple[float, np.ndarray]:
         size, angle = polar.reshape(shape)
-        turn = np.exp(1j * angle)
-        value, gradient = sample.log_mean_loss((size * turn)[cells], log_weights, loss)
-        along = (cells == np.arange(len(size))[:, None]) @ gradient * turn.conj()
+        rotation = np.exp(1j * angle)
+        value, gradient = sample.log_mean_loss((size * rotation)[cells], log_weights, loss)
+        along = (cells == np.arange(len(size))[:, None]) @ gradient * rotation.conj()
         return value, np.ravel([along.real, size * along.imag])
 
     bounds = [(0, 1)] * codebook.size + [(None, None)] * codebook.size

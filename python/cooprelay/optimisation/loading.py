@@ -13,8 +13,8 @@ from ..model.scenario import ERROR_RATE_LOADINGS, LOADING_METHODS, Scenario, net
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
-from .rule_trial import try_rule
-from .selection import quick_equivalent
+from ..selection.rule_trial import try_rule
+from ..selection.selectors import quick_equivalent
 
 
 def power_loading(
@@ -106,9 +106,9 @@ def _best_mean_snr(signal: np.ndarray, noise: np.ndarray, scenario: Scenario) ->
 def _by_least_loss(
     scenario: Scenario, network: Network, method: str, papers: np.ndarray
 ) -> np.ndarray:
-    from .error_objective import chernoff_loss, q_function_loss  # SciPy is slow to load
+    from ..importance.error_objective import chernoff_loss, q_function_loss  # SciPy is slow to load
+    from ..importance.steering import Phases
     from .loading_error import LeastLoss, LeastLossWithCancellation
-    from .steering import Phases
 
     scheme = scheme_of(scenario)
     factor = SER_CONSTANTS[scenario.modulation][1] / (1 if scheme.coherent else 2)

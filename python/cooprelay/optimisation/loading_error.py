@@ -8,12 +8,12 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
+from ..importance.error_objective import Loss, PathSample
+from ..importance.proposal import fit_proposal
+from ..importance.rare_events import MOST_GUESSED_BITS, Link, fit_rare_events
+from ..importance.steering import Phases
+from ..importance.strata import Age, flip_strata
 from ..model.network import Network
-from .error_objective import Loss, PathSample
-from .importance import fit_proposal
-from .rare_events import MOST_GUESSED_BITS, Link, fit_rare_events
-from .steering import Phases
-from .strata import Age, flip_strata
 
 DRAWS = 20_000
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import JobError
-from .solver import import_for_solving, solve
+from ..selection.solver import import_for_solving, solve
 
 cvxpy = import_for_solving("cvxpy")
 

@@ -11,10 +11,11 @@ from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_o
 
 #: The paper probes with one code block, which is too noisy to hold signs steady.
 PROBE_SYMBOLS = 32
-#: Of the symbol rate; and of a symbol.
+#: A receiver finds bursts only while the carrier offset is under this share of the symbol rate.
 LARGEST_OFFSET = 0.1
+#: Symbols smear into each other once two clocks have drifted apart by this share of a symbol.
 LARGEST_DRIFT = 0.1
-#: Of a weak link's carrier offset, in cycles a symbol.
+#: How far a relay's estimate of its carrier offset may be off on a weak link, in cycles a symbol.
 OFFSET_ERROR = 4e-5
 
 

@@ -10,7 +10,7 @@ from ..blocks.air_feedback import AcknowledgingSender, AirListener, air_feedback
 from ..blocks.side_channel import WordReceiver, WordSender
 from ..model.radio import Node
 from ..model.scenario import Scenario
-from ..side_channel.air_acknowledgements import Joiner
+from ..side_channel.air_acknowledgements import Reassembler
 from ..side_channel.air_wire import Message
 from ..side_channel.endpoint import Endpoint
 from ..side_channel.sockets import Announcer, Listener
@@ -110,7 +110,7 @@ class LanSource:
 class AirSource:
     def __init__(self, scenario: Scenario, file_id: bytes) -> None:
         format = burst_format_of(scenario)
-        self._joiner = Joiner(file_id)
+        self._reassembler = Reassembler(file_id)
         self._pieces: queue.Queue[Message] = queue.Queue(MOST_PIECES)
         self._listener = AirListener(format, scenario.radio.key_file, True, self._keep)
         self.counts = self._listener.counts
@@ -124,7 +124,7 @@ class AirSource:
 
     def receive(self, timeout: float) -> list[Acknowledgement]:
         with suppress(queue.Empty):
-            if known := self._joiner.take(self._pieces.get(timeout=timeout)):
+            if known := self._reassembler.take(self._pieces.get(timeout=timeout)):
                 return [known]
         return []
 

@@ -9,7 +9,8 @@ from .air_wire import HELD, PROGRESS, Message
 from .file_transfer import UNKNOWN_FILE
 from .wire import FAILED, RECEIVING, WINDOW, Acknowledgement
 
-#: Of a piece, behind the 4 that name the relay that is to pass it on.
+#: A message's content has 58 bits. The top 4 name the relay that is to repeat it to the source,
+#: and the rest are the piece.
 PIECE_BITS = 54
 BASE_BITS, FILE_BITS = 32, 20
 STRETCH_BITS, STRETCH = 14, 40
@@ -23,8 +24,8 @@ def _short(file_id: bytes) -> int:
     return int.from_bytes(file_id, "big") >> 64 - FILE_BITS
 
 
-class Cutter:
-    """At the destination."""
+class Segmenter:
+    """At the destination: cuts an acknowledgement into pieces, and chooses which goes next."""
 
     def __init__(self, relays: int) -> None:
         self._relays, self._pieces = relays, 0
@@ -55,8 +56,8 @@ class Cutter:
         return chosen % 2**STRETCH_BITS << STRETCH | held
 
 
-class Joiner:
-    """At the source, which sends the file `file_id`."""
+class Reassembler:
+    """At the source, which sends the file `file_id`: puts the pieces together again."""
 
     def __init__(self, file_id: bytes) -> None:
         self._file_ids = {0: UNKNOWN_FILE, _short(file_id): file_id}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..importance.error_objective import PathSample
 from ..model.checks import refuse
 from ..model.moments import signal_matrix
 from ..model.network import Network
@@ -13,11 +14,10 @@ from ..model.scenario import Scenario, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
-from ..optimisation.error_objective import PathSample
 from ..optimisation.loading import loaded_network, require_statistics
-from ..optimisation.rule_trial import try_rule
-from ..optimisation.rules import CheckedRule, weights_of
-from ..optimisation.selection import quick_equivalent, select_phases
+from ..selection.rule_trial import try_rule
+from ..selection.rules import CheckedRule, weights_of
+from ..selection.selectors import quick_equivalent, select_phases
 from .curve import Columns
 
 PATH_DRAWS = 400_000

@@ -12,7 +12,7 @@ import numpy as np
 from ..drawing.series import numbers_in
 from ..installation.extras import lacking
 from ..model.scenario import Scenario, frame_format_of, scheme_of
-from ..optimisation.rules import name_of
+from ..selection.rules import name_of
 from .intervals import ber_interval, bler_interval, is_rough
 from .plan import Plan
 from .tally import Tally

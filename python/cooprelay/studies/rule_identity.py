@@ -21,9 +21,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.scenario import Rule, Scenario
-from ..optimisation.importance import complex_normal
-from ..optimisation.rule_trial import trial_paths
-from ..optimisation.rules import CheckedRule, name_of
+from ..model.seeds import complex_normal
+from ..selection.rule_trial import trial_paths
+from ..selection.rules import CheckedRule, name_of
 
 #: Draws of every size, and draws like those of one point of a run.
 TRIAL_DRAWS, POINT_DRAWS = 1024, 8192

@@ -13,7 +13,7 @@ from ..model.scenario import ERROR_RATE_LOADINGS, Scenario, scheme_of
 from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
-from ..optimisation.rule_trial import try_rule
+from ..selection.rule_trial import try_rule
 from .plan import MOST_FRAMES, Plan, require_snr
 from .sampling.engines import KernelSampler, sampler_for
 from .sampling.histories import predicts

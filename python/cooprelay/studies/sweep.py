@@ -17,8 +17,8 @@ from ..model.scenario import Scenario, frame_format_of
 from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
-from ..optimisation.rule_trial import try_rule
 from ..outputs import require_file
+from ..selection.rule_trial import try_rule
 from .checkpoint import Checkpoint
 from .curve import Curve, OutageCurve, Point, Result, curve_from
 from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval

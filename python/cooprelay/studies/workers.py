@@ -15,7 +15,7 @@ from ..errors import JobError
 from ..flowgraphs.closed_loop import interrupt_running_loops
 from ..installation.extras import lacking
 from ..model.checks import integer, refuse
-from ..optimisation.rules import INTERRUPTED
+from ..selection.rules import INTERRUPTED
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60

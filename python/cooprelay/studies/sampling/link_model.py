@@ -8,8 +8,8 @@ import numpy as np
 from ... import _native
 from ...model.network import Network
 from ...model.scenario import Scenario, frame_format_of, scheme_of
-from ...optimisation.rules import CheckedRule
-from ...optimisation.selection import resolve_selector
+from ...selection.rules import CheckedRule
+from ...selection.selectors import resolve_selector
 from .histories import Histories, predicts
 
 #: What a rule is taken to cost a draw. Timing it would make the counts differ from run to run.

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from ... import _native
+from ...importance.rare_events import Link, LogLoss, RareEvents, fit_rare_events
+from ...importance.steering import Steering, steering_of
+from ...importance.strata import Age, age_strata
 from ...model.checks import refuse
 from ...model.network import Network
 from ...model.scenario import Scenario, frame_format_of, scheme_of
 from ...model.schemes import SER_CONSTANTS
 from ...model.seeds import derive_seed
 from ...optimisation.loading import require_statistics
-from ...optimisation.rare_events import Link, LogLoss, RareEvents, fit_rare_events
-from ...optimisation.steering import BestRelay, Codebook, Phases, Steering, Unlimited
-from ...optimisation.strata import Age, age_strata
 from ..tally import Tally
 from .histories import predicts
 from .link_model import link_model, selection_seconds, takes_any_weight
@@ -101,17 +101,8 @@ def require_estimable(scenario: Scenario) -> None:
 
 
 def _steering(scenario: Scenario, codebook: np.ndarray | None) -> Steering:
-    scheme = scheme_of(scenario)
-    if codebook is not None:
-        return Codebook(codebook)
-    if scheme.steering == "best-relay":
-        return BestRelay(np.eye(scenario.relays))
-    groups = math.ceil(scenario.relays / scheme.block_size)
-    if scheme.steering == "optimal":
-        return Unlimited(groups)
-    if callable(scenario.selector) and takes_any_weight(scenario):
-        return Unlimited(groups, scenario.selector)
-    return Phases(groups, scenario.selector, scenario.phase_bits)
+    any_weight = callable(scenario.selector) and takes_any_weight(scenario)
+    return steering_of(scenario, codebook, any_weight)
 
 
 def _link(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Link:

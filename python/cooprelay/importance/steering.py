@@ -5,15 +5,17 @@ A word is a row of bits, so that the rare-event sampler can flip them and count 
 Unlimited feedback has no bits, and its word is the weights themselves.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from ..model.scenario import Rule
+from ..model.checks import refuse
+from ..model.scenario import Rule, Scenario, scheme_of
+from ..selection.rules import CheckedRule, weights_of
+from ..selection.selectors import select_phases
 from .error_objective import PathSample
-from .rules import CheckedRule, weights_of
-from .selection import select_phases
 
 
 class Steering(Protocol):
@@ -69,8 +71,8 @@ class Phases:
         if self.groups == 1:
             return np.zeros((len(sample.paths), 0), bool)
         indices = select_phases(sample.paths, self.phase_bits, self.selector)
-        turns = (indices[:, 1:] - indices[:, :1]) % 2**self.phase_bits
-        codes = (turns ^ turns >> 1)[..., None]
+        relative = (indices[:, 1:] - indices[:, :1]) % 2**self.phase_bits
+        codes = (relative ^ relative >> 1)[..., None]
         return (codes >> np.arange(self.phase_bits)[::-1] & 1 == 1).reshape(len(codes), -1)
 
     def weights(self, words: np.ndarray) -> np.ndarray:
@@ -158,3 +160,23 @@ class BestRelay(Codebook):
 
     def sounding_noise(self, sample: PathSample) -> np.ndarray:
         return (1 + sample.noise) * len(self.codewords)
+
+
+def steering_of(scenario: Scenario, codebook: np.ndarray | None, any_weight: bool) -> Steering:
+    """With `any_weight`, a user's rule is not rounded to the phases that bits could carry."""
+    scheme = scheme_of(scenario)
+    groups = math.ceil(scenario.relays / scheme.block_size)
+    match scheme.steering:
+        case "paths" if any_weight and callable(scenario.selector):
+            return Unlimited(groups, scenario.selector)
+        case "paths":
+            return Phases(groups, scenario.selector, scenario.phase_bits)
+        case "optimal":
+            return Unlimited(groups)
+        case "best-relay":
+            return BestRelay(np.eye(scenario.relays))
+        case "codebook" if codebook is not None:
+            return Codebook(codebook)
+        case _:
+            rule = "one whose steering the semi-analytic estimator knows"
+            refuse("scheme", rule, scenario.scheme, "Use --estimator count.")

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.network import Network
+from ..model.seeds import complex_normal
 from .cancellation import Cancellation, Fades
 from .error_objective import PathSample
-from .importance import (
+from .proposal import (
     FITTING_DRAWS,
     FITTING_ROUNDS,
     Proposal,
-    complex_normal,
     tempered_shares,
     tilts_with_line_of_sight,
 )

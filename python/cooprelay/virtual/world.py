@@ -81,7 +81,7 @@ def radios_of(scenario: Scenario) -> list[VirtualRadio]:
     leakage = testbed.carrier_leakage_db
     tx_dc = scenario.radio.level * (testbed.dc_offset if leakage is None else 10 ** (leakage / 20))
 
-    def turned(size: float, draws: random.Random) -> complex:
+    def at_random_phase(size: float, draws: random.Random) -> complex:
         return size * np.exp(1j * draws.uniform(-np.pi, np.pi))
 
     def radio(place: int, name: str) -> VirtualRadio:
@@ -100,10 +100,10 @@ def radios_of(scenario: Scenario) -> list[VirtualRadio]:
             draw.uniform(0, 1000),
             draw.uniform(-np.pi, np.pi),
             draw.uniform(-np.pi, np.pi),
-            turned(testbed.dc_offset, draw),
-            turned(tx_dc, draw),
-            turned(10 ** (testbed.image_db / 20), more),
-            turned(10 ** (testbed.image_db / 20), more),
+            at_random_phase(testbed.dc_offset, draw),
+            at_random_phase(tx_dc, draw),
+            at_random_phase(10 ** (testbed.image_db / 20), more),
+            at_random_phase(10 ** (testbed.image_db / 20), more),
             own(testbed.delay, 0),
             own(testbed.transmit_notice, np.min(testbed.transmit_notice)),
             own(testbed.mistuning, 0),

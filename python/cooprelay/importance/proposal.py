@@ -31,10 +31,6 @@ class Draws:
     log_weights: np.ndarray
 
 
-def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-    return np.sqrt(0.5) * rng.standard_normal((*shape, 2)).view(complex)[..., 0]
-
-
 @dataclass(frozen=True)
 class Proposal:
     network: Network

@@ -8,17 +8,17 @@
 namespace gr::cooprelay {
 
 /*!
- * \brief Turns all weights of a word alike, so that the combined channel changes least.
+ * \brief Rotates all weights of a word alike, so that the combined channel changes least.
  *
  * That costs no power. But relays on radios do not all take up a word in the same burst. Were
  * group 0 held at +1, changing it alone would mean changing all the others, and a half that had
  * done so would cancel the half that had not.
  */
-class gentle_change
+class word_rotation
 {
 public:
     //! \p paths is [group][group_size].
-    void turn(const std::vector<cdouble>& paths, feedback_word& word)
+    void apply(const std::vector<cdouble>& paths, feedback_word& word)
     {
         const int phases = 1 << word.bits;
         if (!d_sent.empty()) {
@@ -26,17 +26,17 @@ public:
             const auto after = combined_channel(paths, word.indices, word.bits);
             const cdouble apart = before[0] * std::conj(after[0]) + before[1] * std::conj(after[1]);
             if (std::isnormal(std::norm(apart)))
-                d_turn = std::lround(std::arg(apart) / (2 * pi) * phases);
+                d_steps = std::lround(std::arg(apart) / (2 * pi) * phases);
         }
         for (int& index : word.indices)
-            index = (index + d_turn) & (phases - 1);
+            index = (index + d_steps) & (phases - 1);
         d_sent = word.indices;
         word.holds_first = false;
     }
 
 private:
     std::vector<int> d_sent;
-    int d_turn = 0;
+    int d_steps = 0;
 };
 
 } // namespace gr::cooprelay

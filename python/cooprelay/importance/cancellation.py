@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.network import Network
-from .importance import complex_normal
+from ..model.seeds import complex_normal
 
 
 @dataclass(frozen=True)

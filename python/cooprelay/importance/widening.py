@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .importance import TRUE_SHARE, complex_normal, tempered_shares
+from ..model.seeds import complex_normal
+from .proposal import TRUE_SHARE, tempered_shares
 
 VARIANCES = 3.0 ** np.arange(5)
 #: Of draws whose errors all share one variance: a wrong sign can take several large ones at once.

@@ -6,7 +6,7 @@ import numpy as np
 from ..errors import notify
 from ..model.network import Hop
 from ..model.scenario import Scenario, frame_format_of, network_of
-from .importance import complex_normal
+from ..model.seeds import complex_normal
 from .rules import INDEX_HINT, CheckedRule, name_of
 
 #: More than there can be groups, so that a transposed answer shows.
