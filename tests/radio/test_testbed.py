@@ -23,6 +23,8 @@ from support.radios import (
 )
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
+#: Under AddressSanitizer the medium and the nodes cannot keep up with real time.
+PACE = {"slowdown": 12 if "libasan" in os.environ.get("LD_PRELOAD", "") else 1}
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,8 @@ SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
 )
 def test_a_file_crosses_four_relays(tmp_path, scheme, frequency):
     source = random_file(tmp_path / "in", 15_000)
-    write_scenario(tmp_path / "s.toml", relays=4, scheme=scheme, radio={"frequency": frequency})
+    radio = {"frequency": frequency}
+    write_scenario(tmp_path / "s.toml", relays=4, scheme=scheme, radio=radio, testbed=PACE)
     result = cooprelay("testbed", "in", "out", "--scenario", "s.toml", "--log", "log", cwd=tmp_path)
     assert (tmp_path / "out").read_bytes() == source.read_bytes()
     assert "15000 bytes arrived intact, on virtual radios" in result.stdout
@@ -117,7 +120,7 @@ def test_a_recording_with_overflows_and_late_bursts_decodes_to_the_same_file(tmp
         relays=2,
         power_db=30,
         feedback_error=0.1,
-        testbed={"overflow_rate": 8, "late_rate": 0.1, "direct_gain": 1, "model": model},
+        testbed={"overflow_rate": 8, "late_rate": 0.1, "direct_gain": 1, "model": model} | PACE,
     )
     cooprelay(
         "testbed",
@@ -185,8 +188,8 @@ def test_no_process_is_left_behind(tmp_path, stop):
 
 def test_a_destination_that_fails_midway_has_its_own_reason_told(tmp_path):
     source = random_file(tmp_path / "in", 30_000)
-    scenario = scenario_file(tmp_path, "relays = 1\npower_db = 35")
-    process = start("testbed", source, tmp_path / "out", "--scenario", scenario)
+    write_scenario(tmp_path / "s.toml", relays=1, power_db=35, testbed=PACE)
+    process = start("testbed", source, tmp_path / "out", "--scenario", tmp_path / "s.toml")
     flow.wait_until(lambda: any(draft.stat().st_size for draft in tmp_path.glob("*out*")), 60)
     with source.open("r+b") as file:
         file.seek(-100, os.SEEK_END)
