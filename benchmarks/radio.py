@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures the loop on virtual radios: the figures of docs/radio-results.md.
+"""Measures the loop on virtual radios: the figures of docs/testbed.md.
 
 Run it with the project's Python, on an idle machine: .venv/bin/python benchmarks/radio.py WHAT
 """

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Copy the headers' doc comments to the bindings and their stub, so that they are written once.
 
-Usage: docstrings.py HEADER_FOLDER STUB OUTPUT_FOLDER. It writes docstrings.h, and the stub.
+Usage: docstrings.py STUB OUTPUT_FOLDER HEADER... It writes docstrings.h, and the stub.
 """
 
 import ast
@@ -94,9 +94,9 @@ def documented_stub(stub: str, docstrings: Docstrings) -> str:
     return ast.unparse(tree) + "\n"
 
 
-def main(headers: Path, stub: Path, output: Path) -> None:
+def main(stub: Path, output: Path, *headers: Path) -> None:
     docstrings: Docstrings = {}
-    for header in sorted(headers.rglob("*.h")):
+    for header in headers:
         docstrings |= docstrings_of(header)
     (output / "docstrings.h").write_text(as_header(docstrings), "utf-8")
     (output / stub.name).write_text(documented_stub(stub.read_text("utf-8"), docstrings), "utf-8")

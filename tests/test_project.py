@@ -2,21 +2,18 @@
 """The architecture and the manual, held to what they say."""
 
 import ast
-import dataclasses
 import graphlib
 import inspect
-import itertools
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli.main import build_parser
-from gnuradio.cooprelay.model import geometry, radio, scenario
 from support import surface
 from support.command import ROOT
 
@@ -125,32 +122,13 @@ def test_the_manual_names_every_public_name_and_option_as_code():
     assert [name for name in names if not re.search(rf"[`\[. ]{name}(?![\w-])", code)] == []
 
 
-def key_tables(page):
-    """For each table of the page, the keys in its first column."""
-    for table in re.findall(r"(?:^\|.*\n)+", (ROOT / "docs" / page).read_text(), re.M):
-        cells = [row.split("|")[1] for row in table.splitlines()[2:]]
-        yield set(re.findall(r"`(\w+)`", " ".join(cells)))
-
-
-@pytest.mark.parametrize(
-    ("page", "settings", "described_elsewhere"),
-    [
-        (
-            "scenarios.md",
-            scenario.Scenario,
-            {"source_links", "destination_links", "geometry", "radio", "testbed"},
-        ),
-        ("scenarios.md", scenario.Links, set()),
-        ("scenarios.md", geometry.Geometry, set()),
-        ("lab.md", radio.Radio, {"source", "relays", "destination", *vars(radio.Node())}),
-        ("lab.md", radio.Node, set()),
-        ("testbed.md", radio.Testbed, set()),
-    ],
-)
-def test_a_table_in_the_manual_has_just_the_keys_of_each_table_of_a_scenario(
-    page, settings, described_elsewhere
-):
-    assert set(settings.__dataclass_fields__) - described_elsewhere in list(key_tables(page))
+def test_the_stubs_and_the_manuals_tables_of_keys_follow_from_the_package():
+    generated = runpy.run_path(str(ROOT / "scripts" / "regenerate.py"))["generated"]()
+    stale = [path.name for path, text in generated.items() if path.read_text() != text]
+    assert stale == [], "run .venv/bin/python scripts/regenerate.py"
+    marked = re.findall(r"<!-- The keys of (\w+),", MANUAL)
+    assert sorted(marked) == sorted(table.__name__ for table in surface.KEY_TABLES)
+    assert "| `theta_min` | 0.1 | 0 to 1 | The least" in MANUAL
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -171,29 +149,6 @@ def test_links_lead_somewhere_and_python_examples_run(page, tmp_path):
 def rows_of(page):
     for line in re.findall(r"^\| `.*", (ROOT / "docs" / page).read_text(), re.M):
         yield [cell.strip() for cell in re.split(r"(?<!\\)\|", line)[1:-1]]
-
-
-@pytest.mark.parametrize(
-    ("page", "tables"),
-    [
-        ("scenarios.md", (scenario.Scenario, scenario.Links, geometry.Geometry)),
-        ("lab.md", (radio.Radio,)),
-        ("testbed.md", (radio.Testbed,)),
-    ],
-)
-def test_the_defaults_in_the_manual_are_the_true_ones(page, tables):
-    fields = [field for table in tables for field in dataclasses.fields(table)]
-    stated = {}
-    for keys, defaults, *_ in rows_of(page):
-        keys, defaults = re.findall(r"`(\w+)`", keys), defaults.replace("−", "-").replace("`", "")
-        values = defaults.split(", ") if len(keys) > 1 else [defaults]
-        for key, value in zip(keys, itertools.cycle(values)):
-            stated.setdefault(key, value)
-    for field in fields:
-        if type(field.default) in (int, float, complex, tuple) and field.default != ():
-            assert np.array_equal(ast.literal_eval(stated[field.name]), field.default), field.name
-        elif isinstance(field.default, str) and field.default:
-            assert stated[field.name] == field.default
 
 
 def test_the_block_reference_has_the_true_arguments_and_methods():

@@ -115,7 +115,7 @@ int frame_format::packet_symbols() const
     return round_up(least_symbols, payload_symbols());
 }
 
-std::vector<cfloat> frame_format::points() const
+std::vector<cfloat> frame_format::constellation() const
 {
     std::vector<std::uint8_t> labels(1 << d_bits_per_symbol);
     std::iota(labels.begin(), labels.end(), 0);

@@ -2,16 +2,16 @@
 find_package(pybind11 REQUIRED)
 
 # help() and the installed stub take their text from the headers' doc comments.
-set(header_folder ${PROJECT_SOURCE_DIR}/include/gnuradio/cooprelay)
-file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS ${header_folder}/*.h)
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.h)
+list(APPEND headers ${PROJECT_SOURCE_DIR}/lib/blocks/control/power_loader.h)
 set(documented ${CMAKE_CURRENT_BINARY_DIR}/documented)
 file(MAKE_DIRECTORY ${documented})
 add_custom_command(
     OUTPUT ${documented}/docstrings.h ${documented}/_native.pyi
-    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${header_folder}
-            ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi ${documented}
-    DEPENDS ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${public_headers}
-            ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi)
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/docstrings.py
+            ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi ${documented} ${headers}
+    DEPENDS ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${CMAKE_CURRENT_SOURCE_DIR}/_native.pyi
+            ${headers})
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources} ${documented}/docstrings.h)

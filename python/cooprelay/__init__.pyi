@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# For editors and type checkers, which cannot follow the names that __init__.py loads on first use.
+# Written by scripts/regenerate.py. Editors cannot follow names that load on first use.
 
 from . import _native as _native
 from ._native import alamouti_encoder as alamouti_encoder

@@ -22,6 +22,7 @@ public:
                  std::vector<double> received_powers,
                  std::vector<double> thetas);
 
+    //! The number of messages on `paths` that were ignored for their form.
     std::uint64_t malformed() const { return d_malformed; }
 
 private:

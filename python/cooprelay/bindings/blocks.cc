@@ -210,7 +210,7 @@ void bind_destination(py::module& module)
             return gnuradio::make_block_sptr<power_loader>(
                 format, window, std::move(learn), received_powers, thetas);
         }))
-        .def("malformed", &power_loader::malformed, feedback_selector_malformed_doc);
+        .def("malformed", &power_loader::malformed, power_loader_malformed_doc);
 
     block_class<combiner>(module, "combiner", combiner_doc)
         .def(py::init(leniently(&combiner::make)),

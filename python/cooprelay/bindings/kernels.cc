@@ -99,10 +99,9 @@ void bind_frame_format(py::module& module)
                 const py::module digital = py::module::import("gnuradio.digital");
                 const py::object as_given = digital.attr("constellation").attr("NO_NORMALIZATION");
                 return digital.attr("constellation_calcdist")(
-                    format.points(), py::list(), 1, 1, as_given);
+                    format.constellation(), py::list(), 1, 1, as_given);
             },
-            "Our points and labels as a gr-digital constellation, for stock blocks such as the\n"
-            "Constellation Decoder. The stock constellations label their points otherwise.")
+            frame_format_constellation_doc)
         .def("__repr__", [](const frame_format& format) {
             return py::str("<{} relays, {}, {} {} symbols>")
                 .format(format.relays(),

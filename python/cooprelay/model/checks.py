@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Rules for settings. Each takes a name and a value, and returns the value in standard form."""
 
-import dataclasses
 import datetime
 import difflib
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -15,6 +14,16 @@ from ..errors import InputError
 from .ranges import range_hint
 
 Check = Callable[[str, Any], Any]
+
+
+def stating(rule: str, check: Check) -> Check:
+    """`check`, with the values that it takes in words, for help() and the manual."""
+    vars(check)["rule"] = rule
+    return check
+
+
+def rule_of(check: Check) -> str:
+    return getattr(check, "rule", "")
 
 
 def refuse(name: str, rule: str, value: Any, hint: str = "") -> NoReturn:
@@ -38,6 +47,11 @@ def _quoted_number_hint(value: Any) -> str:
     return f"Write {value.strip().replace(',', '.')}, without quotes."
 
 
+def _short(value: float) -> str:
+    """As a scenario file would have it: 1e6, not 1e+06."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:g}")
+
+
 def _is_real(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
@@ -48,7 +62,7 @@ def integer(low: int, high: int) -> Check:
             refuse(name, f"a whole number from {low} to {high}", value, _quoted_number_hint(value))
         return int(value)
 
-    return check
+    return stating(f"whole, {_short(low)} to {_short(high)}", check)
 
 
 def number(low: float, high: float) -> Check:
@@ -57,7 +71,7 @@ def number(low: float, high: float) -> Check:
             refuse(name, f"a number from {low:g} to {high:g}", value, _quoted_number_hint(value))
         return float(value)
 
-    return check
+    return stating(f"{_short(low)} to {_short(high)}", check)
 
 
 def complex_number(largest: float) -> Check:
@@ -73,7 +87,7 @@ def complex_number(largest: float) -> Check:
             refuse(name, rule, value)
         return parsed
 
-    return check
+    return stating(f"complex, up to {_short(largest)} in size", check)
 
 
 def _python_spelling(written: str) -> str:
@@ -89,7 +103,7 @@ def choice(*choices: str) -> Check:
             refuse(name, "one of " + ", ".join(choices), value, suggestion(word, choices))
         return word
 
-    return check
+    return stating(", ".join(f"`{each}`" for each in choices), check)
 
 
 def text(name: str, value: Any) -> str:
@@ -110,7 +124,7 @@ def one_or_many(each: Check, longest: int) -> Check:
             refuse(name, f"one value or a list of 1 to {longest}", value)
         return tuple(each(f"{name} (entry {place})", entry) for place, entry in enumerate(value, 1))
 
-    return check
+    return stating(rule_of(each), check)
 
 
 def require_length(name: str, value: Any, relays: int) -> None:
@@ -124,52 +138,5 @@ def require_length(name: str, value: Any, relays: int) -> None:
     refuse(name, f"one value, or a list of {relays} (one a relay)", value, hint)
 
 
-def setting(check: Check, default: Any = dataclasses.MISSING) -> Any:
-    """A dataclass field that `check_settings` checks. None passes where it is the default."""
-    return dataclasses.field(default=default, metadata={"check": check})
-
-
-def check_settings(settings: Any, prefix: str = "") -> None:
-    for field in dataclasses.fields(settings):
-        value = getattr(settings, field.name)
-        if value is not None or field.default is not None:
-            checked = field.metadata["check"](prefix + field.name, value)
-            object.__setattr__(settings, field.name, checked)
-
-
-def from_keys(kind: type, keys: Mapping[str, Any], prefix: str = "") -> Any:
-    """Build the dataclass `kind` from keys in any letter case, refusing unknown ones."""
-    fields = {field.name: field for field in dataclasses.fields(kind)}
-    values: dict[str, Any] = {}
-    for written, value in keys.items():
-        key = str(written).strip().lower().replace("-", "_")
-        if key not in fields:
-            hint = suggestion(key, fields) or f"The keys here are {', '.join(fields)}."
-            # A key this close to one of the table's is a slip of the pen, and in its right place.
-            if prefix and not difflib.get_close_matches(key, fields, cutoff=0.85):
-                hint += " A key of the whole scenario must stand above the first [table]."
-            raise InputError(f"unknown key '{prefix}{written}'. {hint}")
-        if key in values:
-            raise InputError(f"key '{prefix}{key}' is given twice. Remove one.")
-        values[key] = value
-    for key, field in fields.items():
-        if field.default is dataclasses.MISSING and key not in values:
-            raise InputError(f"key '{prefix}{key}' is required")
-    return kind(**values)
-
-
-def table(kind: type) -> Check:
-    def check(name: str, value: Any) -> Any:
-        if isinstance(value, kind):
-            value = vars(value)
-        if not isinstance(value, Mapping):
-            refuse(name, f"a table, headed [{name}]", value)
-        settings = from_keys(kind, value, f"{name}.")
-        check_settings(settings, f"{name}.")
-        return settings
-
-    return check
-
-
-check_seed = integer(0, 2**63 - 1)
+check_seed = stating("whole, from 0", integer(0, 2**63 - 1))
 probability = number(0, 1)

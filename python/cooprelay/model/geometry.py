@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Link statistics from where the relays stand."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from . import checks
-from .checks import number, refuse, setting
+from . import reasons as why
+from .checks import number, refuse
 from .network import Hop
 from .seeds import derive_seed
+from .settings import setting, settings_table
 
 SOURCE, DESTINATION = -1 + 0j, 1 + 0j
 LARGEST_GAIN = 1e6
@@ -26,26 +27,36 @@ def _positions(name: str, value: Any) -> tuple[tuple[float, float], ...]:
     return tuple((coordinate(name, x), coordinate(name, y)) for x, y in value)
 
 
-@dataclass(frozen=True)
+@settings_table
 class Geometry:
     """A scenario's `geometry`: the links' statistics, from where the relays stand.
 
     The source is at (-1, 0) and the destination at (1, 0). A link of length 1 has power 1.
-
-    Attributes:
-        positions: One [x, y] for each relay. None draws them at random.
-        disc_radius: Of the disc about (0, 0) from which they are drawn, uniformly. None is 0.5.
-        seed: Fixes that draw alone; the scenario's seed does not move the relays.
-        path_loss_exponent: A link of length d has the mean power d^-exponent. From 0 to 8.
-        rice_factor: Every link's power in the line of sight over its scattered power, linear. 0 is
-            Rayleigh fading.
     """
 
-    positions: tuple[tuple[float, float], ...] | None = setting(_positions, None)
-    disc_radius: float | None = setting(number(0, 1000), None)
-    seed: int = setting(checks.check_seed, 0)
-    path_loss_exponent: float = setting(number(0, 8), 3.0)
-    rice_factor: float = setting(number(0, 1e6), 0.0)
+    positions: tuple[tuple[float, float], ...] | None = setting(
+        _positions, "One `[x, y]` for each relay. Left out, they are drawn at random.", default=None
+    )
+    disc_radius: float | None = setting(
+        number(0, 1000),
+        "Of the disc about (0, 0) from which they are drawn, uniformly. Left out, it is 0.5.",
+        default=None,
+    )
+    seed: int = setting(
+        checks.check_seed,
+        "Fixes that draw alone. The scenario's seed does not move the relays.",
+        default=0,
+        unused=(why.PLACED,),
+    )
+    path_loss_exponent: float = setting(
+        number(0, 8), "A link of length d has the mean power 1 / d^exponent.", default=3.0
+    )
+    rice_factor: float = setting(
+        number(0, 1e6),
+        "Every link's power in the line of sight over its scattered power, linear. 0 is Rayleigh "
+        "fading.",
+        default=0.0,
+    )
 
     def check(self, relays: int) -> None:
         if self.positions is not None and self.disc_radius is not None:

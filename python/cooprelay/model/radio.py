@@ -2,10 +2,21 @@
 """The scenario's [radio] and [testbed] tables."""
 
 import dataclasses
-from dataclasses import dataclass
 from typing import Any
 
-from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table, text
+from . import reasons as why
+from .checks import (
+    choice,
+    integer,
+    number,
+    one_or_many,
+    probability,
+    refuse,
+    rule_of,
+    stating,
+    text,
+)
+from .settings import setting, settings_table, table
 
 MODELS = ("generic", "b200", "n210-sbx", "x310-ubx", "n310")
 _gain = number(0, 100)
@@ -24,29 +35,37 @@ def _gain_or_unset(name: str, value: Any) -> float:
     return value if isinstance(value, UnsetGain) else _gain(name, value)
 
 
-@dataclass(frozen=True)
+@settings_table
 class Node:
-    """One radio of a scenario. What is None comes from the `radio` table's key of that name.
+    """One radio of a scenario. What is None comes from the `radio` table's key of that name."""
 
-    Attributes:
-        device: Its UHD address, such as "type=b200,serial=…" or "type=x300,addr=…".
-        tx_gain: The transmit gain in dB, within the radio's range.
-        rx_gain: The receive gain in dB, within the radio's range.
-        tx_antenna: UHD's name of the port that sends, such as "TX/RX".
-        rx_antenna: UHD's name of the port that receives, such as "RX2".
-        clock_source: "internal", "external", "gpsdo" or "mimo".
-        delay: From receiving to sending, in samples, as `cooprelay node calibrate` measures it.
-        subdev: UHD's name of the slot and channel, such as "B:0".
-    """
-
-    device: str | None = setting(text, None)
-    tx_gain: float | None = setting(_gain, None)
-    rx_gain: float | None = setting(_gain, None)
-    tx_antenna: str | None = setting(text, None)
-    rx_antenna: str | None = setting(text, None)
-    clock_source: str | None = setting(_clock_source, None)
-    delay: float | None = setting(_delay, None)
-    subdev: str | None = setting(text, None)
+    device: str | None = setting(
+        text,
+        "A UHD address with a `type`, such as `type=b200,serial=…`, and on Ethernet an `addr`. "
+        "`--device` replaces it.",
+        default=None,
+    )
+    tx_gain: float | None = setting(
+        _gain, "Takes the place of `radio.tx_gain` for this node.", default=None
+    )
+    rx_gain: float | None = setting(
+        _gain, "Takes the place of `radio.rx_gain` for this node.", default=None
+    )
+    tx_antenna: str | None = setting(
+        text, "Takes the place of `radio.tx_antenna` for this node.", default=None
+    )
+    rx_antenna: str | None = setting(
+        text, "Takes the place of `radio.rx_antenna` for this node.", default=None
+    )
+    clock_source: str | None = setting(
+        _clock_source, "Takes the place of `radio.clock_source` for this node.", default=None
+    )
+    delay: float | None = setting(
+        _delay, "Takes the place of `radio.delay` for this node.", default=None
+    )
+    subdev: str | None = setting(
+        text, "Takes the place of `radio.subdev` for this node.", default=None
+    )
 
 
 def _nodes(name: str, value: Any) -> tuple[Node, ...]:
@@ -55,59 +74,132 @@ def _nodes(name: str, value: Any) -> tuple[Node, ...]:
     return tuple(table(Node)(name, entry) for entry in value)
 
 
-@dataclass(frozen=True)
+@settings_table
 class Radio:
-    """A scenario's `radio` table: the settings of real or virtual radios.
+    """A scenario's `radio` table: the settings of real or virtual radios."""
 
-    Attributes:
-        frequency: The carrier in Hz, from 50e6 to 6e9.
-        sample_rate: Samples a second, from 1e5 to 1e8. Every radio must give exactly this rate.
-        samples_per_symbol: The oversampling of the pulses, from 2 to 8.
-        turnaround: Seconds from a source burst to its relaying. Raise it if bursts are late.
-        sync: "free" takes time and carrier from the source's bursts, and "shared" from a common 10
-            MHz and PPS.
-        tolerance_ppm: The oscillators' greatest error, in parts in a million.
-        level: The bursts' RMS amplitude as a share of full scale, up to 0.5.
-        feedback_address: The destination's "tcp://IP:PORT" or "ipc://PATH", for feedback by LAN.
-        key_file: A file of at least 16 secret bytes, which authenticates the feedback. Any address
-            but loopback needs one.
-        patience: Seconds without progress after which the source gives up on a file.
-        tx_gain: The transmit gain in dB. Left out, it reads as 30, but each model uses its own.
-        rx_gain: The receive gain in dB. Left out, it reads as 30, but each model uses its own.
-        tx_antenna: UHD's name of the port that sends.
-        rx_antenna: UHD's name of the port that receives.
-        clock_source: "internal", "external", "gpsdo" or "mimo". None is "external" if sync is
-            "shared", and otherwise "internal".
-        delay: From receiving to sending, in samples, as `cooprelay node calibrate` measures it.
-        source: The source's device, and where it differs from these keys: see
-            `help(Scenario.radio.source)`.
-        relays: The same for the relays, as a list with one table each.
-        destination: The same for the destination.
-        subdev: UHD's name of the slot and channel, such as "B:0". None is the first.
-        feedback: How the feedback travels: "lan" or "air".
-    """
-
-    frequency: float = setting(number(50e6, 6e9), 915e6)
-    sample_rate: int = setting(integer(100_000, 100_000_000), 1_000_000)
-    samples_per_symbol: int = setting(integer(2, 8), 4)
-    turnaround: float = setting(number(0, 1), 0.01)
-    sync: str = setting(choice("free", "shared"), "free")
-    tolerance_ppm: float = setting(number(0, 100), 2.5)
-    level: float = setting(number(0.001, 0.5), 0.15)
-    feedback_address: str = setting(text, "tcp://127.0.0.1:5757")
-    key_file: str = setting(text, "")
-    patience: float = setting(number(0.1, 1e6), 30.0)
-    tx_gain: float = setting(_gain_or_unset, UnsetGain(30))
-    rx_gain: float = setting(_gain_or_unset, UnsetGain(30))
-    tx_antenna: str = setting(text, "TX/RX")
-    rx_antenna: str = setting(text, "RX2")
-    clock_source: str | None = setting(_clock_source, None)
-    delay: float = setting(_delay, 0.0)
-    source: Node = setting(table(Node), Node())
-    relays: tuple[Node, ...] = setting(_nodes, ())
-    destination: Node = setting(table(Node), Node())
-    subdev: str | None = setting(text, None)
-    feedback: str = setting(choice("lan", "air"), "lan")
+    frequency: float = setting(
+        number(50e6, 6e9), "The carrier, in Hz.", default=915e6, topic="The signal"
+    )
+    sample_rate: int = setting(
+        integer(100_000, 100_000_000),
+        "Samples a second. Every radio must give exactly this rate.",
+        default=1_000_000,
+        topic="The signal",
+    )
+    samples_per_symbol: int = setting(
+        integer(2, 8), "The oversampling of the pulses.", default=4, topic="The signal"
+    )
+    turnaround: float = setting(
+        number(0, 1),
+        "Seconds from a source burst to its relaying, rounded up to a slot. It must cover a burst "
+        "and the host's latency, so raise it if bursts are late.",
+        default=0.01,
+        topic="The signal",
+    )
+    sync: str = setting(
+        choice("free", "shared"),
+        "[Where time and carrier come from](lab.md#two-ways-to-synchronise): the source's bursts "
+        "if `free`, and a common 10 MHz and PPS if `shared`.",
+        default="free",
+        topic="The signal",
+    )
+    tolerance_ppm: float = setting(
+        number(0, 100),
+        "How far each oscillator may be off, in parts per million. The carrier offset that this "
+        "allows must stay under a tenth of the symbol rate.",
+        default=2.5,
+        topic="The signal",
+    )
+    level: float = setting(
+        number(0.001, 0.5),
+        "The RMS amplitude of the bursts, as a share of full scale.",
+        default=0.15,
+        topic="The signal",
+    )
+    feedback_address: str = setting(
+        text,
+        "The destination's `tcp://IPV4:PORT` or `ipc://PATH`, for feedback over a LAN.",
+        default="tcp://127.0.0.1:5757",
+        unused=(why.OVER_THE_AIR, why.PRIVATE_SIDE_CHANNEL),
+        topic="Feedback",
+    )
+    key_file: str = setting(
+        text,
+        "A file of at least 16 secret bytes, the same at all nodes, by which they recognise true "
+        "feedback. Any address but loopback needs one.",
+        default="",
+        unused=(why.PRIVATE_SIDE_CHANNEL,),
+        topic="Feedback",
+    )
+    patience: float = setting(
+        number(0.1, 1e6),
+        "Seconds without progress after which the source gives up on a file.",
+        default=30.0,
+        topic="Feedback",
+    )
+    tx_gain: float = setting(
+        stating(rule_of(_gain), _gain_or_unset),
+        "The transmit gain in dB, within the radio's range. Left out, it reads as 30, but [each "
+        "model uses its own](lab.md#2-name-the-radios).",
+        default=UnsetGain(30),
+        topic="Each radio",
+    )
+    rx_gain: float = setting(
+        stating(rule_of(_gain), _gain_or_unset),
+        "The receive gain in dB, likewise.",
+        default=UnsetGain(30),
+        topic="Each radio",
+    )
+    tx_antenna: str = setting(
+        text, "UHD's name of the port that sends.", default="TX/RX", topic="Each radio"
+    )
+    rx_antenna: str = setting(
+        text, "UHD's name of the port that receives.", default="RX2", topic="Each radio"
+    )
+    clock_source: str | None = setting(
+        _clock_source,
+        "Left out, it is `external` if `sync` is `shared`, and otherwise `internal`. With `shared` "
+        "it is the time source too.",
+        default=None,
+        topic="Each radio",
+    )
+    delay: float = setting(
+        _delay,
+        "The radio's delay from receiving to sending, in samples, as "
+        "[calibration](lab.md#5-calibrate) measures it.",
+        default=0.0,
+        topic="Each radio",
+    )
+    source: Node = setting(
+        table(Node),
+        "A table with the source's `device`, and with what differs at that radio: see "
+        "`help(Scenario.radio.source)`.",
+        default=Node(),
+        topic="Nodes",
+    )
+    relays: tuple[Node, ...] = setting(
+        _nodes,
+        "The same for the relays, as one `[[radio.relays]]` each.",
+        default=(),
+        topic="Nodes",
+    )
+    destination: Node = setting(
+        table(Node), "The same for the destination.", default=Node(), topic="Nodes"
+    )
+    subdev: str | None = setting(
+        text,
+        "UHD's name of the slot and channel, such as `B:0`. Left out, it is the first.",
+        default=None,
+        topic="Each radio",
+    )
+    feedback: str = setting(
+        choice("lan", "air"),
+        "How the feedback travels: over a LAN, or [over the "
+        "air](over-the-air.md#feedback-over-the-air).",
+        default="lan",
+        topic="Feedback",
+    )
 
     def node(self, name: str) -> Node:
         """Of "source", "relayN" or "destination", with the defaults that need no radio."""
@@ -122,72 +214,184 @@ class Radio:
         return dataclasses.replace(own, **missing)
 
 
-@dataclass(frozen=True)
+@settings_table
 class Testbed:
     """A scenario's `testbed` table: the flaws of the virtual radios and their air.
 
     The nodes never read it. "Per relay" means one value for all, or a list with one each.
-
-    Attributes:
-        slowdown: Real time over radio time. Raise it if a slow machine makes bursts late.
-        ppm: The oscillators' greatest error at the start, in parts in a million.
-        doppler: The greatest Doppler shift in Hz, with Clarke's spectrum.
-        delay_spread: Each link's delay is random up to this many seconds.
-        delay: Per relay: its true delay from receiving to sending, in samples.
-        direct_gain: The mean power gain, linear, from the source straight to the destination.
-        phase_jitter: Of the synthesiser, in degrees RMS.
-        linewidth: Of a random walk of the synthesiser's phase, in Hz.
-        dc_offset: As a share of full scale at a receiver, and of the level at a transmitter.
-        adc_bits: The resolution of the converters, from 4 to 16.
-        overflow_rate: Forced gaps in the samples a second, at each receiver.
-        late_rate: The share of bursts that are made late.
-        model: Per relay: "generic", "b200", "n210-sbx", "x310-ubx" or "n310". The source and the
-            destination take the first.
-        oscillator: How phase and frequency wander: as an "n200", a "poor-tcxo", or "ideal".
-        warm_up_ppm: The greatest drift as a radio warms up, in parts in a million.
-        own_burst_db: How far a radio hears its own bursts above the wanted signal, in dB.
-        carrier_leakage_db: A transmitter's DC in dB against its burst. None uses dc_offset.
-        image_db: The mirror image from IQ imbalance, in dB against the burst.
-        cut_tail: The samples that are lost from a burst's end.
-        settling: The seconds over which a burst's start fades in.
-        receive_packet: The seconds of samples that reach the host at once.
-        transmit_notice: Per relay: the seconds by which a packet must reach the radio early.
-        underflow_rate: The share of bursts that run dry after their first packet.
-        mistuning: Per relay: the Hz by which it is tuned wrongly.
-        multipath: The RMS delay spread within a link, in seconds.
-        interferer_share: The share of the time in which another transmitter uses the band.
-        interferer_db: Its power at each radio, in dB above the wanted signal.
-        packet_loss_rate: The share of bursts that lose a packet on its way to the radio.
     """
 
-    slowdown: float = setting(number(1, 1000), 1.0)
-    ppm: float = setting(number(0, 100), 2.5)
-    doppler: float = setting(number(0, 1000), 1.0)
-    delay_spread: float = setting(number(0, 1e-4), 2e-7)
-    delay: float | tuple[float, ...] = setting(one_or_many(number(0, 1000), 64), 0.0)
-    direct_gain: float = setting(number(0, 1e6), 0.0)
-    phase_jitter: float = setting(number(0, 90), 1.0)
-    linewidth: float = setting(number(0, 1000), 0.01)
-    dc_offset: float = setting(number(0, 0.5), 0.005)
-    adc_bits: int = setting(integer(4, 16), 12)
-    overflow_rate: float = setting(number(0, 1000), 0.0)
-    late_rate: float = setting(probability, 0.0)
-    model: str | tuple[str, ...] = setting(one_or_many(choice(*MODELS), 64), "generic")
-    oscillator: str = setting(choice("n200", "poor-tcxo", "ideal"), "n200")
-    warm_up_ppm: float = setting(number(0, 100), 0.2)
-    own_burst_db: float = setting(number(-100, 80), 30.0)
-    carrier_leakage_db: float | None = setting(number(-200, 0), None)
-    image_db: float = setting(number(-200, 0), -35.0)
-    cut_tail: int = setting(integer(0, 1000), 21)
-    settling: float = setting(number(0, 1e-3), 5e-6)
-    receive_packet: float = setting(number(1e-5, 0.02), 2e-3)
-    transmit_notice: float | tuple[float, ...] = setting(one_or_many(number(0, 1), 64), 1e-3)
-    underflow_rate: float = setting(probability, 0.0)
-    mistuning: float | tuple[float, ...] = setting(one_or_many(number(-1e9, 1e9), 64), 0.0)
-    multipath: float = setting(number(0, 1e-4), 0.0)
-    interferer_share: float = setting(probability, 0.0)
-    interferer_db: float = setting(number(-100, 80), 10.0)
-    packet_loss_rate: float = setting(probability, 0.0)
+    slowdown: float = setting(
+        number(1, 1000),
+        "The real seconds that one simulated second takes. Raise it if a slow machine makes bursts "
+        "late. The summary gives the factor reached.",
+        default=1.0,
+    )
+    ppm: float = setting(
+        number(0, 100),
+        "The error at the start, in parts per million. It moves the carrier and the sample clock "
+        "together. The source has +`ppm`, relay 1 and the destination −`ppm`, and the rest are "
+        "random between.",
+        default=2.5,
+        topic="Oscillators",
+    )
+    doppler: float = setting(
+        number(0, 1000),
+        "The greatest Doppler shift in Hz, with Clarke's spectrum. A link of `variance` 0 is "
+        "static.",
+        default=1.0,
+        topic="The air",
+    )
+    delay_spread: float = setting(
+        number(0, 1e-4),
+        "Each link's delay is random up to this many seconds.",
+        default=2e-7,
+        topic="The air",
+    )
+    delay: float | tuple[float, ...] = setting(
+        one_or_many(number(0, 1000), 64),
+        "Per relay: its true delay from receiving to sending, in samples.",
+        default=0.0,
+        topic="Front ends",
+    )
+    direct_gain: float = setting(
+        number(0, 1e6),
+        "The mean power gain, linear, of a link from the source straight to the destination.",
+        default=0.0,
+        topic="The air",
+    )
+    phase_jitter: float = setting(
+        number(0, 90),
+        "The synthesiser's phase jitter, in degrees RMS.",
+        default=1.0,
+        topic="Oscillators",
+    )
+    linewidth: float = setting(
+        number(0, 1000),
+        "A further random walk of the synthesiser's phase, given as its linewidth in Hz.",
+        default=0.01,
+        topic="Oscillators",
+    )
+    dc_offset: float = setting(
+        number(0, 0.5),
+        "At a receiver as a share of full scale, and at a transmitter as a share of the burst's "
+        "level.",
+        default=0.005,
+        topic="Front ends",
+    )
+    adc_bits: int = setting(
+        integer(4, 16), "The resolution of the receiver.", default=12, topic="Front ends"
+    )
+    overflow_rate: float = setting(
+        number(0, 1000),
+        "Forced overflows a second, at each receiver.",
+        default=0.0,
+        topic="Transport",
+    )
+    late_rate: float = setting(
+        probability, "The share of bursts that are made late.", default=0.0, topic="Transport"
+    )
+    model: str | tuple[str, ...] = setting(
+        one_or_many(choice(*MODELS), 64),
+        "Per relay: [the kind of radio](testbed.md#models). The source and the destination take "
+        "the first of a list.",
+        default="generic",
+    )
+    oscillator: str = setting(
+        choice("n200", "poor-tcxo", "ideal"),
+        "How much phase and frequency wander at random: as in a USRP N200, as in a poor TCXO, or "
+        "not at all. The wander grows in proportion to the carrier.",
+        default="n200",
+        topic="Oscillators",
+    )
+    warm_up_ppm: float = setting(
+        number(0, 100),
+        "Each oscillator drifts by half to all of this, with a time constant of a minute. An "
+        "external reference has no error, walk or drift.",
+        default=0.2,
+        topic="Oscillators",
+    )
+    own_burst_db: float = setting(
+        number(-100, 80),
+        "A radio hears its own bursts this far above the signal that it listens for.",
+        default=30.0,
+        topic="Front ends",
+    )
+    carrier_leakage_db: float | None = setting(
+        number(-200, 0),
+        "A transmitter's DC in dB against its burst, in place of `dc_offset`.",
+        default=None,
+        topic="Front ends",
+    )
+    image_db: float = setting(
+        number(-200, 0),
+        "The mirror image from IQ imbalance, on sending and on receiving, in dB against the burst.",
+        default=-35.0,
+        topic="Front ends",
+    )
+    cut_tail: int = setting(
+        integer(0, 1000),
+        "The samples that are lost from a burst's end.",
+        default=21,
+        topic="Front ends",
+    )
+    settling: float = setting(
+        number(0, 1e-3),
+        "The seconds over which a burst's start fades in.",
+        default=5e-6,
+        topic="Front ends",
+    )
+    receive_packet: float = setting(
+        number(1e-5, 0.02),
+        "The seconds of samples that reach the host at once.",
+        default=2e-3,
+        topic="Transport",
+    )
+    transmit_notice: float | tuple[float, ...] = setting(
+        one_or_many(number(0, 1), 64),
+        "Per relay: the seconds by which a packet must reach the radio before its time.",
+        default=1e-3,
+        topic="Transport",
+    )
+    underflow_rate: float = setting(
+        probability,
+        "The share of bursts whose samples run out after their first packet.",
+        default=0.0,
+        topic="Transport",
+    )
+    mistuning: float | tuple[float, ...] = setting(
+        one_or_many(number(-1e9, 1e9), 64),
+        "Per relay: the Hz by which it is tuned wrongly.",
+        default=0.0,
+        topic="Oscillators",
+    )
+    multipath: float = setting(
+        number(0, 1e-4),
+        "The RMS delay spread within a link, in seconds. Its scattered power arrives as five "
+        "echoes that fall off exponentially and fade apart.",
+        default=0.0,
+        unused=(why.NO_SCATTER,),
+        topic="The air",
+    )
+    interferer_share: float = setting(
+        probability,
+        "The share of the time in which another transmitter sends FSK bursts of 1 to 9 ms in our "
+        "band.",
+        default=0.0,
+        topic="The air",
+    )
+    interferer_db: float = setting(
+        number(-100, 80),
+        "Its power at each radio, in dB above the wanted signal.",
+        default=10.0,
+        topic="The air",
+    )
+    packet_loss_rate: float = setting(
+        probability,
+        "The share of bursts that lose a packet on its way to the radio.",
+        default=0.0,
+        topic="Transport",
+    )
 
 
 def node_names(relays: int) -> list[str]:

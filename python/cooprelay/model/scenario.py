@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario: every setting of a network, checked. docs/scenarios.md lists the keys."""
+"""A scenario: every setting of a network, checked."""
 
 import dataclasses
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import _native
 from ..errors import InputError
 from . import checks
-from .checks import choice, integer, number, one_or_many, probability, refuse, setting, table
+from . import reasons as why
+from .checks import choice, integer, number, one_or_many, probability, refuse, rule_of, stating
 from .geometry import DESTINATION, SOURCE, Geometry
 from .network import Hop, Network, linear
 from .radio import Radio, Testbed
 from .schemes import SCHEMES, Scheme
+from .settings import Converted, check_settings, setting, settings_table, table
 from .traces import Trace, load_trace
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
@@ -56,160 +57,288 @@ def _powers(name: str, value: Any) -> tuple[float, ...]:
     return powers if isinstance(powers, tuple) else (powers,)
 
 
-@dataclass(frozen=True)
+@settings_table
 class Links:
-    """A scenario's `source_links` or `destination_links`: the complex Gaussian gains of one hop.
+    """A scenario's `source_links` or `destination_links`: the complex Gaussian gains of one hop."""
 
-    Attributes:
-        mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
-        variance: Of the gain: one value for all relays, or one each. 0 is a fixed gain.
-    """
-
-    mean: complex | tuple[complex, ...] = setting(_per_relay(checks.complex_number(1e3)), 0j)
-    variance: float | tuple[float, ...] = setting(_per_relay(number(0, 1e6)), 1.0)
+    mean: complex | tuple[complex, ...] = setting(
+        _per_relay(checks.complex_number(1e3)),
+        "Per relay: the mean of the complex gain, which is its line of sight. 0 is Rayleigh "
+        "fading. In a file, a complex number stands in quotes.",
+        default=0j,
+    )
+    variance: float | tuple[float, ...] = setting(
+        _per_relay(number(0, 1e6)),
+        "Per relay: the variance of the gain, which is its scattered power. 0 is a fixed gain.",
+        default=1.0,
+    )
 
     def hop(self, relays: int) -> Hop:
         return Hop(np.full(relays, self.mean), np.full(relays, self.variance))
 
 
-@dataclass(frozen=True)
+@settings_table
 class Scenario:
     """Every setting of a network: the keys of a scenario file, as keyword arguments.
 
     For example, `Scenario(relays=4, scheme="alamouti", power_db=[10, 20])`. Give the file's tables
     as dicts. A scenario never changes: read its keys as attributes, and use `replace`. "Per relay"
     means one value for all, or a list with one each. A weight is the sign or phase that the
-    destination feeds back to a relay, or to an Alamouti pair.
-
-    Args:
-        relays: Their number, from 1 to 64.
-        scheme: "single" (a weight for each relay), "alamouti" (one for each pair), or the same
-            without channel estimates: "differential", "differential-alamouti". For comparison,
-            `ber` also has "best-relay", "differential-best-relay", "codebook",
-            "optimal-beamforming" (unlimited feedback), and two codes for four relays without
-            feedback: "quasi-orthogonal" and "sp2".
-        selector: How to choose the weights: "exact" (optimal and fast), "exhaustive" (tries every
-            choice), "sdr" (a semidefinite relaxation; signs only), "greedy" (one relay after
-            another), "none" (all +1), or your own function, as for `select_phases`. A differential
-            scheme tries one sign after another for any but "none"; that may also be named "probe".
-        modulation: "bpsk", "qpsk", "8psk" or "16qam", all Gray-mapped.
-        csi: What the destination knows of the channels: "estimated" from pilots, or "perfect".
-        power_db: The total power of the source and all relays, in dB over a receiver's noise, from
-            -60 to 80. One value, or a list with one for each point of a curve.
-        source_share: The source's share of the total power, between 0 and 1.
-        relay_shares: Per relay: its share of the total power. None splits the rest equally.
-        theta: Per relay: a factor on its amplitude, from 0 to 1.
-        loading: "none", or a method of `power_loading`, which then chooses theta at each power.
-        theta_min: The least theta that loading may choose, from 0 to 1.
-        relay_power: For the best-relay schemes: the chosen relay spends its "own" share, or the
-            "pooled" shares of all relays.
-        codebook_bits: For the scheme "codebook": the feedback bits in all, from 1 to 6.
-        feedback_error: The chance that one fed-back bit flips, such as 0.01.
-        feedback_loss: The chance that a whole feedback message is lost. The relays then keep their
-            weights.
-        feedback_delay: How many frames old the feedback is when it is used, up to 10000. Give
-            correlation or doppler_per_frame with it, or old feedback knows nothing of the fades.
-        correlation: Of each link's gain between consecutive frames, from 0 (independent) to 1.
-        payload_symbols: The data symbols in a frame, from 2 to 100000. One fade lasts a frame.
-        sounding_symbols: The known symbols from which the destination chooses the weights. None
-            suits the number of relays: see `frame_format`.
-        pilot_symbols: The known symbols from which it equalises the payload. None is 16, or 32 for
-            pairs.
-        seed: Fixes the fades, the noise and the data: a whole number from 0.
-        label: Its name in tables and plots.
-        source_links: The complex Gaussian gains from the source to the relays: a dict with `mean`
-            (0 is Rayleigh fading) and `variance` (by default 1), each per relay.
-        destination_links: The same for the gains from the relays to the destination.
-        geometry: Sets both hops from where the relays stand instead: a dict with any of
-            `positions`, `disc_radius`, `seed`, `path_loss_exponent` and `rice_factor`.
-            `help(Scenario(4, geometry={}).geometry)` explains them.
-        radio: The settings of real or virtual radios: see `help(Scenario.radio)`.
-        testbed: The flaws of the virtual radios: see `help(Scenario.testbed)`.
-        phase_bits: The feedback bits for each relay or pair, from 1 to 4. One bit is a sign, and B
-            bits choose among 2^B phases. For "single" and "alamouti".
-        doppler_per_frame: Gives Clarke's fading in place of the correlation: the greatest Doppler
-            shift in Hz times a frame's length in seconds, from 0 to 0.5. A walk at 915 MHz with
-            frames of 4 ms is 0.015.
-        predictor: "linear" chooses the weights for the channels that it expects when they are used.
-            None means "none" in simulation, and "linear" on radios.
-        channel_file: Measured gains in place of random ones: a .npz or .mat file with the complex
-            arrays `source` and `destination`, each shaped (frames, relays).
-
-    Raises:
-        ValueError: With the key, its rule and its value.
+    destination feeds back to a relay, or to an Alamouti pair. A bad value raises a ValueError, with
+    the key and its rule.
     """
 
-    relays: int = setting(integer(1, _native.MAX_RELAYS))
-    scheme: str = setting(choice(*SCHEMES), "single")
-    selector: str | Rule = setting(_selector, "exact")
-    modulation: str = setting(choice("bpsk", "qpsk", "8psk", "16qam"), "qpsk")
-    csi: str = setting(choice("estimated", "perfect"), "estimated")
-    power_db: tuple[float, ...] = setting(_powers, (10.0, 15.0, 20.0, 25.0))
-    source_share: float = setting(number(1e-9, 1), 0.5)
-    relay_shares: float | tuple[float, ...] | None = setting(_per_relay(probability), None)
-    theta: float | tuple[float, ...] = setting(_per_relay(probability), 1.0)
-    loading: str = setting(choice("none", *LOADING_METHODS), "none")
-    theta_min: float = setting(probability, 0.1)
-    relay_power: str = setting(choice("own", "pooled"), "own")
-    codebook_bits: int = setting(integer(1, 6), 3)
-    feedback_error: float = setting(probability, 0.0)
-    feedback_loss: float = setting(probability, 0.0)
-    feedback_delay: int = setting(integer(0, 10_000), 0)
-    correlation: float = setting(probability, 0.0)
-    payload_symbols: int = setting(integer(2, _native.MAX_PAYLOAD_SYMBOLS), 256)
-    sounding_symbols: int | None = setting(integer(1, 16_384), None)
-    pilot_symbols: int | None = setting(integer(1, 16_384), None)
-    seed: int = setting(checks.check_seed, 0)
-    label: str = setting(checks.text, "")
-    source_links: Links = setting(table(Links), Links())
-    destination_links: Links = setting(table(Links), Links())
-    geometry: Geometry | None = setting(table(Geometry), None)
-    radio: Radio = setting(table(Radio), Radio())
-    testbed: Testbed = setting(table(Testbed), Testbed())
-    phase_bits: int = setting(integer(1, _native.MAX_PHASE_BITS), 1)
-    doppler_per_frame: float | None = setting(number(0, 0.5), None)
-    predictor: str | None = setting(check_predictor, None)
-    channel_file: str | None = setting(_file_name, None)
-
-    if TYPE_CHECKING:
-        # The fields have the types that are read back. More is taken: lists, arrays and dicts.
-        def __init__(
-            self,
-            relays: int,
-            scheme: str = ...,
-            selector: str | Rule = ...,
-            modulation: str = ...,
-            csi: str = ...,
-            power_db: Reals = ...,
-            source_share: float = ...,
-            relay_shares: Reals | None = ...,
-            theta: Reals = ...,
-            loading: str = ...,
-            theta_min: float = ...,
-            relay_power: str = ...,
-            codebook_bits: int = ...,
-            feedback_error: float = ...,
-            feedback_loss: float = ...,
-            feedback_delay: int = ...,
-            correlation: float = ...,
-            payload_symbols: int = ...,
-            sounding_symbols: int | None = ...,
-            pilot_symbols: int | None = ...,
-            seed: int = ...,
-            label: str = ...,
-            source_links: Links | _Table = ...,
-            destination_links: Links | _Table = ...,
-            geometry: Geometry | _Table | None = ...,
-            radio: Radio | _Table = ...,
-            testbed: Testbed | _Table = ...,
-            phase_bits: int = ...,
-            doppler_per_frame: float | None = ...,
-            predictor: str | None = ...,
-            channel_file: str | os.PathLike[str] | None = ...,
-        ) -> None: ...
+    relays: int = setting(integer(1, _native.MAX_RELAYS), "How many relays there are.")
+    scheme: str = setting(
+        choice(*SCHEMES),
+        "How the relays send: see [the schemes](scenarios.md#schemes). The first four are the "
+        "paper's, and the rest are for comparison in `ber`.",
+        default="single",
+    )
+    selector: str | Rule = setting(
+        stating(rule_of(check_selector), _selector),
+        "[How the weights are chosen](blocks.md#selectors). In Python it may be a function of your "
+        "own, as for `select_phases`. A differential scheme tries one sign after another for any "
+        "but `none`, which may also be named `probe`.",
+        default="exact",
+        unused=(
+            why.MEAN_SNR_ONLY,
+            why.NO_SIGNS,
+            why.ONE_GROUP,
+            why.ALL_LOST,
+            why.PROBE,
+            why.EXACT_STANDS_IN,
+        ),
+        topic="Feedback",
+    )
+    modulation: str = setting(
+        choice("bpsk", "qpsk", "8psk", "16qam"),
+        "The constellation, which is Gray-mapped.",
+        default="qpsk",
+        unused=(why.MEAN_SNR_ONLY,),
+        topic="Frames",
+    )
+    csi: str = setting(
+        choice("estimated", "perfect"),
+        "What the destination knows of the channels: `estimated` from noisy pilots, or `perfect`, "
+        "as the paper assumes.",
+        default="estimated",
+        unused=(why.NOT_COHERENT,),
+        topic="Frames",
+    )
+    power_db: Converted[Reals, tuple[float, ...]] = setting(
+        stating(rule_of(check_power_db), _powers),
+        "The total power of the source and all relays, in dB over a receiver's noise. One value, "
+        "or a list of up to 1000 with one for each point of a curve. `send` and the radios use the "
+        "highest.",
+        default=(10.0, 15.0, 20.0, 25.0),
+        unused=(why.REAL_LINKS,),
+        topic="Power",
+    )
+    source_share: float = setting(
+        number(1e-9, 1),
+        "The source's share of the total power.",
+        default=0.5,
+        unused=(why.REAL_LINKS,),
+        topic="Power",
+    )
+    relay_shares: Converted[Reals, float | tuple[float, ...] | None] = setting(
+        _per_relay(probability),
+        "Per relay: its share of the total power. Left out, the rest is split equally. All shares, "
+        "the source's included, may add up to at most 1.",
+        default=None,
+        unused=(why.REAL_LINKS,),
+        topic="Power",
+    )
+    theta: Converted[Reals, float | tuple[float, ...]] = setting(
+        _per_relay(probability),
+        "Per relay: θ, a factor on its amplitude.",
+        default=1.0,
+        unused=(why.FROM_STATISTICS,),
+        topic="Power",
+    )
+    loading: str = setting(
+        choice("none", *LOADING_METHODS),
+        "A [loading method](studies.md#power-loading), which then chooses θ at each power.",
+        default="none",
+        unused=(why.METHOD_IS_AN_OPTION,),
+        topic="Power",
+    )
+    theta_min: float = setting(
+        probability,
+        "The least θ that loading may choose.",
+        default=0.1,
+        unused=(why.NO_LOADING,),
+        topic="Power",
+    )
+    relay_power: str = setting(
+        choice("own", "pooled"),
+        "For the best-relay schemes: the chosen relay spends its `own` share, or the `pooled` "
+        "shares of all relays.",
+        default="own",
+        topic="Power",
+    )
+    codebook_bits: int = setting(
+        integer(1, 6),
+        "For the scheme `codebook`: the feedback bits in all.",
+        default=3,
+        unused=(why.NO_CODEBOOK,),
+        topic="Feedback",
+    )
+    feedback_error: float = setting(
+        probability,
+        "The chance that a fed-back bit flips. Above 0, radios too hold group 0 at +1, so that "
+        "they send the bits that `ber` assumes.",
+        default=0.0,
+        unused=(
+            why.ERROR_FREE_ANALYSIS,
+            why.MEAN_SNR_ONLY,
+            why.NO_BITS,
+            why.ONE_GROUP,
+            why.ALL_LOST,
+        ),
+        topic="Feedback",
+    )
+    feedback_loss: float = setting(
+        probability,
+        "The chance that a whole feedback message is lost. The relays then keep their weights.",
+        default=0.0,
+        unused=(why.NO_FRAMES, why.ONE_GROUP, why.NO_SIGN_CHANGES),
+        topic="Feedback",
+    )
+    feedback_delay: int = setting(
+        integer(0, 10_000),
+        "How many frames old the feedback is when it is used. Give `correlation` or "
+        "`doppler_per_frame` with it, or old feedback knows nothing of the fades.",
+        default=0,
+        unused=(why.NO_FRAMES, why.ONE_GROUP, why.ALL_LOST, why.NO_SIGN_CHANGES),
+        topic="Feedback",
+    )
+    correlation: float = setting(
+        probability,
+        "Of each link's gain between consecutive frames. With 0 they are independent.",
+        default=0.0,
+        unused=(why.FADES_ON_AIR, why.NO_FRAMES, why.PROMPT_FEEDBACK),
+        topic="Links",
+    )
+    payload_symbols: int = setting(
+        integer(2, _native.MAX_PAYLOAD_SYMBOLS),
+        "The data symbols in a frame, which all meet the same fades.",
+        default=256,
+        unused=(why.NO_FRAMES,),
+        topic="Frames",
+    )
+    sounding_symbols: int | None = setting(
+        integer(1, 16_384),
+        "The known symbols from which the destination chooses the weights. Left out, it [suits the "
+        "number of relays](formats.md#the-frame).",
+        default=None,
+        unused=(why.NO_FRAMES, why.KNOWN_CHANNELS, why.NOTHING_CHOSEN),
+        topic="Frames",
+    )
+    pilot_symbols: int | None = setting(
+        integer(1, 16_384),
+        "The known symbols from which the destination equalises the payload. Left out, it is 16, "
+        "or 32 for pairs.",
+        default=None,
+        unused=(why.NO_FRAMES, why.KNOWN_CHANNELS),
+        topic="Frames",
+    )
+    seed: int = setting(
+        checks.check_seed,
+        "Fixes the fades, the noise and the data. `--seed` replaces it.",
+        default=0,
+        unused=(why.FROM_STATISTICS,),
+    )
+    label: str = setting(
+        checks.text, "Its name in tables and plots. Left out, that is its file's name.", default=""
+    )
+    source_links: Converted[_Table, Links] = setting(
+        table(Links),
+        "A table: the gains from the source to the relays, by their `mean` and `variance`.",
+        default=Links(),
+        unused=(why.REAL_LINKS,),
+        topic="Links",
+    )
+    destination_links: Converted[_Table, Links] = setting(
+        table(Links),
+        "The same for the gains from the relays to the destination.",
+        default=Links(),
+        unused=(why.REAL_LINKS,),
+        topic="Links",
+    )
+    geometry: Converted[_Table, Geometry | None] = setting(
+        table(Geometry),
+        "A table that sets both hops from where the relays stand instead. `help(Scenario(4, "
+        "geometry={}).geometry)` explains it too.",
+        default=None,
+        unused=(why.REAL_LINKS,),
+        topic="Links",
+    )
+    radio: Converted[_Table, Radio] = setting(
+        table(Radio),
+        "A table: the [settings of real or virtual radios](lab.md#the-scenario), also in "
+        "`help(Scenario.radio)`.",
+        default=Radio(),
+        unused=(why.NO_RADIOS,),
+        topic="Radios",
+    )
+    testbed: Converted[_Table, Testbed] = setting(
+        table(Testbed),
+        "A table: the [flaws of the virtual radios](testbed.md#what-the-medium-models), also in "
+        "`help(Scenario.testbed)`.",
+        default=Testbed(),
+        unused=(why.NO_RADIOS, why.REAL_RADIO),
+        topic="Radios",
+    )
+    phase_bits: int = setting(
+        integer(1, _native.MAX_PHASE_BITS),
+        "The feedback bits for each relay or pair. One bit is a sign, and B bits choose among 2^B "
+        "phases. For `single` and `alamouti`.",
+        default=1,
+        unused=(
+            why.MEAN_PATHS_ONLY,
+            why.ONE_GROUP,
+            why.ALL_LOST,
+            why.NO_PHASE_CHANGES,
+            why.UNROUNDED_RULE,
+        ),
+        topic="Feedback",
+    )
+    doppler_per_frame: float | None = setting(
+        number(0, 0.5),
+        "Gives [Clarke's fading](scenarios.md#motion) in place of `correlation`: the greatest "
+        "Doppler shift in Hz times a frame's length in seconds. A walk at 915 MHz with frames of 4 "
+        "ms is 0.015.",
+        default=None,
+        unused=(why.FADES_ON_AIR, why.NO_FRAMES, why.PROMPT_FEEDBACK),
+        topic="Links",
+    )
+    predictor: str | None = setting(
+        check_predictor,
+        "`linear` chooses the weights for the paths that it expects when they are used. Left out, "
+        "it is `none` in simulation and `linear` on radios. For `single` and `alamouti`.",
+        default=None,
+        unused=(
+            why.NO_FRAMES,
+            why.ONE_GROUP,
+            why.ALL_LOST,
+            why.NO_SIGN_CHANGES,
+            why.NOTHING_TO_PREDICT,
+        ),
+        topic="Feedback",
+    )
+    channel_file: Converted[os.PathLike[str], str | None] = setting(
+        _file_name,
+        "[Measured gains](scenarios.md#measured-channels) in place of random ones: a .npz or .mat "
+        "file with the complex arrays `source` and `destination`, each shaped (frames, relays).",
+        default=None,
+        unused=(why.FADES_ON_AIR,),
+        topic="Links",
+    )
 
     def __post_init__(self) -> None:
-        checks.check_settings(self)
+        check_settings(self)
         self._check_lengths()
         self._check_shares()
         self._check_scheme()

@@ -10,9 +10,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import open_input
-from .checks import from_keys
 from .ranges import range_hint
 from .scenario import Scenario
+from .settings import from_keys
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -11,8 +11,8 @@ import pmt
 from gnuradio import gr
 
 from ..errors import InputError
-from ..model.checks import from_keys
 from ..model.scenario import Scenario
+from ..model.settings import from_keys
 from ..side_channel.notices import warn
 from .agreement import air_settings
 from .dataset import READ_ERRORS, Dataset

@@ -13,8 +13,9 @@ from typing import Any
 
 from ..errors import JobError
 from ..installation.environment import driver_environment
-from ..model.checks import refuse, table
+from ..model.checks import refuse
 from ..model.radio import Node, Radio
+from ..model.settings import table
 from ..side_channel.notices import warn
 from .gains import Gain, set_gain
 from .references import lock_to_reference, take_shared_time, wait_for

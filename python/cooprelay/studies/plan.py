@@ -1,40 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How a sweep is to be measured."""
 
-from dataclasses import dataclass
-
 from ..model import checks
-from ..model.checks import choice, integer, number, setting
+from ..model.checks import choice, integer, number
 from ..model.scenario import Scenario, require_blocks, scheme_of
 from ..model.schemes import SCHEMES
+from ..model.settings import check_settings, setting, settings_table
 from .sampling.histories import Histories
 
 MOST_FRAMES = 10**12
 
 
-@dataclass(frozen=True)
+@settings_table
 class Plan:
-    """How a curve is measured. `ber` explains these settings in full.
+    """How a curve is measured. `ber` explains these settings in full."""
 
-    Attributes:
-        engine: The simulator: "kernel" or "flowgraph".
-        estimator: How the rate is found: "count" or "semi-analytic".
-        frames: The fixed number of frames at each power, or None.
-        precision: The share of the rate within which the 95% interval is to lie.
-        max_frames: The most frames at each power, or None for the default.
-        rate: For outage, the rate in bits a channel use. None counts errors.
-    """
-
-    engine: str = setting(choice("kernel", "flowgraph"), "kernel")
-    estimator: str = setting(choice("count", "semi-analytic"), "count")
-    frames: int | None = setting(integer(1, MOST_FRAMES), None)
-    precision: float = setting(number(1e-4, 1), 0.1)
-    max_frames: int | None = setting(integer(1, MOST_FRAMES), None)
-    #: With a rate, the sweep counts outages in place of errors.
-    rate: float | None = setting(number(1e-6, 20), None)
+    engine: str = setting(
+        choice("kernel", "flowgraph"), "Which simulator runs the network.", default="kernel"
+    )
+    estimator: str = setting(
+        choice("count", "semi-analytic"), "How the rate is found.", default="count"
+    )
+    frames: int | None = setting(
+        integer(1, MOST_FRAMES), "The fixed number of frames at each power, or None.", default=None
+    )
+    precision: float = setting(
+        number(1e-4, 1),
+        "The share of the rate within which the 95% interval is to lie.",
+        default=0.1,
+    )
+    max_frames: int | None = setting(
+        integer(1, MOST_FRAMES),
+        "The most frames at each power, or None for the default.",
+        default=None,
+    )
+    rate: float | None = setting(
+        number(1e-6, 20),
+        "For outage, the rate in bits a channel use. None counts errors.",
+        default=None,
+    )
 
     def __post_init__(self) -> None:
-        checks.check_settings(self)
+        check_settings(self)
         if self.frames and self.max_frames:
             checks.refuse("max_frames", "left out when frames is given", self.max_frames)
         if self.weighted and self.engine != "kernel":

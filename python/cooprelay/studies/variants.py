@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..model.checks import from_keys, refuse
+from ..model.checks import refuse
 from ..model.ranges import range_hint
 from ..model.scenario import Scenario
 from ..model.scenario_file import parse_keys
+from ..model.settings import from_keys
 from .plan import Plan
 
 MOST_VARIANTS = 1000

@@ -111,8 +111,10 @@ public:
     int packet_symbols() const;
     //! The user's bytes in one packet, without its header and CRC.
     int packet_bytes() const;
-    //! The constellation, in the order of the labels.
-    std::vector<std::complex<float>> points() const;
+    //! The points in the order of their labels; in Python, as a gr-digital constellation. Give it
+    //! to a stock Constellation Decoder, since the stock constellations label their points
+    //! otherwise.
+    std::vector<std::complex<float>> constellation() const;
 
 private:
     void size_coherent_overhead();

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..._version import __version__
-from ...model.checks import from_keys
 from ...model.scenario import Scenario
 from ...model.scenario_text import RULE_MARK, to_keys
+from ...model.settings import from_keys
 from ...outputs import beside
 from ..curve import OutageCurve, Result, ebn0_db_of
 from ..plan import Plan
