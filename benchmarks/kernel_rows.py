@@ -2,6 +2,7 @@
 """The Monte Carlo engine, beside NumPy and Sionna."""
 
 import json
+import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -40,6 +41,11 @@ def engine_rate(jobs: int, frames: int = 100_000_000) -> float:
     return rate_of(lambda: cooprelay.ber(LINK, frames=frames, jobs=jobs), frames / 1e6)
 
 
+def uses_avx512() -> bool:
+    turned_off = "AVX512F" in os.environ.get("NPY_DISABLE_CPU_FEATURES", "")
+    return "avx512f" in Path("/proc/cpuinfo").read_text() and not turned_off
+
+
 def engine() -> Iterator[Row | str]:
     numpy_frames = 1 << 21
     one, two, numpy = best_rates(
@@ -48,7 +54,7 @@ def engine() -> Iterator[Row | str]:
         lambda: rate_of(lambda: numpy_link(numpy_frames), numpy_frames / 1e6),
         rounds=3,
     )
-    yield Row("engine, one core", one, numpy, "Mframe/s", 13)
+    yield Row("engine, one core", one, numpy, "Mframe/s", 13 if uses_avx512() else 8)
     yield Row("engine, two cores against one", two, one, "Mframe/s", 1.8)
     ours = cooprelay.ber(LINK, frames=numpy_frames).ber[0]
     yield f"  both measure the same: BER {ours:.2e} and {numpy_link(numpy_frames):.2e}"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Today's rows on today's code and on an earlier release, in turns."""
+"""Today's rows on other builds: an earlier release, or one without AVX-512."""
 
 import json
 import os
@@ -14,13 +14,14 @@ from timing import Row
 HERE = Path(__file__).resolve().parent
 TURNS = 2
 #: Of the release's rate, what today's code must keep.
-LEAST_SHARE = 0.9
+LEAST_SHARE = 0.95
 
 
-def install(commit: str, folder: Path) -> Path:
+def install(commit: str, folder: Path, flags: str = "") -> Path:
     """Builds a commit of this repository in `folder`, and returns its place for PYTHONPATH."""
     source, build, prefix = folder / "source", folder / "build", folder / "prefix"
     options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", "-DGR_PYTHON_DIR=python"]
+    options += [f"-DCMAKE_CXX_FLAGS={flags}"] if flags else []
     source.mkdir()
     for command in (
         ["git", "-C", HERE.parent, "archive", "--output", folder / "source.tar", commit],
@@ -31,7 +32,7 @@ def install(commit: str, folder: Path) -> Path:
     ):
         step = subprocess.run(command, capture_output=True, text=True)
         if step.returncode:
-            raise SystemExit(f"--beside must be a commit that builds, got {commit}:\n{step.stderr}")
+            raise SystemExit(f"COMMIT must be one that builds, got {commit}:\n{step.stderr}")
     site, script = prefix / "python", "from gnuradio import cooprelay; print(cooprelay.__file__)"
     found = _python(site, "-c", script).stdout
     if not found.startswith(str(site)):
@@ -47,7 +48,7 @@ def _python(site: Path | None, *arguments: str | Path) -> subprocess.CompletedPr
     )
 
 
-def _measure(name: str, site: Path | None) -> list[Row | str]:
+def measure(name: str, site: Path | None) -> list[Row | str]:
     run = _python(site, HERE / "speed.py", "--json", name)
     if run.returncode:
         if site is None:
@@ -67,7 +68,7 @@ def _best(turns: tuple[list[Row | str], ...]) -> list[Row | str]:
 
 def beside(name: str, commit: str, site: Path) -> Iterator[Row | str]:
     """Each row, and under it our rate with the release's as its baseline."""
-    turns = [(_measure(name, None), _measure(name, site)) for _ in range(TURNS)]
+    turns = [(measure(name, None), measure(name, site)) for _ in range(TURNS)]
     today, release = map(_best, zip(*turns, strict=True))
     rates = {row.what: row.ours for row in release if isinstance(row, Row)}
     for row in today:

@@ -27,13 +27,19 @@ ROWS = {
     each.__name__: each
     for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, growth)
 }
+NUMPY_WITHOUT_AVX512 = {
+    "NPY_DISABLE_CPU_FEATURES": "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL",
+    "OPENBLAS_CORETYPE": "Haswell",
+}
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("rows", metavar="ROW", nargs="*", help=f"of {', '.join(ROWS)}; default: all")
-    add("--beside", metavar="COMMIT", help="build this commit, and run the rows on it too")
+    build = parser.add_mutually_exclusive_group().add_argument
+    build("--beside", metavar="COMMIT", help="build this commit, and run the rows on it too")
+    build("--avx2", action="store_true", help="build HEAD without AVX-512, and run the rows on it")
     add("--sionna", metavar="PYTHON", help="add the Sionna rows, with a Python that has Sionna")
     add("--json", action="store_true", help=argparse.SUPPRESS)  # how --beside reads its turns
     arguments = parser.parse_args()
@@ -45,11 +51,17 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def measure(arguments: argparse.Namespace) -> Iterator[Row | str]:
-    commit = arguments.beside
+    names = arguments.rows or ROWS
     with tempfile.TemporaryDirectory() as folder:
-        site = releases.install(commit, Path(folder)) if commit else None
-        for name in arguments.rows or ROWS:
-            yield from releases.beside(name, commit, site) if site else ROWS[name]()
+        if arguments.avx2:
+            site = releases.install("HEAD", Path(folder), "-DCOOPRELAY_NO_AVX512")
+            os.environ.update(NUMPY_WITHOUT_AVX512)
+            yield from (row for name in names for row in releases.measure(name, site))
+        elif commit := arguments.beside:
+            site = releases.install(commit, Path(folder))
+            yield from (row for name in names for row in releases.beside(name, commit, site))
+        else:
+            yield from (row for name in names for row in ROWS[name]())
     if arguments.sionna:
         yield from sionna(arguments.sionna)
 

@@ -32,8 +32,10 @@ search_all_lanes(const complex_lanes* paths, int groups, int_lanes* indices)
                 sum[t].set(lane, plus(sum[t][lane], scaled(paths[group * T + t][lane], change)));
                 power += power_of(sum[t][lane]);
             }
-            best[lane] = power > best_power[lane] ? flipped : best[lane];
-            best_power[lane] = power > best_power[lane] ? power : best_power[lane];
+            // With a condition, GCC would branch around a masked store, which is slow on AVX2.
+            const int if_better = -int(power > best_power[lane]);
+            best[lane] ^= (best[lane] ^ flipped) & if_better;
+            best_power[lane] = std::max(best_power[lane], power);
         }
     }
     for (int group = 0; group < groups; ++group)

@@ -54,24 +54,45 @@ inline cfloat to_gaussian(float squared_radius, std::uint32_t angle)
 
 constexpr int most_draws = 256;
 
-//! Calls \p take(i, gaussian) for \p count counters, each \p step after the last. In three short
-//! passes, so that the processor overlaps many of their chains of dependent steps.
+//! The random words of \p count counters, each \p step after the last.
+struct word_run {
+    word_run(random_words key, random_words counter, random_words step, int count)
+    {
+        // The run is hashed in four parts side by side, each a whole number of vectors long.
+        constexpr int parts = 4, width = 8;
+        const int length = (count + parts * width - 1) / (parts * width) * width;
+#pragma GCC ivdep
+        for (int i = 0; i < length; ++i) {
+            std::uint32_t x[parts], y[parts];
+#pragma GCC unroll 4
+            for (int k = 0; k < parts; ++k) {
+                x[k] = counter.first + (k * length + i) * step.first;
+                y[k] = counter.second + (k * length + i) * step.second;
+            }
+            threefry_each(key, x, y);
+#pragma GCC unroll 4
+            for (int k = 0; k < parts; ++k) {
+                first[k * length + i] = x[k];
+                second[k * length + i] = y[k];
+            }
+        }
+    }
+
+    alignas(64) std::uint32_t first[most_draws], second[most_draws];
+};
+
+//! Calls \p take(i, gaussian) for each of a run. It makes short passes, so that the processor
+//! overlaps many of their chains of dependent steps.
 template <typename Action>
 inline void
 for_each_gaussian(random_words key, random_words counter, random_words step, int count, Action take)
 {
-    alignas(64) std::uint32_t first[most_draws], second[most_draws];
+    const word_run bits(key, counter, step, count);
     alignas(64) float squares[most_draws];
-    for (int i = 0; i < count; ++i) {
-        const random_words bits =
-            threefry(key, { counter.first + i * step.first, counter.second + i * step.second });
-        first[i] = bits.first;
-        second[i] = bits.second;
-    }
     for (int i = 0; i < count; ++i)
-        squares[i] = squared_radius({ first[i], second[i] });
+        squares[i] = squared_radius({ bits.first[i], bits.second[i] });
     for (int i = 0; i < count; ++i)
-        take(i, to_gaussian(squares[i], second[i]));
+        take(i, to_gaussian(squares[i], bits.second[i]));
 }
 
 COOPRELAY_VECTORISED void add_gaussians(
@@ -97,8 +118,7 @@ COOPRELAY_VECTORISED void fill_gaussians(random_words key,
 COOPRELAY_VECTORISED void
 fill_words(random_words key, random_words counter, std::uint32_t* out, int count)
 {
-    for (int i = 0; i < count; ++i)
-        out[i] = threefry(key, { counter.first + i, counter.second }).first;
+    std::copy_n(word_run(key, counter, { 1, 0 }, count).first, count, out);
 }
 
 } // namespace

@@ -12,27 +12,37 @@ struct random_words {
     std::uint32_t first, second;
 };
 
-//! Threefry-2x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011).
-inline random_words threefry(random_words key, random_words counter)
+//! Threefry-2x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011), on N counters in place.
+//! Each round waits for the last, so a processor is only kept busy by several counters at once.
+template <int N>
+inline void threefry_each(random_words key, std::uint32_t (&x)[N], std::uint32_t (&y)[N])
 {
     constexpr int rotations[8] = { 13, 15, 26, 6, 17, 29, 16, 24 };
     const std::uint32_t schedule[3] = { key.first,
                                         key.second,
                                         0x1BD11BDAu ^ key.first ^ key.second };
-    std::uint32_t x = counter.first + schedule[0];
-    std::uint32_t y = counter.second + schedule[1];
-#pragma GCC unroll 20
-    for (int round = 0; round < 20; ++round) {
-        const int bits = rotations[round % 8];
-        x += y;
-        y = ((y << bits) | (y >> (32 - bits))) ^ x;
-        if (round % 4 == 3) {
-            const int injection = round / 4 + 1;
-            x += schedule[injection % 3];
-            y += schedule[(injection + 1) % 3] + injection;
+#pragma GCC unroll 21
+    for (int round = 0; round <= 20; ++round) {
+        const int bits = rotations[round % 8], injection = round / 4;
+#pragma GCC unroll 4
+        for (int k = 0; k < N; ++k) {
+            if (round % 4 == 0) {
+                x[k] += schedule[injection % 3];
+                y[k] += schedule[(injection + 1) % 3] + injection;
+            }
+            if (round < 20) {
+                x[k] += y[k];
+                y[k] = ((y[k] << bits) | (y[k] >> (32 - bits))) ^ x[k];
+            }
         }
     }
-    return { x, y };
+}
+
+inline random_words threefry(random_words key, random_words counter)
+{
+    std::uint32_t x[] = { counter.first }, y[] = { counter.second };
+    threefry_each(key, x, y);
+    return { x[0], y[0] };
 }
 
 //! Keeps apart the streams that share a seed.
@@ -91,6 +101,7 @@ public:
     //! One position of \p count frames, at most 256, that do not cross a multiple of 2^32.
     void gaussians_across(
         std::uint64_t frame, std::uint32_t position, float* real, float* imag, int count) const;
+    //! Likewise.
     void
     words_across(std::uint64_t frame, std::uint32_t position, std::uint32_t* out, int count) const;
 

@@ -11,6 +11,8 @@
 #if !defined(__x86_64__) || !defined(__ELF__) || defined(__clang__) || __GNUC__ < 11 ||            \
     defined(__SANITIZE_THREAD__)
 #define COOPRELAY_VECTORISED
+#elif defined(COOPRELAY_NO_AVX512) // lets a benchmark measure what most laptops run
+#define COOPRELAY_VECTORISED __attribute__((target_clones("avx2", "default"), flatten))
 #elif __GNUC__ == 11 // it can choose by single features, but not by levels
 #define COOPRELAY_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
 #else

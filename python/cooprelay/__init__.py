@@ -27,9 +27,28 @@ from importlib import import_module
 from typing import Any
 
 from ._version import __version__
-from .files import BLOCK_DEFINITIONS as _DEFINITIONS
 
 _PUBLIC = {
+    "_native": (
+        "alamouti_encoder",
+        "burst_format",
+        "burst_receiver",
+        "burst_transmitter",
+        "combiner",
+        "decoder",
+        "deframer",
+        "differential_decoder",
+        "differential_encoder",
+        "error_counter",
+        "fading_link",
+        "feedback_channel",
+        "frame_format",
+        "framer",
+        "path_estimator",
+        "relay",
+        "sequential_probe",
+        "slot_clock",
+    ),
     "blocks.air_feedback": ("air_feedback_receiver", "air_feedback_sender"),
     "blocks.destination": ("destination",),
     "blocks.feedback_selector": ("feedback_selector",),
@@ -51,12 +70,7 @@ _PUBLIC = {
     "studies.snr": ("sample_snr",),
     "studies.sweep": ("ber",),
 }
-#: Every block has a definition for Companion. Those that are not listed above are written in C++.
-_BLOCKS = (
-    path.name.split(".")[0].removeprefix("cooprelay_") for path in _DEFINITIONS.glob("*.yml")
-)
-_HOMES = dict.fromkeys(_BLOCKS, "_native")
-_HOMES |= {name: module for module, names in _PUBLIC.items() for name in names}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
 __all__ = ["__version__"]
 __all__ += sorted(_HOMES)
