@@ -78,6 +78,8 @@ if [ -n "$sanitize" ]; then
     # Python never frees much of its own memory, which would drown any leak report.
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
     export TSAN_OPTIONS="halt_on_error=1 suppressions='$root/tests/thread_sanitizer.supp'"
+    # It guesses the size of a thread's own storage, now and then as terabytes, and dies of that.
+    TSAN_OPTIONS+=" intercept_tls_get_addr=0"
     pytest_options+=(--capture sys --timeout 600 -m 'not uninstrumented')
     pytest_options+=(-o "testpaths=${native_tests[*]}")
 elif [ $# = 0 ]; then
