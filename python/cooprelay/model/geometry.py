@@ -44,7 +44,7 @@ class Geometry:
     )
     seed: int = setting(
         checks.check_seed,
-        "Fixes that draw alone. The scenario's seed does not move the relays.",
+        "Fixes that draw alone. The scenario's seed and `--seed` do not move the relays.",
         default=0,
         unused=(why.PLACED,),
     )

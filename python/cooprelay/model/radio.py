@@ -140,8 +140,8 @@ class Radio:
     )
     tx_gain: float = setting(
         stating(rule_of(_gain), _gain_or_unset),
-        "The transmit gain in dB, within the radio's range. Left out, it reads as 30, but [each "
-        "model uses its own](lab.md#2-name-the-radios).",
+        "The transmit gain in dB, within the radio's range. Left out, [each model uses its "
+        "own](lab.md#2-name-the-radios).",
         default=UnsetGain(30),
         topic="Each radio",
     )
@@ -229,9 +229,9 @@ class Testbed:
     )
     ppm: float = setting(
         number(0, 100),
-        "The error at the start, in parts per million. It moves the carrier and the sample clock "
-        "together. The source has +`ppm`, relay 1 and the destination −`ppm`, and the rest are "
-        "random between.",
+        "Each oscillator's error at the start, in parts per million. It moves the carrier and the "
+        "sample clock together. The source has +`ppm`, relay 1 and the destination −`ppm`, and the "
+        "rest are random between.",
         default=2.5,
         topic="Oscillators",
     )
@@ -274,8 +274,8 @@ class Testbed:
     )
     dc_offset: float = setting(
         number(0, 0.5),
-        "At a receiver as a share of full scale, and at a transmitter as a share of the burst's "
-        "level.",
+        "The DC offset: at a receiver as a share of full scale, and at a transmitter as a share of "
+        "the burst's level.",
         default=0.005,
         topic="Front ends",
     )

@@ -91,15 +91,19 @@ class Scenario:
     relays: int = setting(integer(1, _native.MAX_RELAYS), "How many relays there are.")
     scheme: str = setting(
         choice(*SCHEMES),
-        "How the relays send: see [the schemes](scenarios.md#schemes). The first four are the "
-        "paper's, and the rest are for comparison in `ber`.",
+        "[How the relays send](scenarios.md#schemes). `single` has a weight for each relay and "
+        "`alamouti` one for each pair; the two `differential` ones do the same without channel "
+        "estimates. The rest are for comparison in `ber`: `optimal-beamforming` has unlimited "
+        "feedback, and `quasi-orthogonal` and `sp2` are codes for four relays without any.",
         default="single",
     )
     selector: str | Rule = setting(
         stating(rule_of(check_selector), _selector),
-        "[How the weights are chosen](blocks.md#selectors). In Python it may be a function of your "
-        "own, as for `select_phases`. A differential scheme tries one sign after another for any "
-        "but `none`, which may also be named `probe`.",
+        "[How the weights are chosen](blocks.md#selectors). `exact` is optimal and fast, "
+        "`exhaustive` tries every choice, `sdr` is a semidefinite relaxation for signs, `greedy` "
+        "takes one relay after another, and `none` leaves all at +1. In Python it may be a "
+        "function of your own, as for `select_phases`. A differential scheme tries one sign after "
+        "another for any but `none`; that may also be named `probe`.",
         default="exact",
         unused=(
             why.MEAN_SNR_ONLY,
@@ -159,7 +163,8 @@ class Scenario:
     )
     loading: str = setting(
         choice("none", *LOADING_METHODS),
-        "A [loading method](studies.md#power-loading), which then chooses θ at each power.",
+        "A [loading method](studies.md#power-loading), as for `power_loading`, which then chooses "
+        "θ at each power.",
         default="none",
         unused=(why.METHOD_IS_AN_OPTION,),
         topic="Power",
@@ -251,7 +256,9 @@ class Scenario:
         unused=(why.FROM_STATISTICS,),
     )
     label: str = setting(
-        checks.text, "Its name in tables and plots. Left out, that is its file's name.", default=""
+        checks.text,
+        "Its name in tables and plots. A file that gives none lends its own name.",
+        default="",
     )
     source_links: Converted[_Table, Links] = setting(
         table(Links),
@@ -269,8 +276,8 @@ class Scenario:
     )
     geometry: Converted[_Table, Geometry | None] = setting(
         table(Geometry),
-        "A table that sets both hops from where the relays stand instead. `help(Scenario(4, "
-        "geometry={}).geometry)` explains it too.",
+        "A table that sets both hops from where the relays stand, in place of those two. Its keys "
+        "are `positions`, `disc_radius`, `seed`, `path_loss_exponent` and `rice_factor`.",
         default=None,
         unused=(why.REAL_LINKS,),
         topic="Links",

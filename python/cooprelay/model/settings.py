@@ -71,9 +71,8 @@ def _help_for(field: dataclasses.Field[Any]) -> str:
     key = key_of(field)
     meaning = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", key.meaning)
     values = f" Values: {rule_of(key.check)}." if rule_of(key.check) else ""
-    return textwrap.fill(
-        f"{field.name}: {meaning}{values}", 88, initial_indent=" " * 4, subsequent_indent=" " * 8
-    )
+    entry = f"    {field.name}: {meaning}{values}"
+    return textwrap.fill(entry, 88, subsequent_indent=" " * 8, break_on_hyphens=False)
 
 
 if TYPE_CHECKING:
