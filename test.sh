@@ -7,7 +7,7 @@
 #   --slow          also run the tests that are marked slow
 #   --sanitize      run the C++ under AddressSanitizer and UBSan, and then under ThreadSanitizer
 #   --sanitize=address, --sanitize=thread   only one of the two
-#   --all-installs  also test `pip install git+file://…`, which builds all over again
+#   --all-installs  also test a wheel and `pip install git+file://…`, which each build again
 # Other arguments go to pytest, and then the linters are left out.
 set -euo pipefail
 source "$(dirname "$0")/scripts/setup.sh"

@@ -127,6 +127,8 @@ print(os.path.relpath(sysconfig.get_path("platlib"), sys.prefix))')
     quietly cmake --build "$build" --parallel "$(core_count)"
     rm -rf "${venv:?}/$site/gnuradio/cooprelay" "$venv/share/gnuradio/grc/blocks"
     quietly cmake --install "$build"
+    # Where Python may not cache its bytecode, every command would compile the package anew.
+    quietly "$venv/bin/python" -m compileall "$venv/$site/gnuradio/cooprelay"
     mv "$build/installing" "$build/installed"
 }
 

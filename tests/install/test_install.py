@@ -56,6 +56,12 @@ def assert_pip_installs(requirement, folder):
     )
 
 
+builds_again = pytest.mark.skipif(
+    "COOPRELAY_ALL_INSTALLS" not in os.environ, reason="it builds again; give --all-installs"
+)
+
+
+@builds_again
 def test_a_wheel(tmp_path):
     run(
         sys.executable,
@@ -75,7 +81,7 @@ def test_a_wheel(tmp_path):
     assert (tmp_path / "out").read_text() == "through virtual radios"
 
 
-@pytest.mark.skipif("COOPRELAY_ALL_INSTALLS" not in os.environ, reason="it builds all over again")
+@builds_again
 def test_pip_from_git(tmp_path):
     assert_pip_installs(f"git+{ROOT.as_uri()}", tmp_path)
 
