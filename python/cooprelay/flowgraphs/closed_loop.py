@@ -77,6 +77,8 @@ class ClosedLoop:
         self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
         self.top.msg_connect(feedback, "feedback", relays, "feedback")
         self.cut_short = False
+        #: Set once `run` has started the flowgraph, or has failed to.
+        self.started = threading.Event()
         self._parts = (self.framer, relays, self.destination, feedback, self.counter)
 
     def run(self) -> None:
@@ -84,9 +86,11 @@ class ClosedLoop:
             _running.add(self)
             with _starting:
                 self.top.start()
+            self.started.set()
             if not self.cut_short:
                 self.top.wait()
         finally:
+            self.started.set()
             _running.discard(self)
             self.top.stop()
             self.top.wait()

@@ -72,7 +72,10 @@ class Transfer:
         """The flowgraph gets a thread, and we stay where signals can interrupt a read."""
         with ThreadPoolExecutor(1) as executor:
             try:
-                yield executor.submit(self._loop.run)
+                run = executor.submit(self._loop.run)
+                # Memory that we took now could be the room that GNU Radio has found for a buffer.
+                self._loop.started.wait()
+                yield run
             finally:
                 self._loop.cut_short = True
                 self._loop.top.stop()
