@@ -36,6 +36,7 @@ def assert_curve_matches(rows, name):
         assert abs(rate - float(expected["value"])) < reference.DEVIATIONS * error, name
 
 
+@pytest.mark.slow
 def test_reproduce_draws_all_eight_figures_with_the_right_values(tmp_path):
     (tmp_path / "figure3.csv").write_text("an earlier run")
     result = cooprelay("reproduce", "--quick", "--out", tmp_path)
