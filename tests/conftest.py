@@ -3,6 +3,11 @@ import signal
 import pytest
 
 
+@pytest.fixture
+def said(capfd):
+    return lambda: "".join(capfd.readouterr())
+
+
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
 

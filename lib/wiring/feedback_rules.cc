@@ -7,11 +7,6 @@
 namespace gr::cooprelay::wiring {
 namespace {
 
-bool has(const parts& among, const part* one)
-{
-    return std::count(among.begin(), among.end(), one);
-}
-
 bool on_radios(const part& block) { return !of_kind(upstream(block), role::receiver).empty(); }
 
 void check_waiting(const part& sounder, const part& relay, findings& found)
@@ -204,9 +199,9 @@ void check_feedback(const part& block, findings& found)
     check_channels(block, found);
     for (const part* loader : of_kind(reached, role::loader))
         check_loader(*loader, block, found);
-    for (const part* selector : of_kind(reached, role::selector))
-        if (!steered.empty() || on_radios(block))
-            check_horizon(*selector, steered, on_radios(block), found);
+    if (const bool is_on_radios = on_radios(block); is_on_radios || !steered.empty())
+        for (const part* selector : of_kind(reached, role::selector))
+            check_horizon(*selector, steered, is_on_radios, found);
     if (steered.empty())
         return;
     for (const part* relay : steered)

@@ -9,7 +9,7 @@ namespace {
 void gather_upstream(const part& from, role last, parts& found)
 {
     for (const feed& each : from.feeds) {
-        if (std::count(found.begin(), found.end(), each.from))
+        if (has(found, each.from))
             continue;
         if (each.from->kind != last)
             gather_upstream(*each.from, last, found);
@@ -21,7 +21,7 @@ void gather_reached(const part& from, parts& route, parts& found)
 {
     route.push_back(&from);
     for (const part* listener : from.listeners)
-        if (!std::count(route.begin(), route.end(), listener)) {
+        if (!has(route, listener)) {
             found.push_back(listener);
             gather_reached(*listener, route, found);
         }
@@ -33,6 +33,11 @@ void gather_reached(const part& from, parts& route, parts& found)
 bool part::heard_on(const char* port) const
 {
     return pmt::is_pair(block->message_subscribers(pmt::mp(port)));
+}
+
+bool has(const parts& among, const part* one)
+{
+    return std::count(among.begin(), among.end(), one);
 }
 
 parts upstream(const part& from) { return upstream_until(from, role::framer); }
@@ -48,7 +53,7 @@ parts ever_upstream(const part& from)
 {
     parts found{ &from };
     const auto add = [&](const part* each) {
-        if (!std::count(found.begin(), found.end(), each))
+        if (!has(found, each))
             found.push_back(each);
     };
     for (std::size_t i = 0; i < found.size(); ++i) {

@@ -108,5 +108,6 @@ parts reached_by(const part& from);
 //! The same as upstream(), and all that a stock Selector could switch in.
 parts ever_upstream(const part& from);
 parts of_kind(const parts& among, role kind);
+bool has(const parts& among, const part* one);
 
 } // namespace gr::cooprelay::wiring

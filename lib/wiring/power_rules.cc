@@ -77,7 +77,8 @@ void check_power(const part& relay, findings& found)
     if (relay.tracks || !(std::abs(heard / given - 1) > 0.01))
         return;
     const part& framer = *of_kind(upstream(relay), role::framer)[0];
-    if (of_kind(hop_into(relay), role::link).empty())
+    const parts links = of_kind(hop_into(relay), role::link);
+    if (links.empty())
         return found.warn("power",
                           relay,
                           fmt::format("{} hears {} with no link between them, so without fading "
@@ -86,7 +87,7 @@ void check_power(const part& relay, findings& found)
                                       framer.label,
                                       heard));
     double noise = 0;
-    for (const part* link : of_kind(hop_into(relay), role::link))
+    for (const part* link : links)
         noise += link->noise_power;
     if (const double wanted = framer.power * (given - noise) / (heard - noise);
         is_in_decibels(framer, wanted, relay))

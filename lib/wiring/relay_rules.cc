@@ -115,7 +115,7 @@ void check_direct_path(const part& receiver, const parts& last_hop, findings& fo
         return;
     for (const part* relay : of_kind(last_hop, role::relay))
         for (const part* framer : of_kind(upstream(*relay), role::framer))
-            if (std::count(last_hop.begin(), last_hop.end(), framer))
+            if (has(last_hop, framer))
                 return found.warn(
                     "direct",
                     receiver,

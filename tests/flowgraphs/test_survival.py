@@ -11,13 +11,13 @@ import weakref
 
 import pmt
 import pytest
-import yaml
 
 from gnuradio import blocks, gr, pdu
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
 from support import flow
 from support.command import ROOT, cooprelay
+from support.examples import changed
 
 DEFINITIONS = {path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml")}
 VARIABLES = {"cooprelay_frame_format", "cooprelay_burst_format"}
@@ -35,31 +35,25 @@ def test_every_block_survives_the_advanced_tab_the_context_menu_and_having_no_va
     assert crashed == []
 
 
-def example_with(folder, name, change):
-    graph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
-    for block in graph["blocks"]:
-        if block["id"] in DEFINITIONS - VARIABLES:
-            change(block)
-    (folder / "changed.grc").write_text(yaml.safe_dump(graph))
-    return folder / "changed.grc"
-
-
 @pytest.mark.parametrize("name", ["network", "four_relays"])
 def test_the_advanced_tab_changes_no_result(tmp_path, name):
-    def change(block):
-        block["parameters"] |= {"affinity": "0", "alias": f"my_{block['name']}", "maxoutbuf": "600"}
+    def change(graph):
+        for block in graph["blocks"]:
+            if block["id"] in DEFINITIONS - VARIABLES:
+                alias = f"my_{block['name']}"
+                block["parameters"] |= {"affinity": "0", "alias": alias, "maxoutbuf": "600"}
 
-    path = example_with(tmp_path, name, change)
+    path = changed(tmp_path, name, change)
     said = cooprelay("grc", path, "--compile", tmp_path, "--run", "--frames", 2000)
     assert said.stdout == "2000 frames, BER 7.591e-03\n"
 
 
 def test_a_bypass_that_grcc_cannot_make_is_refused_by_name(tmp_path):
-    def change(block):
-        if block["name"] == "relay_1":
-            block["states"]["state"] = "bypassed"
+    def change(graph):
+        (relay,) = (block for block in graph["blocks"] if block["name"] == "relay_1")
+        relay["states"]["state"] = "bypassed"
 
-    path = example_with(tmp_path, "four_relays", change)
+    path = changed(tmp_path, "four_relays", change)
     said = cooprelay("grc", path, "--compile", tmp_path, "--run", status=2).stderr
     assert "but relay_1 has 2 and 1. Enable it" in said
 

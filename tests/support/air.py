@@ -33,14 +33,12 @@ def words_in_recording(folder, name):
     keys = json.loads((folder / f"{name}.sigmf-meta").read_text())["global"]["cooprelay:scenario"]
     samples = np.frombuffer(lzma.decompress((folder / f"{name}.sigmf-data.xz").read_bytes()), "<c8")
     receiver = cooprelay.air_feedback_receiver(burst_format_of(cooprelay.Scenario(**keys)), 0)
-    top, words = gr.top_block(), flow.Messages()
+    top = gr.top_block()
     # Silence for ever behind it, or the flowgraph could end with messages unread.
     sources = blocks.vector_source_c(samples.tolist()), blocks.null_source(gr.sizeof_gr_complex)
     joined = blocks.stream_mux(gr.sizeof_gr_complex, [len(samples), 2**31 - 1])
     for port, source in enumerate(sources):
         top.connect(source, (joined, port))
     top.connect(joined, receiver)
-    top.msg_connect(receiver, "feedback", words, "in")
-    with flow.running(top):
-        flow.wait_until(lambda: len(words.received) >= 8)
-    return [word["phases"].tolist() for word in words.received[:8]]
+    words = flow.messages_from(top, receiver, "feedback", 8)
+    return [word["phases"].tolist() for word in words[:8]]

@@ -1,11 +1,17 @@
 """The network of the example four_relays, with a handle on every block so that tests can slip."""
 
+import re
+
 import numpy as np
 
 from gnuradio import blocks, cooprelay, gr
 from support import flow
 
 SOURCE_POWER = 10**1.5 / 2
+
+
+def assert_one_line(text, level, words):
+    assert len(text.splitlines()) == 1 and f":{level}:" in text and re.search(words, text), text
 
 
 class Network:

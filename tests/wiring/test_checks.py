@@ -10,19 +10,10 @@ import pytest
 from gnuradio import blocks, channels, cooprelay, filter, gr
 from gnuradio.cooprelay import frame_format
 from support import flow
-from support.network import SOURCE_POWER, Network
+from support.network import SOURCE_POWER, Network, assert_one_line
 
 SCHEMES = ["single", "alamouti", "differential", "differential-alamouti"]
 ALAMOUTI, DIFFERENTIAL = frame_format(scheme="alamouti"), frame_format(scheme="differential")
-
-
-@pytest.fixture
-def said(capfd):
-    return lambda: "".join(capfd.readouterr())
-
-
-def assert_one_line(text, level, words):
-    assert len(text.splitlines()) == 1 and f":{level}:" in text and re.search(words, text), text
 
 
 def every(name, **arguments):

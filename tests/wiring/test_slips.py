@@ -1,7 +1,6 @@
 """Slips that would give a plausible wrong number. Each gets one warning, with its cure."""
 
 import math
-import re
 
 import numpy as np
 import pytest
@@ -9,18 +8,8 @@ import pytest
 from gnuradio import analog, blocks, channels, cooprelay, digital, gr
 from gnuradio.cooprelay import frame_format
 from support import flow
-from support.network import SOURCE_POWER, Network
-
-MODULATIONS = ["bpsk", "qpsk", "8psk", "16qam"]
-
-
-@pytest.fixture
-def said(capfd):
-    return lambda: "".join(capfd.readouterr())
-
-
-def assert_one_warning(text, words):
-    assert len(text.splitlines()) == 1 and ":warning:" in text and re.search(words, text), text
+from support.model import MODULATIONS
+from support.network import SOURCE_POWER, Network, assert_one_line
 
 
 class Simple:
@@ -127,7 +116,7 @@ SLIPS = {
 def test_a_slip_draws_one_warning_with_its_cure(said, slip):
     make, words = SLIPS[slip]
     network = make().run()
-    assert_one_warning(said(), words)
+    assert_one_line(said(), "warning", words)
     assert network.counter.tally().frames >= 58
 
 
@@ -187,7 +176,7 @@ def test_a_rate_that_is_read_as_the_flowgraph_starts_comes_with_a_hint(said):
     top.connect((idle, 1), blocks.copy(1), (counter, 1))
     with flow.running(top):
         assert math.isnan(counter.ber()) and math.isnan(counter.bler())
-    assert_one_warning(said(), "read after only 0 frames.*After Stop")
+    assert_one_line(said(), "warning", "read after only 0 frames.*After Stop")
 
 
 def test_packets_of_several_frames_are_found_again_after_a_missed_burst():

@@ -86,6 +86,8 @@ protected:
     void drain_messages();
     //! How many messages from other blocks wait at \p port. Unlike nmsgs(), any thread may ask.
     int waiting_messages(const pmt::pmt_t& port) const;
+    //! A sender is held up while more messages than this wait.
+    static constexpr int longest_queue = 4096;
     //! Sleeps until a message or an item arrives, or the flowgraph is stopped.
     void sleep_until_woken(std::chrono::microseconds at_most);
 

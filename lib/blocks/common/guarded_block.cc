@@ -219,7 +219,6 @@ bool guarded_block::receivers_finished(const pmt::pmt_t& port)
 
 void guarded_block::await_receivers(const pmt::pmt_t& port)
 {
-    constexpr int longest_queue = 4096;
     for (const gr::block_sptr& receiver : wiring::subscribers(*this, port))
         for (const auto* ours = dynamic_cast<guarded_block*>(receiver.get());
              ours && !ours->d_sender_finished && ours->waiting_messages(port) > longest_queue;)

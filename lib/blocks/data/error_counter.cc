@@ -43,15 +43,15 @@ public:
 
     double ber() const override
     {
-        warn_if_too_early();
         const error_tally now = tally();
+        warn_if_too_early(now.frames);
         return now.bits ? double(now.bit_errors) / now.bits : NAN;
     }
 
     double bler() const override
     {
-        warn_if_too_early();
         const error_tally now = tally();
+        warn_if_too_early(now.frames);
         return now.frames ? double(now.frame_errors) / now.frames : NAN;
     }
 
@@ -95,16 +95,16 @@ private:
     }
 
     //! A live display asks from a thread of its own, and asks again. A script asks only once.
-    void warn_if_too_early() const
+    void warn_if_too_early(std::uint64_t frames) const
     {
         const bool has_just_started =
             clock::now() - d_started_at.load() < std::chrono::milliseconds(20);
-        if (std::this_thread::get_id() == d_script_thread && (has_just_started || !tally().frames))
+        if (std::this_thread::get_id() == d_script_thread && (has_just_started || !frames))
             warn_once("early",
                       fmt::format("its rate is read after only {} frames. Read it once the "
                                   "flowgraph has ended: in Companion, set the snippet's section "
                                   "to Main - After Stop.",
-                                  tally().frames));
+                                  frames));
     }
 
     bool is_stuck()

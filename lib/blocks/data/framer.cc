@@ -240,8 +240,8 @@ private:
         using clock = std::chrono::steady_clock;
         const bool is_pdu = port == names().pdus && is_pdu_of_bytes(message);
         const auto is_long = [&] {
-            const std::size_t coming = waiting_messages(port);
-            return coming > 4096 ||
+            const int coming = waiting_messages(port);
+            return coming > longest_queue ||
                    d_queued_memory + coming * memory_of(pmt::cdr(message)) > most_memory / 2;
         };
         auto moved_at = clock::now();

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from ..paper.claims import claims_of
-    from ..paper.figures import Effort, figures_named, reproduce
+    from ..paper.figures import Effort, figures_named, files_of, reproduce
 
     numbers = figures_named(arguments.example)
     if str(arguments.out) == "-":
@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> None:
             f"--out must be a folder, got '{arguments.out}': {error.strerror}"
         ) from None
     for number in numbers:
-        for suffix in ("csv", "png", "pdf"):
-            outputs.require_writable("a file in --out", arguments.out / f"figure{number}.{suffix}")
+        for path in files_of(number, arguments.out):
+            outputs.require_writable("a file in --out", path)
     for number in numbers:
         with share_bar(f"figure {number}") as progress:
             measured = reproduce(

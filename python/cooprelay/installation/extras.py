@@ -53,7 +53,7 @@ def how_to_add(module: str) -> str:
 
 
 def lacking(use: str, module: str) -> str:
-    """The message for a `use`, such as "--record", whose `module` cannot be imported."""
+    """The message for a `use`, such as an option, whose `module` cannot be imported."""
     if _refuses_pip() and _own_python() and module not in _IN_DEBIAN:
         return f"{use} needs {module}. Run this with {_own_python()}, after: {how_to_add(module)}"
     return f"{use} needs {module}. Add it with: {how_to_add(module)}"

@@ -90,7 +90,7 @@ def _as_file(given: Path, folder: Path) -> Path:
     """A stream is read to its end before any radio starts."""
     if not outputs.is_stream(given):
         return given
-    with files.open_input("IN", given) as stream, outputs.writing(folder / "input") as copy:
+    with files.open_input("IN", given) as stream, outputs.Sink(folder / "input") as copy:
         shutil.copyfileobj(stream, copy)
     return folder / "input"
 

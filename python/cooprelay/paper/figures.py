@@ -52,11 +52,17 @@ def reproduce(number: int, folder: Path, effort: Effort) -> Any:
     """Write figureN as PNG, PDF and CSV, and return what was measured."""
     paths = sorted((files.EXAMPLES / "paper" / f"figure{number}").glob("*.toml"))
     scenarios = {scenario.label: scenario for scenario in map(load_scenario, paths)}
-    stem = folder / f"figure{number}"
-    figure, measured = FIGURES[number](scenarios, effort, stem.with_suffix(".csv"))
-    for path in _pictures(stem):
+    table, *pictures = files_of(number, folder)
+    figure, measured = FIGURES[number](scenarios, effort, table)
+    for path in pictures:
         figures.save(figure, path, dpi=200)
     return measured
+
+
+def files_of(number: int, folder: Path) -> list[Path]:
+    """A figure's table, and then its pictures."""
+    table = folder / f"figure{number}.csv"
+    return [table, *_pictures(table)]
 
 
 def _pictures(table: Path) -> list[Path]:

@@ -62,8 +62,7 @@ class PartialFile(FileReceiver):
         try:
             super().take(number, content)
         except JobError:  # some packet was wrong, so neither a user nor a later run may trust these
-            for file in (self._journal, self._start):
-                os.ftruncate(file.descriptor, 0)
+            self._empty_files()
             raise
 
     def _take_early(self, number: int, content: bytes, early: dict[int, bytes]) -> None:
@@ -88,9 +87,12 @@ class PartialFile(FileReceiver):
             others.append(self._journal_path)
         if others:
             outputs.keep_copies(others)
+        self._empty_files()
+        self._journal.write(header)
+
+    def _empty_files(self) -> None:
         for file in (self._journal, self._start):
             os.ftruncate(file.descriptor, 0)
-        self._journal.write(header)
 
     def _resume(self, header: bytes, journal: bytes) -> None:
         """The packets are taken once more, since the digest and the acknowledgement need them."""

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..drawing.figures import COLOURS, new_figure
+from ..drawing.figures import COLOURS, new_figure, plain
 from ..errors import InputError
-from ..files import as_text, open_input
+from ..files import open_input
 
 Lines = list[dict[str, Any]]
 #: Counters of a status that should stand still.
@@ -70,7 +70,7 @@ def timeline_figure(paths: Sequence[Path], title: str = "") -> Any:
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
     axes.set_xlabel(f"Seconds of the {whose} time, since the first line")
-    figure.suptitle(as_text(title).replace("$", r"\$"))
+    figure.suptitle(plain(title))
     return figure
 
 

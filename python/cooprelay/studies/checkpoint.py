@@ -71,7 +71,7 @@ class Checkpoint:
         identity = _identity(scenario) if path else {}
         *older, current = (_fingerprint(identity, plan, each + 1) for each in range(method))
         self._run, self._points = current, runs.get(current, {})
-        self._unsaved: dict[str, Tally] = {}
+        self._measured: dict[str, Tally] = {}
         self._has_failed = False
         self._keys = {power: repr(power) for power in scenario.power_db}
         if path and callable(scenario.selector):
@@ -87,7 +87,7 @@ class Checkpoint:
         return self._points.get(self._keys[power_db], Tally())
 
     def update(self, power_db: float, tally: Tally) -> None:
-        self._points[self._keys[power_db]] = self._unsaved[self._keys[power_db]] = tally
+        self._points[self._keys[power_db]] = self._measured[self._keys[power_db]] = tally
         if time.monotonic() - self._saved_at > SAVE_SECONDS:
             self.save()
 
@@ -98,9 +98,9 @@ class Checkpoint:
                 runs.get(run, {}).pop(power, None)
 
     def save(self) -> None:
-        if self._unsaved:
+        if self._measured:
             with self._changing() as runs:
-                runs.setdefault(self._run, {}).update(self._unsaved)
+                runs.setdefault(self._run, {}).update(self._measured)
         self._saved_at = time.monotonic()
 
     @contextmanager

@@ -101,8 +101,7 @@ def require_estimable(scenario: Scenario) -> None:
 
 
 def _steering(scenario: Scenario, codebook: np.ndarray | None) -> Steering:
-    any_weight = callable(scenario.selector) and takes_any_weight(scenario)
-    return steering_of(scenario, codebook, any_weight)
+    return steering_of(scenario, codebook, takes_any_weight(scenario))
 
 
 def _link(scenario: Scenario, network: Network, codebook: np.ndarray | None) -> Link:
