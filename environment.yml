@@ -11,5 +11,7 @@ dependencies:
   - cxx-compiler
   - libboost-devel
   - make
+  - openssl
   - pip
   - pybind11
+  - zeromq

@@ -33,7 +33,7 @@ fi
 
 arguments=("$@")
 system_packages+=(xvfb xauth git locales)
-extra_requirements+=(pytest pytest-timeout pytest-xdist sigmf pandas 'dask[distributed]'
+extra_requirements+=(pytest pytest-timeout pytest-xdist pyzmq sigmf pandas 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
 pytest_options=(--numprocesses "$(core_count)" --dist worksteal)

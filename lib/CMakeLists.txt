@@ -1,10 +1,24 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc feedback/*.cc engine/*.cc waveform/*.cc)
-file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc)
+file(GLOB chain_sources CONFIGURE_DEPENDS feedback/*.cc chain/*.cc)
+file(GLOB node_sources CONFIGURE_DEPENDS waveform/*.cc side_channel/*.cc node/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/common/*.cc blocks/control/*.cc blocks/data/*.cc)
+file(GLOB radio_sources CONFIGURE_DEPENDS blocks/radio/*.cc)
 file(GLOB wiring_sources CONFIGURE_DEPENDS wiring/*.cc)
 
-add_library(gnuradio-cooprelay SHARED ${kernel_sources} ${wiring_sources} ${block_sources})
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_path(ZEROMQ_INCLUDE_DIR zmq.h)
+find_library(ZEROMQ_LIBRARY zmq)
+if(NOT ZEROMQ_INCLUDE_DIR OR NOT ZEROMQ_LIBRARY)
+    message(FATAL_ERROR "ZeroMQ's header and library must be there. Install libzmq3-dev, or in "
+                        "conda, zeromq.")
+endif()
+
+add_library(gnuradio-cooprelay SHARED ${block_sources} ${radio_sources} ${wiring_sources}
+                                      ${node_sources} ${chain_sources} ${kernel_sources})
 target_link_libraries(gnuradio-cooprelay PUBLIC gnuradio::gnuradio-runtime
-                      PRIVATE gnuradio::gnuradio-analog gnuradio::gnuradio-blocks)
+                      PRIVATE gnuradio::gnuradio-analog gnuradio::gnuradio-blocks OpenSSL::Crypto
+                              ${ZEROMQ_LIBRARY})
+target_include_directories(gnuradio-cooprelay SYSTEM PRIVATE ${ZEROMQ_INCLUDE_DIR})
 target_compile_features(gnuradio-cooprelay PUBLIC cxx_std_17)
 target_include_directories(
     gnuradio-cooprelay
@@ -17,11 +31,12 @@ target_include_directories(
 target_compile_options(gnuradio-cooprelay PRIVATE -ffp-contract=off -fno-math-errno
                                                   -fno-trapping-math -fopenmp-simd)
 
-# GNU Radio's headers take seconds to parse, so the blocks share translation units.
+# Headers take most of the time to compile, so sources share translation units.
 set_target_properties(gnuradio-cooprelay PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                                     INSTALL_RPATH_USE_LINK_PATH ON)
-set_source_files_properties(${block_sources} PROPERTIES UNITY_GROUP blocks)
-set_source_files_properties(${wiring_sources} PROPERTIES UNITY_GROUP wiring)
+foreach(group block radio wiring node chain)
+    set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 if(NOT SKBUILD) # a wheel cannot hold the symbolic links
     set_target_properties(gnuradio-cooprelay PROPERTIES VERSION ${PROJECT_VERSION}
                                                         SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

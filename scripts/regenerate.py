@@ -91,7 +91,8 @@ def native_stub() -> str:
         names = [name for name in vars(kind) if not name.startswith("_")]
         names = ["__init__"] * (kind in EXPORTED.values()) + names
         lines = [line for name in names for line in _declarations(name, getattr(kind, name))]
-        text += f"\nclass {kind.__name__}{base}:\n" + "".join(f"    {line}\n" for line in lines)
+        body = "".join(f"\n    {line}" for line in lines) or " ..."
+        text += f"\nclass {kind.__name__}{base}:{body}\n"
     return text
 
 

@@ -5,7 +5,8 @@
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 venv=$root/.venv
 build=$root/build
-system_packages=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv cmake make g++)
+system_packages=(gnuradio gnuradio-dev libssl-dev libzmq3-dev pybind11-dev python3-dev python3-venv
+    cmake make g++)
 # For Companion, for real radios, and for virtual ones.
 optional_packages=(gir1.2-gtk-3.0 uhd-host uhd-soapysdr libsoapysdr-dev)
 extra_requirements=()
@@ -37,6 +38,7 @@ install_conda_packages() {
     compgen -G "$conda_prefix/bin/*-*++" >/dev/null || missing+=(cxx-compiler)
     [ -d "$conda_prefix/include/boost" ] || missing+=(libboost-devel)
     [ -d "$conda_prefix/include/pybind11" ] || missing+=(pybind11)
+    [ -f "$conda_prefix/include/zmq.h" ] || missing+=(zeromq)
     for tool in cmake make; do
         [ -x "$conda_prefix/bin/$tool" ] || missing+=("$tool")
     done

@@ -1,3 +1,10 @@
+# The model of the radios and their air. The Python module has it too, for networks in one thread.
+add_library(cooprelay-air STATIC air.cc link.cc oscillator.cc radio.cc receiver.cc transmitter.cc
+            ${PROJECT_SOURCE_DIR}/lib/kernel/random.cc)
+target_include_directories(cooprelay-air PUBLIC ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR})
+target_compile_options(cooprelay-air PRIVATE -fno-math-errno -fno-trapping-math)
+set_target_properties(cooprelay-air PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
 # Virtual radios: a SoapySDR driver, and the medium process that it connects to.
 option(COOPRELAY_TESTBED "Build the virtual radios if SoapySDR's headers are there" ON)
 if(COOPRELAY_TESTBED AND CMAKE_SYSTEM_NAME STREQUAL Linux)
@@ -11,10 +18,8 @@ endif()
 add_library(cooprelay-soapy MODULE driver.cc)
 target_link_libraries(cooprelay-soapy PRIVATE SoapySDR)
 
-add_executable(cooprelay-medium medium.cc link.cc oscillator.cc radio.cc receiver.cc transmitter.cc
-               ${PROJECT_SOURCE_DIR}/lib/kernel/random.cc)
-target_include_directories(cooprelay-medium PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_compile_options(cooprelay-medium PRIVATE -fno-math-errno -fno-trapping-math)
+add_executable(cooprelay-medium medium.cc)
+target_link_libraries(cooprelay-medium PRIVATE cooprelay-air)
 
 set_target_properties(cooprelay-soapy PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS cooprelay-soapy DESTINATION ${COOPRELAY_PACKAGE_DIR}/data/soapy)

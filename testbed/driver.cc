@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR driver whose radio lives in the medium process:
 // type=soapy,driver=cooprelay,medium=SOCKET,node=NAME
+#include "connection.h"
 #include "model.h"
-#include "protocol.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -233,6 +233,8 @@ public:
         if (const auto policy = arguments.find("underflow_policy"); policy != arguments.end())
             ask(command::set_drops_whole_burst,
                 d_model.obeys_underflow_policy && policy->second == "next_burst");
+        if (direction == SOAPY_SDR_RX && arguments.count("spp"))
+            ask(command::set_packet_samples, number_in(arguments, "spp"));
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("the stream format must be CF32, got " + format);
         return reinterpret_cast<SoapySDR::Stream*>(direction == SOAPY_SDR_RX ? &d_receive
@@ -270,9 +272,7 @@ public:
         std::transform(d_packet.samples + d_read,
                        d_packet.samples + d_read + count,
                        static_cast<std::complex<float>*>(buffers[0]),
-                       [](sample value) {
-                           return std::complex<float>(value.real, value.imag) * (1 / full_scale);
-                       });
+                       to_complex);
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = d_packet.time_ns + std::llround(d_read * 1e9 / d_rate);
         d_read += count;
@@ -295,9 +295,7 @@ public:
         const bool ends = flags & SOAPY_SDR_END_BURST && size_t(packet.count) == offered;
         packet.flags = (flags & SOAPY_SDR_HAS_TIME ? has_time : 0) | (ends ? end_of_burst : 0);
         const auto* in = static_cast<const std::complex<float>*>(buffers[0]);
-        std::transform(in, in + packet.count, packet.samples, [](std::complex<float> value) {
-            return sample{ to_integer(value.real()), to_integer(value.imag()) };
-        });
+        std::transform(in, in + packet.count, packet.samples, to_sample);
         // An error here would only kill the sink's thread. The node notices the silence.
         d_transmit.send(packet, 0);
         return packet.count;

@@ -1,22 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <sys/socket.h>
-#include <sys/un.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
-#include <string>
-#include <system_error>
+#include <functional>
 
-// What passes between the driver and the medium, over local packet sockets. It is what passes
-// between a host and a radio: settings, samples, times and status, and nothing of the channel.
+// What passes between a host and its radio in the medium: settings, samples, times and status, and
+// nothing of the channel.
 namespace testbed {
 
 enum class command : std::int32_t {
@@ -36,6 +29,8 @@ enum class command : std::int32_t {
     set_drops_whole_burst,
     //! Whether the PPS is the one that all radios share, and not the radio's own.
     set_shared_pps,
+    //! The most samples that a receive packet may hold, as with the stream argument spp.
+    set_packet_samples,
     set_gain,
     set_external_clock,
     get_time,
@@ -70,6 +65,16 @@ inline std::int16_t to_integer(float part, float step = 1)
     return std::int16_t(std::clamp((steps + rounder - rounder) * step, -full_scale, full_scale));
 }
 
+inline sample to_sample(std::complex<float> value)
+{
+    return { to_integer(value.real()), to_integer(value.imag()) };
+}
+
+inline std::complex<float> to_complex(sample value)
+{
+    return std::complex<float>(value.real, value.imag) * (1 / full_scale);
+}
+
 struct message {
     command what{};
     std::int32_t flags = 0;
@@ -82,63 +87,7 @@ struct message {
     std::size_t size() const { return offsetof(message, samples) + count * sizeof(sample); }
 };
 
-//! Owns one end of a connection.
-class connection
-{
-public:
-    enum result { done, would_block, closed };
-
-    explicit connection(int descriptor = -1) : d_descriptor(descriptor) {}
-    connection(connection&& other) noexcept { std::swap(d_descriptor, other.d_descriptor); }
-    connection& operator=(connection other)
-    {
-        std::swap(d_descriptor, other.d_descriptor);
-        return *this;
-    }
-    ~connection()
-    {
-        if (d_descriptor >= 0)
-            close(d_descriptor);
-    }
-
-    int descriptor() const { return d_descriptor; }
-
-    result send(const message& what, int flags = MSG_DONTWAIT) const
-    {
-        return outcome(::send(d_descriptor, &what, what.size(), flags | MSG_NOSIGNAL));
-    }
-
-    result receive(message& into) const
-    {
-        const ssize_t size = recv(d_descriptor, &into, sizeof into, MSG_DONTWAIT);
-        const bool sound = into.count >= 0 && std::size_t(size) == into.size();
-        return size > 0 && !sound ? closed : outcome(size);
-    }
-
-private:
-    static result outcome(ssize_t size)
-    {
-        return size > 0                                          ? done
-               : size < 0 && (errno == EAGAIN || errno == EINTR) ? would_block
-                                                                 : closed;
-    }
-
-    int d_descriptor = -1;
-};
-
-//! \p attach is bind or connect.
-template <typename Attach>
-connection local_socket(const std::string& path, int options, Attach attach)
-{
-    sockaddr_un address{};
-    address.sun_family = AF_UNIX;
-    if (path.size() >= sizeof address.sun_path)
-        throw std::runtime_error("the medium's socket path must be under 108 bytes, got " + path);
-    path.copy(address.sun_path, path.size());
-    connection made(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | options, 0));
-    if (attach(made.descriptor(), reinterpret_cast<const sockaddr*>(&address), sizeof address))
-        throw std::system_error(errno, std::generic_category(), "the medium's socket " + path);
-    return made;
-}
+//! Takes a message for a host, and returns false if the host has no room for it.
+using outlet = std::function<bool(const message&)>;
 
 } // namespace testbed

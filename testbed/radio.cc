@@ -23,53 +23,28 @@ void radio::set_clock(double true_time, std::int64_t time_ns)
     d_receiver.restart(true_time, d_receiving);
 }
 
-bool radio::attach(command purpose, connection& host)
+void radio::close()
 {
-    connection& slot = purpose == command::open_control   ? d_control
-                       : purpose == command::open_receive ? d_receive
-                                                          : d_transmit;
-    if (slot.descriptor() >= 0)
-        return false;
-    message welcome;
-    host.send(welcome);
-    slot = std::move(host);
-    return true;
-}
-
-void radio::detach()
-{
-    d_control = connection();
-    d_receive = connection();
-    d_transmit = connection();
     d_receiving = d_shared_pps = d_transmitter.drops_whole_burst = false;
+    d_receiver.limit_packets();
     d_transmitter.abandon_burst();
 }
 
-void radio::serve(double now)
-{
-    if (d_control.descriptor() < 0)
-        return;
-    message in;
-    connection::result result;
-    while ((result = d_control.receive(in)) == connection::done)
-        answer(in, now);
-    if (result == connection::closed)
-        return detach();
-    while (d_receive.receive(in) == connection::done) {
-        d_receiving = in.what == command::start_receiving;
-        d_has_received = true;
-        d_receiver.restart(now, false);
-    }
-    while (d_transmit.receive(in) == connection::done)
-        d_transmitter.take(in, now);
-    d_transmitter.send_reports(now, d_transmit);
-}
-
-void radio::answer(message& request, double now)
+void radio::take(message& request, double now)
 {
     const bool transmitting = request.flags & transmit_side;
     const std::int64_t time_ns = d_clock.time_ns_at(now);
     switch (request.what) {
+    case command::samples:
+        return d_transmitter.take(request, now);
+    case command::start_receiving:
+    case command::stop_receiving:
+        d_receiving = request.what == command::start_receiving;
+        d_has_received = true;
+        return d_receiver.restart(now, false);
+    case command::set_packet_samples:
+        d_receiver.limit_packets(request.value);
+        break;
     case command::set_frequency:
         d_frequency[transmitting] = request.value + d_own.mistuning_hz;
         if (d_has_received) // a synthesiser locks at a new phase whenever it is tuned again
@@ -105,7 +80,6 @@ void radio::answer(message& request, double now)
     request.value = d_all.sample_rate;
     request.time_ns = request.what == command::get_pps_time ? d_last_pps_ns : time_ns;
     d_own.model.copy(request.name, sizeof request.name - 1);
-    d_control.send(request);
 }
 
 void radio::advance(double from, double to)

@@ -9,7 +9,7 @@
 
 namespace testbed {
 
-//! One radio: its parts, and its host's connections.
+//! One radio: its parts, and the commands that it takes.
 class radio
 {
 public:
@@ -19,9 +19,11 @@ public:
     const oscillator& clock() const { return d_clock; }
     const std::deque<burst>& bursts() const { return d_transmitter.bursts(); }
 
-    bool attach(command purpose, connection& host);
-    //! Answers the host, with the air rendered up to the true time \p now.
-    void serve(double now);
+    //! Obeys a host's \p request at the true time \p now, and puts the answer in its place.
+    void take(message& request, double now);
+    void send_reports(double now, const outlet& host) { d_transmitter.send_reports(now, host); }
+    //! Its host has gone.
+    void close();
     //! Moves the oscillator and the clock through the true times \p from to \p to.
     void advance(double from, double to);
 
@@ -31,7 +33,10 @@ public:
         return d_receiving ? d_receiver.samples_due(to) : 0;
     }
     double next_sample_time() const { return d_clock.true_time_of(d_receiver.next_sample()); }
-    void deliver(std::vector<cfloat>& heard) { d_receiver.deliver(heard, d_receive); }
+    void deliver(std::vector<cfloat>& heard, const outlet& host)
+    {
+        d_receiver.deliver(heard, host);
+    }
     bool sends_throughout(double from, double to) const;
 
     //! The synthesiser's, if its reference were true.
@@ -41,8 +46,6 @@ public:
 
 private:
     void set_clock(double true_time, std::int64_t time_ns);
-    void answer(message& request, double now);
-    void detach();
 
     const settings& d_all;
     const radio_settings& d_own;
@@ -50,7 +53,6 @@ private:
     oscillator d_clock;
     receiver d_receiver;
     transmitter d_transmitter;
-    connection d_control, d_receive, d_transmit;
 
     double d_frequency[2] = {}, d_lo_phase[2];
     bool d_shared_pps = false;

@@ -12,15 +12,22 @@ receiver::receiver(const settings& all, int index, const oscillator& clock)
       d_clock(clock),
       d_noise(all.seed, purpose::noise, index),
       d_faults(all.seed, purpose::faults, index),
-      d_packet_samples(std::max(1.0, all.receive_packet_seconds * all.sample_rate)),
       d_restarts_mixer(d_own.model == "b200")
 {
+    limit_packets();
+}
+
+void receiver::limit_packets(double samples)
+{
+    d_packet_samples =
+        std::max(1.0, std::min(samples, d_all.receive_packet_seconds * d_all.sample_rate));
 }
 
 void receiver::restart(double now, bool gap)
 {
     d_next_sample = std::ceil(d_clock.samples_at(now));
     d_waiting.clear();
+    d_backlog.clear();
     d_gap = gap;
 }
 
@@ -29,7 +36,7 @@ std::int64_t receiver::samples_due(double to) const
     return std::ceil(d_clock.samples_at(to)) - d_next_sample;
 }
 
-void receiver::deliver(std::vector<cfloat>& heard, const connection& host)
+void receiver::deliver(std::vector<cfloat>& heard, const outlet& host)
 {
     using gr::cooprelay::times;
     d_noise.add_noise(++d_deliveries, 0, d_all.noise_deviation, heard.data(), heard.size());
@@ -63,12 +70,13 @@ void receiver::convert(cfloat* values, int count, sample* out)
     });
 }
 
-void receiver::send_packet(cfloat* first, std::int64_t index, const connection& host)
+void receiver::send_packet(cfloat* first, std::int64_t index, const outlet& host)
 {
-    constexpr double overflow_seconds = 5e-3;
     const double seconds = d_packet_samples / d_all.sample_rate;
-    if (d_faults.uniform(++d_packets, 1) < d_all.overflow_rate * seconds)
-        d_packets_to_drop = std::ceil(overflow_seconds / seconds);
+    const bool is_full = d_backlog.size() * std::min<double>(d_packet_samples, max_samples) >
+                         d_own.backlog_seconds * d_all.sample_rate;
+    if (d_faults.uniform(++d_packets, 1) < d_all.overflow_rate * seconds || is_full)
+        d_packets_to_drop = std::ceil(d_own.restart_seconds / seconds);
     for (std::size_t done = 0; done < d_packet_samples; done += max_samples) {
         message part;
         part.what = command::samples;
@@ -78,9 +86,13 @@ void receiver::send_packet(cfloat* first, std::int64_t index, const connection& 
         if (d_gap && d_restarts_mixer)
             d_mixer = 1;
         convert(first + done, part.count, part.samples);
-        // A host that reads too slowly fills the socket, and overflows as it would on hardware.
-        d_gap = d_packets_to_drop > 0 || host.send(part) != connection::done;
+        d_gap = d_packets_to_drop > 0;
+        if (!d_gap)
+            d_backlog.push_back(part);
     }
+    // A host that reads too slowly fills its socket and then the backlog, and overflows.
+    while (!d_backlog.empty() && host(d_backlog.front()))
+        d_backlog.pop_front();
     d_packets_to_drop = std::max(d_packets_to_drop - 1, 0);
 }
 

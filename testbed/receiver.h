@@ -5,6 +5,7 @@
 #include "protocol.h"
 
 #include <cstdint>
+#include <deque>
 #include <vector>
 
 namespace testbed {
@@ -18,6 +19,8 @@ public:
     double gain_db = 0, dsp_frequency = 0;
     bool droops = false;
 
+    //! No packet is ever longer than the settings say, which is also the default.
+    void limit_packets(double samples = INFINITY);
     //! Goes on from the clock's present time, and tells the host of a \p gap.
     void restart(double now, bool gap);
     //! The samples from next_sample() up to the true time \p to.
@@ -25,21 +28,22 @@ public:
     std::int64_t next_sample() const { return d_next_sample; }
 
     //! Adds noise to \p heard, and sends the \p host every packet that is full.
-    void deliver(std::vector<cfloat>& heard, const connection& host);
+    void deliver(std::vector<cfloat>& heard, const outlet& host);
 
 private:
     //! Through the digital mixer and filters, to the host's format.
     void convert(cfloat* values, int count, sample* out);
-    void send_packet(cfloat* first, std::int64_t index, const connection& host);
+    void send_packet(cfloat* first, std::int64_t index, const outlet& host);
 
     const settings& d_all;
     const radio_settings& d_own;
     const oscillator& d_clock;
     const random_stream d_noise, d_faults;
-    const std::size_t d_packet_samples;
+    std::size_t d_packet_samples;
     //! A B2xx's stream is started anew after an overflow, and its mixer with it.
     const bool d_restarts_mixer;
     std::vector<cfloat> d_waiting;
+    std::deque<message> d_backlog;
     std::int64_t d_next_sample = 0;
     std::uint64_t d_deliveries = 0, d_packets = 0;
     bool d_gap = false;

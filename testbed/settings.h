@@ -59,6 +59,8 @@ struct radio_settings {
     int packet_samples;
     //! The rate at which packets are checked against the clock, if that is after interpolation.
     double checking_rate;
+    //! Seconds of samples that can wait for a slow host, and that an overflow then costs.
+    double backlog_seconds, restart_seconds;
     //! The interferer's amplitude at this radio.
     double interference;
 };
@@ -110,7 +112,8 @@ inline std::istream& operator>>(std::istream& in, settings& all)
             radio.rx_phase >> radio.tx_phase >> radio.rx_dc >> radio.tx_dc >> radio.rx_image >>
             radio.tx_image >> radio.delay >> radio.notice >> radio.mistuning_hz >>
             radio.rx_reference_db >> radio.tx_reference_db >> radio.compression_db >>
-            radio.packet_samples >> radio.checking_rate >> radio.interference;
+            radio.packet_samples >> radio.checking_rate >> radio.backlog_seconds >>
+            radio.restart_seconds >> radio.interference;
     all.links.resize(links);
     for (link_settings& link : all.links)
         in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds >>

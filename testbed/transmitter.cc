@@ -119,14 +119,14 @@ void transmitter::report_late_packet(double now)
     d_discarding_until = start + seconds;
 }
 
-void transmitter::send_reports(double now, const connection& host)
+void transmitter::send_reports(double now, const outlet& host)
 {
     constexpr std::size_t most_waiting = 100000; // beyond this the host is not reading them at all
     for (; !d_reports.empty() && d_reports.front().second <= now; d_reports.pop_front()) {
         message status;
         status.what = d_reports.front().first;
         status.time_ns = d_clock.time_ns_at(d_reports.front().second);
-        if (host.send(status) == connection::would_block && d_reports.size() < most_waiting)
+        if (!host(status) && d_reports.size() < most_waiting)
             return;
     }
 }

@@ -30,7 +30,7 @@ public:
 
     void take(const message& packet, double now);
     //! Tells the \p host how its packets fared, once their time has come.
-    void send_reports(double now, const connection& host);
+    void send_reports(double now, const outlet& host);
     void abandon_burst()
     {
         d_open = false;

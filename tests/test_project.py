@@ -30,8 +30,11 @@ CPP_LAYERS = {
     "feedback": {"kernel"},
     "engine": {"kernel", "feedback"},
     "waveform": {"kernel"},
+    "chain": {"kernel", "feedback"},
+    "side_channel": {"kernel", "feedback"},
+    "node": {"kernel", "feedback", "waveform", "chain", "side_channel"},
     "wiring": set(),
-    "blocks": {"kernel", "feedback", "waveform", "wiring"},
+    "blocks": {"kernel", "feedback", "waveform", "chain", "side_channel", "node", "wiring"},
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)

@@ -27,7 +27,7 @@ void age_meter::note_heard(std::uint64_t frame,
 {
     constexpr double clear_misfit = 6, memory = 100, clear_lead = 8, most_misfits = 0.35;
     const int size = d_words.size(), group_size = combined.size();
-    if (!d_newest || frame != *d_newest + 1)
+    if (!d_newest || frame - *d_newest > 1)
         return;
     for (int age = 1; age < size; ++age) {
         const std::vector<cfloat>& weights = d_words[(frame + size - age) % size];

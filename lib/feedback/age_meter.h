@@ -12,8 +12,8 @@ namespace gr::cooprelay {
 /*!
  * \brief Measures how many frames old the feedback is when the relays use it.
  *
- * The combined channel shows which word they used. So the measure holds for any feedback link and
- * any host, and needs no clock that the nodes share. It learns only while the words change.
+ * The combined channel shows which word they used, and so whether they obey at all. It learns only
+ * while the words change.
  */
 class age_meter
 {

@@ -45,6 +45,9 @@ public:
 
     void forget_frames() { d_newest.reset(); }
 
+    //! Takes effect at once, and gives way to all that is still to come.
+    void replace(Value value) { d_value = value; }
+
     //! Takes effect at frame \p from, or at the next boundary if that has begun.
     void set(std::optional<std::uint64_t> frame, std::uint64_t from, Value value)
     {

@@ -34,4 +34,17 @@ void feedback_errors::corrupt(std::uint64_t frame, feedback_word& word) const
             corrupt(frame, 1, group, word.bits, &word.indices[group]);
 }
 
+feedback_word impaired_link::carry(feedback_word word, double error_rate, double loss_rate)
+{
+    const std::uint64_t frame = word.frame ? *word.frame : d_unnumbered++;
+    feedback_errors(d_seed, error_rate).corrupt(frame, word);
+    if (const auto arrived = d_transit.pass(frame, word.step, loss_rate, word)) {
+        word.bits = arrived->bits;
+        word.indices = arrived->indices;
+    } else {
+        std::fill(word.indices.begin(), word.indices.end(), feedback_word::lost);
+    }
+    return word;
+}
+
 } // namespace gr::cooprelay

@@ -60,4 +60,19 @@ private:
     std::map<int, std::map<std::uint64_t, Word>> d_under_way;
 };
 
+//! All three, on the words of a flowgraph or a node.
+class COOPRELAY_API impaired_link
+{
+public:
+    impaired_link(std::uint64_t seed, int delay) : d_seed(seed), d_transit(seed, delay) {}
+
+    //! \p word, with the weights that arrive in its place. Its frame and its slot stay.
+    feedback_word carry(feedback_word word, double error_rate, double loss_rate);
+
+private:
+    const std::uint64_t d_seed;
+    feedback_transit<feedback_word> d_transit;
+    std::uint64_t d_unnumbered = 0;
+};
+
 } // namespace gr::cooprelay

@@ -1,72 +1,84 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "policy.h"
 
+#include "kernel/require.h"
+
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 namespace gr::cooprelay {
 
-feedback_policy::feedback_policy(const frame_format& format,
-                                 int horizon,
-                                 double hysteresis,
-                                 bool hold_first)
+feedback_policy::feedback_policy(const frame_format& format, const policy_options& options, notifier warn)
     : d_format(format),
-      d_holds_first(hold_first),
-      d_meter(std::clamp(3 * horizon, 32, horizon + 256)),
+      d_options(options),
+      d_warn(std::move(warn)),
+      d_meter(std::clamp(3 * require_between("horizon", options.horizon, 0, 10000), 32, options.horizon + 256)),
       d_dropouts(format.relays()),
-      d_hysteresis(hysteresis, format.phase_bits()),
+      d_hysteresis(require_probability("hysteresis", options.hysteresis), format.phase_bits()),
       d_paths(format.groups() * format.group_size()),
-      d_best(format.groups())
+      d_best(format.groups()),
+      d_latest{ format.phase_bits(), std::vector<int>(format.groups()) }
 {
-    if (horizon > 0)
-        d_predictors.emplace_back(horizon, path_predictor(format.relays(), horizon));
+    set_horizon(options.horizon);
 }
 
-feedback_word feedback_policy::answer(const path_report& report, const phase_selector& select)
+void feedback_policy::set_selector(phase_selector selector)
+{
+    require(bool(selector), "selector", "callable", "an empty function");
+    std::atomic_store(&d_selector, std::make_shared<phase_selector>(std::move(selector)));
+    d_selector_changed = true;
+}
+
+feedback_word feedback_policy::latest() const
+{
+    const std::lock_guard lock(d_latest_mutex);
+    return d_latest;
+}
+
+void feedback_policy::set_horizon(int horizon)
+{
+    if (std::exchange(d_horizon, horizon) != horizon && d_options.predicts && d_options.horizon > 0)
+        d_predictor.emplace(d_format.relays(), horizon);
+}
+
+feedback_word feedback_policy::answer(const path_report& report)
 {
     d_sounded = report.paths;
-    std::replace_if(d_sounded.begin(), d_sounded.end(), std::not_fn(is_finite<float>), cfloat());
-    const bool on_radio = int(report.combined.size()) == d_format.group_size();
-    if (on_radio) {
-        follow_age(report);
+    if (!std::all_of(d_sounded.begin(), d_sounded.end(), is_finite<float>)) {
+        d_warn("finite", "a path of frame " + std::to_string(report.frame) + " is not finite. Such paths count as 0.");
+        std::replace_if(d_sounded.begin(), d_sounded.end(), std::not_fn(is_finite<float>), cfloat());
+    }
+    if (report.on_radio)
         d_dropouts.fill(d_sounded, report.noise_power / d_format.sounding_symbols());
+    std::copy(d_sounded.begin(), d_sounded.end(), d_paths.begin());
+    if (d_predictor)
+        d_predictor->predict(report.frame, d_paths.data());
+    if (d_selector_changed.exchange(false)) { // its first choice need not beat the old one's
+        d_hysteresis.forget();
+        d_rotation = {};
     }
-    const auto take_paths = [this] {
-        std::copy(d_sounded.begin(), d_sounded.end(), d_paths.begin());
-    };
-    if (d_predictors.empty())
-        take_paths();
-    for (auto each = d_predictors.rbegin(); each != d_predictors.rend(); ++each) {
-        take_paths();
-        each->second.predict(report.frame, d_paths.data());
-    }
-    select(d_paths.data(), 1, d_best.data());
+    // No lock is held here: a selector in Python needs the GIL, and so do the setters.
+    (*std::atomic_load(&d_selector))(d_paths.data(), 1, d_best.data());
     feedback_word word{ d_format.phase_bits(),
                         d_hysteresis.update(d_paths, { d_best.begin(), d_best.end() }),
                         report.frame };
-    if (!d_holds_first)
+    if (!d_options.holds_first)
         d_rotation.apply(d_paths, word);
-    if (on_radio)
+    if (report.on_radio)
         d_meter.note_sent(word);
-    return word;
+    const std::lock_guard lock(d_latest_mutex);
+    return d_latest = std::move(word);
 }
 
-void feedback_policy::follow_age(const path_report& report)
+void feedback_policy::measure_age(const path_report& report)
 {
-    constexpr std::size_t most_predictors = 3;
+    if (int(report.combined.size()) != d_format.group_size())
+        return;
     const double errors =
         1.0 / d_format.pilot_symbols() + double(d_format.groups()) / d_format.sounding_symbols();
     d_meter.note_heard(report.frame, report.paths, report.combined, errors * report.noise_power);
-    if (d_predictors.empty() || !age())
-        return;
-    const auto known = std::find_if(d_predictors.begin(),
-                                    d_predictors.end(),
-                                    [this](const auto& each) { return each.first == *age(); });
-    if (known != d_predictors.end())
-        return d_predictors.splice(d_predictors.begin(), d_predictors, known);
-    d_predictors.emplace_front(*age(), path_predictor(d_format.relays(), *age()));
-    if (d_predictors.size() > most_predictors)
-        d_predictors.pop_back();
+    d_age = d_meter.age() ? *d_meter.age() : NAN;
 }
 
 } // namespace gr::cooprelay

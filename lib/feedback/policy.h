@@ -4,16 +4,18 @@
 #include "age_meter.h"
 #include "dropouts.h"
 #include "hysteresis.h"
+#include "kernel/notify.h"
 #include "predictor.h"
 #include "word_rotation.h"
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
+#include <atomic>
 #include <cstdint>
-#include <list>
+#include <memory>
+#include <mutex>
 #include <optional>
-#include <utility>
 #include <vector>
 
 namespace gr::cooprelay {
@@ -24,44 +26,61 @@ struct path_report {
     //! One a relay.
     std::vector<cfloat> paths;
     float noise_power;
+    bool on_radio = false;
     //! On radios: the channel that the same frame's data had, one coefficient or two.
     std::vector<cfloat> combined = {};
 };
 
+struct policy_options {
+    bool predicts = false;
+    //! The frames from a sounding to the use of its word.
+    int horizon = 0;
+    double hysteresis = 0;
+    bool holds_first = true;
+};
+
 //! All that has memory at a coherent destination: prediction, then selection, then hysteresis.
-class feedback_policy
+class COOPRELAY_API feedback_policy
 {
 public:
-    //! A \p horizon of 0 predicts nothing. Any other gives way to the age that is measured.
-    feedback_policy(const frame_format& format, int horizon, double hysteresis, bool hold_first);
+    feedback_policy(const frame_format& format, const policy_options& options, notifier warn);
+
+    //! Any thread may call these three.
+    void set_selector(phase_selector selector);
+    feedback_word latest() const;
+    //! Of the feedback when it is used, in frames; NaN while that is not known.
+    double age() const { return d_age; }
 
     //! A path that is not finite counts as zero.
-    feedback_word answer(const path_report& report, const phase_selector& select);
+    feedback_word answer(const path_report& report);
 
-    //! For a new selector, whose first choice must not have to beat the old one's.
-    void forget_choice()
-    {
-        d_hysteresis.forget();
-        d_rotation = {};
-    }
+    //! Learns age() from a report with its `combined`, just before or after it is answered.
+    void measure_age(const path_report& report);
+    //! A predictor starts to learn anew when this changes.
+    void set_horizon(int horizon);
+    //! For words that name no slot, whose age nobody has agreed on.
+    void follow_age() { set_horizon(d_meter.age().value_or(d_horizon)); }
 
-    //! Of the feedback when it is used, in frames; empty while that is not known.
-    std::optional<int> age() const { return d_meter.age(); }
+    const policy_options& options() const { return d_options; }
 
 private:
-    void follow_age(const path_report& report);
-
     const frame_format d_format;
-    const bool d_holds_first;
+    const policy_options d_options;
+    const notifier d_warn;
+    int d_horizon = 0;
     age_meter d_meter;
     dropout_filler d_dropouts;
-    std::vector<cfloat> d_sounded;
-    //! By horizon, and the one in use first. The others go on learning, in case the age returns.
-    std::list<std::pair<int, path_predictor>> d_predictors;
+    std::optional<path_predictor> d_predictor;
     weight_hysteresis d_hysteresis;
     word_rotation d_rotation;
+    std::vector<cfloat> d_sounded;
     std::vector<cdouble> d_paths;
     std::vector<std::uint8_t> d_best;
+    std::shared_ptr<phase_selector> d_selector;
+    std::atomic<bool> d_selector_changed{ false };
+    std::atomic<double> d_age{ NAN };
+    mutable std::mutex d_latest_mutex;
+    feedback_word d_latest;
 };
 
 } // namespace gr::cooprelay

@@ -13,6 +13,9 @@
 // What the destination feeds back, and its codec: indices to weights, and words to bits.
 namespace gr::cooprelay {
 
+//! On radios the source numbers its slots, and starts again after so many.
+constexpr int slot_numbers = 1024;
+
 //! Group k is to be multiplied by exp(2 pi j indices[k] / 2^bits). Signs are the case of one bit.
 struct COOPRELAY_API feedback_word {
     //! In place of an index: the group keeps the weight that it holds.
@@ -25,6 +28,8 @@ struct COOPRELAY_API feedback_word {
     int step = 0;
     //! Whether group 0 stays at +1, and so needs no bits.
     bool holds_first = true;
+    //! On radios: the source's number of the slot from which it holds. Empty means at once.
+    std::optional<int> slot = {};
 
     //! From +1, -1, and 0 for lost.
     static feedback_word of_signs(const std::vector<int>& signs);
@@ -36,6 +41,12 @@ struct COOPRELAY_API feedback_word {
     //! Each index Gray-coded, highest bit first. None may be lost.
     std::vector<std::uint8_t> to_bits() const;
     static feedback_word of_bits(const std::vector<std::uint8_t>& sent, int bits);
+};
+
+//! What a relay may be told: a word, θ, or both. It has neither if it could not be read.
+struct feedback {
+    feedback_word word;
+    std::vector<float> theta = {};
 };
 
 //! Exact at the quarter turns.

@@ -3,6 +3,8 @@
 
 #include "simd.h"
 
+#include <gnuradio/cooprelay/api.h>
+
 #include <cstdint>
 #include <string>
 #include <type_traits>
@@ -73,7 +75,7 @@ void with_bits(int bits, Action&& action)
 
 void map_labels(int bits, const std::uint8_t* labels, float amplitude, cfloat* symbols, int count);
 
-void decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count);
+COOPRELAY_API void decide_labels(int bits, const cfloat* symbols, std::uint8_t* labels, int count);
 
 /*!
  * \brief Max-log ratios log P(1) / P(0), \p bits to a symbol. A spoilt symbol gives zeros.

@@ -18,7 +18,7 @@ struct packet {
 };
 
 //! Packets to symbol labels and back: header, CRC-32 and whitening.
-class packet_codec
+class COOPRELAY_API packet_codec
 {
 public:
     static constexpr int header_bytes = 7;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst_demodulator.h"
 
+#include "kernel/pilots.h"
 #include "sync_field.h"
 
 #include <algorithm>
@@ -9,7 +10,19 @@
 namespace gr::cooprelay {
 namespace {
 
-constexpr int search_places = 1024, least_search_places = 64;
+constexpr int search_places = 1024, least_search_places = 64, steady_run = 8;
+
+//! The known symbols with which a source's frame starts.
+std::vector<cfloat> opening_of(const frame_format& frame, sender from)
+{
+    if (from != sender::source)
+        return {};
+    if (frame.sounding_symbols() > 0)
+        return pilot_sequence(frame.sounding_symbols());
+    std::vector<cfloat> opening = pilot_sequence(frame.pilot_symbols());
+    opening.insert(opening.begin(), frame.guard_symbols(), 0);
+    return opening;
+}
 
 } // namespace
 
@@ -18,6 +31,7 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_from(from),
       d_pulse(format.samples_per_symbol()),
       d_field(sync_field(format, from)),
+      d_opening(opening_of(format.frame(), from)),
       d_detector(format, from),
       d_slots(format.period() * format.symbol_rate()),
       d_rotated(format.burst_samples(from)),
@@ -38,6 +52,7 @@ void burst_demodulator::reset(double shift)
     d_start = 0;
     d_dropped = 0;
     d_pending.reset();
+    d_run = 0;
 }
 
 void burst_demodulator::add(const cfloat* samples, int count)
@@ -74,6 +89,13 @@ std::optional<expectation> burst_demodulator::expected() const
     return expectation{ (*time - time_of(0)) * step, d_offsets.offset() };
 }
 
+void burst_demodulator::skip_to(const expectation& next)
+{
+    const int room = d_detector.margin() + least_search_places;
+    const int at_hand = d_cleaned - d_start - d_detector.overhang();
+    d_start += std::max(std::min(int(next.centre) - room, at_hand), 0);
+}
+
 void burst_demodulator::settle(detection& found)
 {
     const auto [slot, time] = d_slots.update(time_of(found.centre), found.centre_variance);
@@ -84,30 +106,41 @@ void burst_demodulator::settle(detection& found)
                  double(d_pulse.centre()));
     found.offset =
         d_format.shared_clock() ? 0 : d_offsets.update(found.offset, found.offset_variance);
+    d_run = std::abs(time - d_last_time - d_format.period() * d_format.symbol_rate()) < 1
+                ? std::min(d_run + 1, steady_run)
+                : 0;
     d_pending_slot = slot;
+    d_last_time = time;
     d_gave_early = false;
 }
 
-const received_burst* burst_demodulator::next(bool also_early)
+const received_burst* burst_demodulator::next(int early_symbols)
 {
     while (!d_pending) {
-        const int places = std::min(d_cleaned - d_start - d_detector.overhang(), search_places);
+        const double since_last = time_of(0) - d_last_time;
+        const bool is_steady = d_run == steady_run &&
+                               since_last < d_format.period() * d_format.symbol_rate() &&
+                               expected();
+        if (is_steady)
+            skip_to(*expected());
+        const int places = std::min(d_cleaned - d_start - d_detector.overhang(),
+                                    is_steady ? 2 * least_search_places : search_places);
         if (places < least_search_places)
             return nullptr;
         int cleared = 0;
-        d_pending = d_detector.search(&d_samples[d_start], places, expected(), cleared);
+        // An image would bias the offset and the time that the detector finds.
+        d_searched.resize(places + d_detector.overhang());
+        d_front_end.correct(&d_samples[d_start], d_searched.data(), d_searched.size());
+        d_pending = d_detector.search(d_searched.data(), places, expected(), cleared);
         d_start += cleared;
         if (d_pending) {
             d_pending->centre -= cleared;
             settle(*d_pending);
         }
     }
-    const frame_format& frame = d_format.frame();
     const int whole = d_format.body_symbols(d_from);
-    d_burst.is_early = also_early && !d_gave_early;
-    const int body = d_burst.is_early ? whole - frame.data_symbols() - frame.guard_symbols() +
-                                            frame.pilot_symbols()
-                                      : whole;
+    d_burst.is_early = early_symbols > 0 && !d_gave_early;
+    const int body = d_burst.is_early ? early_symbols : whole;
     const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_rotated.size() -
                     (whole - body) * d_format.samples_per_symbol();
     if (end > d_cleaned)
@@ -150,13 +183,23 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
                        std::plus());
     }
 
-    const double phase = measure_sync(offset);
+    const double sync_phase = measure_sync(offset);
+    const bool inverted = opposes_pilots(sync_phase);
+    const double phase = sync_phase + pi * inverted;
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
     d_burst.slot = d_pending_slot;
     d_burst.peak = peak_of(samples, reached * step);
-    d_burst.found_on = { phase + offset * sync, offset };
+    d_burst.found_on = { phase + offset * sync, offset, inverted };
     d_burst.frame.resize(d_symbols.size() - sync);
     rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());
+}
+
+bool burst_demodulator::opposes_pilots(double phase) const
+{
+    cfloat gain;
+    for (std::size_t k = 0; k < d_opening.size(); ++k)
+        gain += times(d_symbols[d_field.size() + k], conjugate(d_opening[k]));
+    return times(gain, std::polar(1.f, float(-phase))).real() < 0;
 }
 
 // Taking the source's phase out, and putting it back on sending, makes a relay that
@@ -167,7 +210,7 @@ double burst_demodulator::measure_sync(double offset)
     double signal = 0, residual = 0;
     const cfloat rotation = std::polar(1.f, float(-offset));
     cfloat mean, rotated_by = 1;
-    d_burst.segment_powers.clear();
+    d_burst.segment_gains.clear();
     for (int first = 0; first < sync; first += length) {
         mean = 0;
         for (int k = first; k < first + length; ++k)
@@ -178,7 +221,7 @@ double burst_demodulator::measure_sync(double offset)
             if (!d_burst.is_early)
                 d_front_end.observe(expected, error, rotated_by);
         }
-        signal += d_burst.segment_powers.emplace_back(power_of(mean));
+        signal += power_of(d_burst.segment_gains.emplace_back(mean));
     }
     d_burst.signal_power = signal;
     d_burst.noise_power = residual / (sync - sync / length);

@@ -22,17 +22,20 @@ burst_modulator::burst_modulator(const burst_format& format, sender from, int se
       d_lead(padded ? std::ceil(settling_seconds * format.sample_rate()) : 0),
       d_length(format.burst_samples(from)),
       d_pulse(d_step),
+      d_own_field(d_sync),
       d_symbols(d_sync + d_frame + 2 * padding),
       d_branch(d_sync + d_frame + padding),
       d_samples(d_lead + d_length + (padded ? tail_samples : 0))
 {
     const std::vector<float> field = sync_field(format, from);
     const int length = format.segment_symbols(from);
-    std::copy_n(&field[segment * length], length, &d_symbols[padding + segment * length]);
+    std::copy_n(&field[segment * length], length, &d_own_field[segment * length]);
 }
 
 bool burst_modulator::modulate(const cfloat* frame, float level, double fraction, const carrier& on)
 {
+    for (int k = 0; k < d_sync; ++k)
+        d_symbols[padding + k] = on.inverts_sync ? -d_own_field[k] : d_own_field[k];
     std::copy_n(frame, d_frame, &d_symbols[padding + d_sync]);
     const float* taps = d_pulse.taps(fraction);
     for (int branch = 0; branch < d_step; ++branch) {

@@ -25,6 +25,8 @@ public:
 private:
     const int d_step, d_sync, d_frame, d_lead, d_length;
     const pulse_table d_pulse;
+    //! The sync field, with zeros where others send.
+    std::vector<float> d_own_field;
     std::vector<cfloat> d_symbols, d_branch, d_samples;
 };
 

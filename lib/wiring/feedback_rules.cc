@@ -211,16 +211,4 @@ void check_feedback(const part& block, findings& found)
     check_lead(block, found);
 }
 
-bool only_newest_matters(const part& selector, const network& all)
-{
-    const parts relays = of_kind(reached_by(selector), role::relay);
-    const auto waits = [](const part* relay) { return relay->waits; };
-    const auto feeds_it = [&](const part& estimator) {
-        return estimator.kind == role::estimator && has(reached_by(estimator), &selector) &&
-               (!relays.empty() || on_radios(estimator));
-    };
-    return std::none_of(relays.begin(), relays.end(), waits) &&
-           std::any_of(all.begin(), all.end(), feeds_it);
-}
-
 } // namespace gr::cooprelay::wiring

@@ -35,6 +35,24 @@ bool part::heard_on(const char* port) const
     return pmt::is_pair(block->message_subscribers(pmt::mp(port)));
 }
 
+part& part::add_stage(role its_kind, const frame_format& its_format, const parts& before)
+{
+    part& stage = stages.emplace_back();
+    stage.kind = its_kind;
+    stage.format = its_format;
+    stage.bursts = is_any(stage, { role::receiver, role::transmitter, role::slot_clock })
+                       ? bursts
+                       : std::nullopt;
+    for (const part* each : before)
+        stage.feeds.push_back({ int(stage.feeds.size()), each, 0, "", 0, false, 1 });
+    return stage;
+}
+
+bool is_any(const part& block, std::initializer_list<role> kinds)
+{
+    return std::count(kinds.begin(), kinds.end(), block.kind);
+}
+
 bool has(const parts& among, const part* one)
 {
     return std::count(among.begin(), among.end(), one);

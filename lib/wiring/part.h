@@ -5,7 +5,7 @@
 #include <gnuradio/cooprelay/kernel/burst_format.h>
 
 #include <cstdint>
-#include <deque>
+#include <list>
 #include <optional>
 #include <string>
 #include <vector>
@@ -61,7 +61,7 @@ struct part {
     std::optional<burst_format> bursts;
     //! A framer's `input`, a decoder's `modulation`, or a receiver's `listen_to`.
     std::string mode;
-    //! A relay's or a transmitter's `index`, a link's id, or the port of a decoder's soft bits.
+    //! A relay's or a transmitter's `index`, a link's id, or the output of a decoder's soft bits.
     int index = 0;
     //! A feedback channel's `delay`, or a selector's `horizon`.
     int delay = 0;
@@ -81,6 +81,16 @@ struct part {
     bool holds_first = true;
     //! Whether a combiner was given its channel, although it could estimate it.
     bool ignores_pilots = false;
+    //! Whether anything takes a decoder's soft bits, or a deframer's bytes.
+    bool is_read = false;
+
+    //! A block that does the work of several describes those, and not itself.
+    std::list<part> stages;
+    //! Adds one. With nothing \p before it, it takes the block's first input.
+    part&
+    add_stage(role kind, const frame_format& format, const std::vector<const part*>& before = {});
+    //! Of a stage: the block's output that it writes, if any.
+    int port = -1;
 
     // The rest comes from the flowgraph.
     gr::block_sptr block;
@@ -96,7 +106,7 @@ struct part {
     bool heard_on(const char* port) const;
 };
 
-using network = std::deque<part>;
+using network = std::list<part>;
 using parts = std::vector<const part*>;
 
 //! All that comes before \p from, back to the framer, and furthest first.
@@ -108,6 +118,7 @@ parts reached_by(const part& from);
 //! The same as upstream(), and all that a stock Selector could switch in.
 parts ever_upstream(const part& from);
 parts of_kind(const parts& among, role kind);
+bool is_any(const part& block, std::initializer_list<role> kinds);
 bool has(const parts& among, const part* one);
 
 } // namespace gr::cooprelay::wiring

@@ -47,18 +47,10 @@ void check_equalisers(const part& sounder, const network& all, findings& found);
 //! Whether this is a counter whose inputs all come from blocks that have not run before.
 bool counts_for_new_blocks(const part& block);
 
-//! Whether only the newest of this selector's answers is of use, since no relay waits for each.
-bool only_newest_matters(const part& selector, const network& all);
-
 //! Its block treats the stream as plain symbols, without frames.
 inline bool is_bare(const frame_format& format)
 {
     return format.sounding_symbols() == 0 && format.pilot_symbols() == 0;
-}
-
-inline bool is_any(const part& block, std::initializer_list<role> kinds)
-{
-    return std::count(kinds.begin(), kinds.end(), block.kind);
 }
 
 //! Whether it takes the sum of the relays' signals.

@@ -143,10 +143,8 @@ void check_counter(const part& counter, findings& found)
 
 void check_packets(const part& deframer, findings& found)
 {
-    if (deframer.block->detail()->noutputs() == 0 && !deframer.heard_on("pdus"))
-        return;
     for (const part* framer : of_kind(upstream(deframer), role::framer))
-        if (framer->mode == "labels")
+        if ((deframer.is_read || deframer.heard_on("pdus")) && framer->mode == "labels")
             found.warn("packets",
                        deframer,
                        fmt::format("{} looks for packets, but {} has input = labels and sends "
@@ -158,8 +156,7 @@ void check_packets(const part& deframer, findings& found)
 void check_soft_bits(const part& decoder, findings& found)
 {
     for (const part* combiner : of_kind(upstream_until(decoder, role::combiner), role::combiner))
-        if (decoder.block->detail()->noutputs() > decoder.index &&
-            combiner->format->pilot_symbols() == combiner->format->group_size())
+        if (decoder.is_read && combiner->format->pilot_symbols() == combiner->format->group_size())
             found.warn("soft bits",
                        decoder,
                        fmt::format("{} has pilot_symbols = {}, too few to measure the noise, so "
@@ -259,8 +256,11 @@ void check_restart(const part& block, findings& found)
     if (!needs_frames && of_kind(upstream(block), role::framer).empty())
         return;
     for (const feed& in : block.feeds) {
+        if (in.from->block == block.block)
+            continue;
+        const int port = in.from->port < 0 ? in.output : in.from->port;
         const auto lost =
-            std::int64_t(count_at(in.from->written, in.output) - count_at(block.read, in.input));
+            std::int64_t(count_at(in.from->written, port) - count_at(block.read, in.input));
         const bool both_ran = !block.read.empty() && !in.from->written.empty();
         if (both_ran ? lost != 0 : lost % period_of(block) != 0)
             found.add(true,

@@ -15,11 +15,14 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 namespace gr::cooprelay::wiring {
 namespace {
 
 using blocks = std::vector<gr::block_sptr>;
+//! Each of our blocks as one part, or as its stages.
+using parts_by_block = std::map<gr::block*, std::vector<part*>>;
 
 //! A block of an earlier flowgraph may be gone, while its subscription or its reader stays.
 template <typename Lookup>
@@ -60,16 +63,21 @@ blocks writers_of(gr::block& reader)
     return found;
 }
 
-blocks listeners_of(gr::block& sender)
+//! \param only one port, or empty for all
+blocks listeners_on(gr::block& sender, const std::string& only)
 {
     blocks found;
     const pmt::pmt_t ports = sender.message_ports_out();
     for (std::size_t i = 0; i < pmt::length(ports); ++i)
-        for (const gr::block_sptr& each : subscribers(sender, pmt::vector_ref(ports, i)))
-            if (!each->detail()->done())
-                found.push_back(each);
+        if (const pmt::pmt_t port = pmt::vector_ref(ports, i);
+            only.empty() || port == pmt::mp(only))
+            for (const gr::block_sptr& each : subscribers(sender, port))
+                if (!each->detail()->done())
+                    found.push_back(each);
     return found;
 }
+
+blocks listeners_of(gr::block& sender) { return listeners_on(sender, ""); }
 
 blocks neighbours_of(gr::block& block)
 {
@@ -151,7 +159,7 @@ struct passage {
 class feed_tracer
 {
 public:
-    feed_tracer(const std::map<gr::block*, part*>& ours, part& to, int input)
+    feed_tracer(const parts_by_block& ours, part& to, int input)
         : d_ours(ours), d_input(input), d_standing_by(to.standing_by)
     {
         trace(*to.block, input, {});
@@ -168,7 +176,7 @@ private:
     {
         for (const gr::block_sptr& writer : writer_of(reader, port)) {
             if (const auto ours = d_ours.find(writer.get()); ours != d_ours.end()) {
-                arrive(*ours->second, reader.detail()->input(port)->buffer(), so_far);
+                arrive(ours->second, reader.detail()->input(port)->buffer(), so_far);
             } else if (d_seen.emplace(writer.get(), so_far.switched_off).second) {
                 d_noisy |= !so_far.switched_off && makes_noise(*writer);
                 for (int input = 0; input < writer->detail()->ninputs(); ++input)
@@ -177,29 +185,57 @@ private:
         }
     }
 
-    void arrive(const part& from, const gr::buffer_sptr& buffer, const passage& way)
+    void arrive(const std::vector<part*>& stages, const gr::buffer_sptr& buffer, const passage& way)
     {
         if (std::abs(way.rate - 1) > 1e-3) // the user has cut or remade the frames
             return;
-        if (way.switched_off)
-            return d_standing_by.push_back(&from);
-        const int output = from.block->detail()->output(0) == buffer ? 0 : 1;
-        d_found.push_back({ d_input,
-                            &from,
-                            output,
-                            way.through,
-                            way.shift_known ? way.shift : 0,
-                            false,
-                            way.gain });
+        int port = 0;
+        while (stages[0]->block->detail()->output(port) != buffer)
+            ++port;
+        for (const part* from : stages) {
+            if (stages.size() > 1 && from->port != port)
+                continue;
+            const int output = stages.size() > 1 ? 0 : port,
+                      shift = way.shift_known ? way.shift : 0;
+            if (way.switched_off)
+                d_standing_by.push_back(from);
+            else
+                d_found.push_back({ d_input, from, output, way.through, shift, false, way.gain });
+        }
     }
 
-    const std::map<gr::block*, part*>& d_ours;
+    const parts_by_block& d_ours;
     const int d_input;
     parts& d_standing_by;
     std::set<std::pair<gr::block*, bool>> d_seen;
     std::vector<feed> d_found;
     bool d_noisy = false;
 };
+
+void find_feeds(part& reader, bool is_stage, const parts_by_block& ours)
+{
+    // What a framer is given is data, even if it comes from another network.
+    if (!reader.feeds.empty() || is_any(reader, { role::framer, role::selector }))
+        return;
+    for (int port = 0; port < (is_stage ? 1 : reader.block->detail()->ninputs()); ++port)
+        feed_tracer(ours, reader, port);
+}
+
+void find_listeners(part& sender, bool is_stage, const parts_by_block& ours)
+{
+    if (is_stage && !is_any(sender, { role::estimator, role::selector, role::probe }))
+        return;
+    const char* port = !is_stage ? "" : sender.kind == role::estimator ? "paths" : "feedback";
+    const auto passed_on = [&](gr::block& block) {
+        return ours.count(&block) ? blocks() : listeners_of(block);
+    };
+    for (const gr::block_sptr& listener : spread(listeners_on(*sender.block, port), passed_on))
+        if (const auto found = ours.find(listener.get()); found != ours.end())
+            for (const part* each : found->second)
+                if (found->second.size() > 1 ? each->kind == role::relay
+                                             : each->kind != role::framer)
+                    sender.listeners.push_back(each);
+}
 
 bool is_at_work_on_a_full_buffer(gr::block& block)
 {
@@ -240,23 +276,29 @@ network survey(gr::block& start, const describer& describe)
         return a->unique_id() < b->unique_id();
     });
     network found;
-    std::map<gr::block*, part*> ours;
+    parts_by_block ours;
     for (const gr::block_sptr& block : all) {
-        part described;
-        described.block = block;
-        if (describe(*block, described))
-            ours[block.get()] = &found.emplace_back(std::move(described));
+        part whole;
+        if (!describe(*block, whole))
+            continue;
+        network stages = std::exchange(whole.stages, {});
+        for (part& stage : stages) {
+            stage.label = whole.label + (stage.label.empty() ? "" : " (" + stage.label + ")");
+            stage.read = whole.read;
+            stage.written = whole.written;
+        }
+        if (stages.empty())
+            stages.push_back(whole);
+        for (part& each : stages) {
+            each.block = block;
+            ours[block.get()].push_back(&each);
+        }
+        found.splice(found.end(), stages);
     }
-    const auto passed_on = [&](gr::block& block) {
-        return ours.count(&block) ? blocks() : listeners_of(block);
-    };
     for (part& each : found) {
-        // What a framer is given is data, even if it comes from another network.
-        for (int port = 0; each.kind != role::framer && port < each.block->detail()->ninputs();)
-            feed_tracer(ours, each, port++);
-        for (const gr::block_sptr& listener : spread(listeners_of(*each.block), passed_on))
-            if (ours.count(listener.get()) && ours[listener.get()]->kind != role::framer)
-                each.listeners.push_back(ours[listener.get()]);
+        const bool is_stage = ours[each.block.get()].size() > 1;
+        find_feeds(each, is_stage, ours);
+        find_listeners(each, is_stage, ours);
     }
     return found;
 }

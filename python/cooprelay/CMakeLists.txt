@@ -3,7 +3,9 @@ find_package(pybind11 REQUIRED)
 
 # help() and the installed stub take their text from the headers' doc comments.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.h)
-list(APPEND headers ${PROJECT_SOURCE_DIR}/lib/blocks/control/power_loader.h)
+foreach(internal control/power_loader radio/transmitting_block radio/radio_source radio/radio_relay)
+    list(APPEND headers ${PROJECT_SOURCE_DIR}/lib/blocks/${internal}.h)
+endforeach()
 set(documented ${CMAKE_CURRENT_BINARY_DIR}/documented)
 file(MAKE_DIRECTORY ${documented})
 add_custom_command(
@@ -16,7 +18,7 @@ add_custom_command(
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources} ${documented}/docstrings.h)
 target_include_directories(_native PRIVATE ${documented})
-target_link_libraries(_native PRIVATE gnuradio-cooprelay)
+target_link_libraries(_native PRIVATE gnuradio-cooprelay cooprelay-air)
 # Modules share their types only under one tag, and conda's GNU Radio blanks parts of it.
 file(READ ${Gnuradio_DIR}/GrPybind.cmake gnuradio_recipe)
 string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"\"" blanked_parts "${gnuradio_recipe}")
@@ -30,7 +32,8 @@ else()
 endif()
 set_property(TARGET _native PROPERTY INSTALL_RPATH "${own_folder}/${package_to_library}"
                                                    ${CMAKE_INSTALL_RPATH})
-set_target_properties(_native PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON)
+set_target_properties(_native PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON UNITY_BUILD ON
+                                         UNITY_BUILD_BATCH_SIZE 5)
 
 # A mismatch with GNU Radio's pybind11 or compiler shows only on import, so try one now.
 if(NOT COOPRELAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING)

@@ -17,6 +17,8 @@ from ._native import feedback_channel as feedback_channel
 from ._native import frame_format as frame_format
 from ._native import framer as framer
 from ._native import path_estimator as path_estimator
+from ._native import radio_relay as radio_relay
+from ._native import radio_source as radio_source
 from ._native import relay as relay
 from ._native import sequential_probe as sequential_probe
 from ._native import slot_clock as slot_clock
@@ -27,9 +29,7 @@ from .blocks.destination import destination as destination
 from .blocks.feedback_selector import feedback_selector as feedback_selector
 from .blocks.link_monitor import link_monitor as link_monitor
 from .blocks.power_loader import power_loader as power_loader
-from .blocks.radio_nodes import radio_destination as radio_destination
-from .blocks.radio_nodes import radio_relay as radio_relay
-from .blocks.radio_nodes import radio_source as radio_source
+from .blocks.radio_destination import radio_destination as radio_destination
 from .blocks.relay_bank import relay_bank as relay_bank
 from .blocks.scripts import exit_if_failed as exit_if_failed
 from .blocks.scripts import warn_fixed as warn_fixed

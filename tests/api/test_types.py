@@ -30,7 +30,7 @@ def test_the_installed_stub_explains_every_method():
 #: No public signature names their types.
 SKIP_SLOW_LIBRARIES = """
 [mypy]
-[mypy-cvxpy.*,dask.*,distributed.*,matplotlib.*,pandas.*,scipy.*,tqdm.*,yaml.*,zmq.*]
+[mypy-cvxpy.*,dask.*,distributed.*,matplotlib.*,pandas.*,scipy.*,tqdm.*,yaml.*]
 follow_imports = skip
 follow_imports_for_stubs = True
 """

@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import os
 from pathlib import Path
 
 import numpy as np
@@ -130,26 +129,6 @@ def test_a_stream_cut_within_a_frame_ends():
     format = cooprelay.frame_format()
     loop = Loop(format, 9, between=[blocks.head(8, 2 * format.frame_symbols + 10)])
     assert len(loop.run()) == 2 * format.payload_symbols
-
-
-@pytest.mark.skipif(not hasattr(os, "SCHED_BATCH"), reason="only Linux has that policy")
-@pytest.mark.parametrize(("lead", "waits"), [(0, True), (0, False), (8, True)])
-def test_only_the_threads_of_a_loop_in_lockstep_become_batch_threads(lead, waits):
-    own, seen = os.sched_getscheduler(0), set()
-
-    def rule(paths):
-        seen.add(os.sched_getscheduler(0))
-        return np.ones(paths.shape[:2])
-
-    def changed():
-        Loop(cooprelay.frame_format(lead=lead), 200, selector=rule, wait_for_feedback=waits).run()
-        return seen - {own}
-
-    if waits and lead == 0 and own == os.SCHED_OTHER:
-        flow.wait_until(lambda: changed() == {os.SCHED_BATCH})  # only while the machine is not busy
-    else:
-        assert not changed()
-    assert os.sched_getscheduler(0) == own
 
 
 @pytest.mark.uninstrumented

@@ -135,13 +135,14 @@ def test_a_block_that_is_held_up_keeps_a_bounded_queue(capfd):
     assert waiting == 65_536 and "".join(capfd.readouterr()).count("new ones are dropped") == 1
 
 
-def test_a_flooded_side_channel_skips_to_the_newest_word(tmp_path, capsys):
-    sender = module.feedback_sender(f"ipc://{tmp_path}/f")
-    for signs in [[1, 1], [1, -1]] * 10_000:
-        flow.post(sender, "feedback", {"signs": signs})
-    top = gr.top_block()
-    top.msg_connect(module.feedback_channel(), "feedback", sender, "feedback")
+def test_a_flooded_python_block_skips_to_the_newest_messages(capsys):
+    monitor, top = module.link_monitor(module.frame_format(2)), gr.top_block()
+    for signs in [[1, 1]] * 20_000 + [[1, -1]]:
+        flow.post(monitor, "feedback", {"signs": signs})
+    angles = blocks.probe_signal_vf(2)
+    top.connect(blocks.null_source(8), monitor, blocks.null_sink(4))
+    top.connect((monitor, 1), blocks.null_sink(8))
+    top.connect((monitor, 2), angles)
     with flow.running(top):
-        flow.wait_until(lambda: sender.counts()["sign_changes"] >= 4095)
-    assert sender.counts()["sign_changes"] == 4095
+        flow.wait_until(lambda: list(angles.level()) == [0, 180])
     assert capsys.readouterr().err.count("cannot keep up") == 1

@@ -22,9 +22,9 @@ refuses_pip = pytest.mark.skipif(
 
 
 def test_a_virtual_environment_is_told_to_use_its_own_pip_and_keep_numpy():
-    expected = ["-m", "pip", "install", "pyzmq", f"numpy=={np.__version__}"]
-    assert extras.how_to_add("zmq").split()[-5:] == expected
-    assert "-m venv" not in extras.how_to_add("zmq")
+    expected = ["-m", "pip", "install", "tqdm", f"numpy=={np.__version__}"]
+    assert extras.how_to_add("tqdm").split()[-5:] == expected
+    assert "-m venv" not in extras.how_to_add("tqdm")
 
 
 @refuses_pip

@@ -2,44 +2,37 @@
 """Nodes that are not one network say so."""
 
 import time
-from contextlib import ExitStack
 
 import pytest
 
-from gnuradio.cooprelay import Scenario
+from gnuradio.cooprelay import Scenario, _native, feedback_sender
 from gnuradio.cooprelay.radio.agreement import Roll, introduction
-from gnuradio.cooprelay.side_channel.endpoint import Endpoint
-from gnuradio.cooprelay.side_channel.sockets import Announcer, Listener
 from support import flow
 from support.radios import Bench, write_scenario
 
 SCENARIO = Scenario(2)
 
 
-class Meeting(ExitStack):
+class Meeting:
     def __init__(self, folder):
-        super().__init__()
-        self.endpoint, self.listeners = Endpoint(f"ipc://{folder}/f", b""), []
-        self.announcer = Announcer(self.endpoint)
-        self.callback(self.announcer.close)
-        self.roll = Roll(self.announcer, SCENARIO, wants_file=False)
+        self.address, self.listeners = f"ipc://{folder}/f", []
+        self.peers = feedback_sender(self.address)._peers
+        self.roll = Roll(self.peers, SCENARIO, wants_file=False)
 
     def join(self, name=None, carries_file=False, **keys):
         said = introduction(name, SCENARIO.replace(**keys), carries_file) if name else b""
-        known = len(self.announcer.peers())
-        self.listeners.append(Listener(self.endpoint, said))
-        self.callback(self.listeners[-1].close)
-        flow.wait_until(lambda: self.greet() or len(self.announcer.peers()) > known)
+        known = len(self.peers())
+        self.listeners.append(_native.lan_listener(self.address, b"", said, name != "source"))
+        flow.wait_until(lambda: self.greet() or len(self.peers()) > known)
 
     def greet(self):
         for listener in self.listeners:
-            listener.receive(0)
+            listener.acknowledgements(0)
 
 
 @pytest.fixture
 def meeting(tmp_path):
-    with Meeting(tmp_path) as meeting:
-        yield meeting
+    return Meeting(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +65,7 @@ def test_a_difference_that_changes_no_count_is_one_warning(meeting, capsys):
 def test_a_restart_is_no_conflict_but_two_relays_with_one_index_are(meeting, capsys):
     meeting.join("source", power_db=3, seed=9, pilot_symbols=16)
     meeting.join("relay0")
-    meeting.listeners.pop().close()
+    meeting.listeners.pop()
     meeting.join("relay0")
     for _ in range(16):
         meeting.greet()

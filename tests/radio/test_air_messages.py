@@ -1,6 +1,5 @@
 """What the destination sends over the air: its code, its seal, and acknowledgements in pieces."""
 
-import contextlib
 import hmac
 import io
 
@@ -9,64 +8,73 @@ import pmt
 import pytest
 
 from gnuradio import blocks, cooprelay, gr
-from gnuradio.cooprelay.blocks.air_feedback import AcknowledgingSender, AirListener
-from gnuradio.cooprelay.side_channel.air_acknowledgements import Reassembler, Segmenter, repeater_of
-from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
-from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
-from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING, Rejected
+from gnuradio.cooprelay._native import air_message, fate
+from gnuradio.cooprelay.side_channel.air_acknowledgements import WORD, Reassembler, Segmenter
+from gnuradio.cooprelay.side_channel.file_transfer import (
+    COMPLETE,
+    RECEIVING,
+    FileReceiver,
+    FileSender,
+)
 from support import flow
+from support.air import NOW, seal_with
 from support.model import gaussian
 
-KEY, NOW = bytes(range(32)), 1_800_000_000
+KEY = bytes(range(32))
 
 
-def seal(key=KEY, time=NOW, network=b"\x04\x01"):
-    return Seal(key, 14, network, lambda: time)
+def seal(key=KEY, relays=4):
+    return seal_with(key, relays, phase_bits=1)
+
+
+def closed(content, key=KEY, time=NOW):
+    return seal(key).close(air_message(WORD, content), time)
 
 
 def test_the_layout_is_the_documented_one():
     counter = NOW * 256
-    text = (counter % 2**20 << 58 | 5).to_bytes(10, "big")
+    text = (counter % 2**20 << 58 | 2**57 + 5).to_bytes(10, "big")
     mac = hmac.digest(KEY, b"CRA1\x04\x01" + counter.to_bytes(8, "big") + text, "sha256")[:4]
-    assert seal().close(Message(WORD, 5)) == text + mac
+    assert bytes(closed(2**57 + 5)) == text + mac
+
+
+@pytest.mark.parametrize(("relays", "slot"), [(11, 700), (12, None)])
+def test_a_word_names_its_slot_where_there_is_room(relays, slot):
+    frame = cooprelay.frame_format(relays, phase_bits=4)
+    assert air_message(WORD, (1024 + 700) << 47).to_word(frame).slot == slot
+    assert air_message(WORD, 5).to_word(frame).slot is None
 
 
 def test_only_a_new_message_under_the_right_key_opens():
-    sender, receiver = seal(), seal(time=NOW + 1000)
-    first, second = (sender.close(Message(WORD, word)) for word in (1, 2))
-    assert receiver.open(second) == (WORD, 2)
-    for data, opener, reason in (
-        (second, receiver, "replayed"),
-        (first, receiver, "replayed"),
-        (second, seal(time=NOW + 4096), "forged"),  # its counter's low bits have come round
-        (second, seal(key=b"another key"), "forged"),
-        (second, seal(network=b"\x05\x01"), "forged"),
-        (second[:-1], seal(), "malformed"),
-    ):
-        with pytest.raises(Rejected, match=reason):
-            opener.open(data)
-    assert receiver.open(seal(time=NOW + 1).close(Message(WORD, 3))) == (WORD, 3)  # it restarted
-    assert seal(b"", NOW + 10**6).open(seal(b"").close(Message(WORD, 4))) == (WORD, 4)
+    sender, receiver, later = seal(), seal(), NOW + 1000
+    first, second = (sender.close(air_message(WORD, word), NOW) for word in (1, 2))
+    assert receiver.open(second, later).content == 2
+    assert receiver.open(second, later) == receiver.open(first, later) == fate.replayed
+    assert seal().open(second, NOW + 4096) == fate.forged  # its counter's low bits have come round
+    assert seal(b"another key").open(second, NOW) == seal(relays=5).open(second, NOW) == fate.forged
+    assert seal().open(second[:-1], NOW) == fate.malformed
+    assert receiver.open(closed(3, time=NOW + 1), later).content == 3  # the sender has restarted
+    assert seal(b"").open(closed(4, b""), NOW + 10**6).content == 4
 
 
 def test_no_damaged_or_random_message_passes():
-    data, rng = seal().close(Message(WORD, 5)), np.random.default_rng(0)
-    flipped = [(int.from_bytes(data, "big") ^ 1 << bit).to_bytes(14, "big") for bit in range(112)]
+    number, rng, opener = int.from_bytes(closed(5), "big"), np.random.default_rng(0), seal()
+    flipped = [(number ^ 1 << bit).to_bytes(14, "big") for bit in range(112)]
     noise = [rng.bytes(rng.choice([14, 14, rng.integers(40)])) for _ in range(20_000)]
-    for damaged in (*flipped, *noise):
-        with pytest.raises(Rejected):
-            seal().open(damaged)
+    assert all(isinstance(opener.open(list(data), NOW), fate) for data in (*flipped, *noise))
 
 
 def test_any_content_under_a_good_mac_gives_a_sane_acknowledgement():
-    rng, reassembler, opened = np.random.default_rng(1), Reassembler(b"12345678"), 0
-    for _ in range(20_000):
-        message = Message(int(rng.integers(4)), int(rng.integers(2**58)) >> int(rng.integers(58)))
-        with contextlib.suppress(Rejected):
-            assert seal().open(seal().close(message)) == message
-            known, opened = reassembler.take(message), opened + 1
+    rng, reassembler, ends = np.random.default_rng(1), Reassembler(b"12345678"), (seal(), seal())
+    for time in range(NOW, NOW + 20_000):
+        kind, content = int(rng.integers(4)), int(rng.integers(2**58)) >> int(rng.integers(58))
+        opened = ends[1].open(ends[0].close(air_message(kind, content), time), time)
+        if kind == 3:
+            assert opened == fate.malformed
+        else:
+            assert (opened.kind, opened.content) == (kind, content)
+            known = reassembler.take(opened)
             assert known is None or (known.state <= 2 and 0 <= known.held < 2**1024)
-    assert 14_000 < opened < 16_000
 
 
 @pytest.mark.parametrize("loss", [0, 0.05, 0.4])
@@ -82,7 +90,7 @@ def test_pieces_never_claim_a_packet_that_has_not_come(loss):
             receiver.take(*packet)
         truth = receiver.acknowledgement(COMPLETE if receiver.complete else RECEIVING)
         if sender.transmissions % 5 == 0:
-            repeaters.add(repeater_of(piece := segmenter.next_piece(truth)))
+            repeaters.add((piece := segmenter.next_piece(truth)).repeater)
             if rng.random() >= loss and (known := reassembler.take(piece)):
                 assert known.base <= truth.base
                 assert known.held >> truth.base - known.base & ~truth.held == 0
@@ -90,9 +98,9 @@ def test_pieces_never_claim_a_packet_that_has_not_come(loss):
     assert sink.getvalue() == content and repeaters == {0, 1, 2}
 
 
-def bursts_of(format, words, key_file="", sender=None):
+def bursts_of(format, words, key_file="", known=None):
     """The samples of each answer, and when it is to leave. The last word's burst never ends."""
-    sender = sender or cooprelay.air_feedback_sender(format, key_file)
+    sender, segmenter = cooprelay.air_feedback_sender(format, key_file), Segmenter(1)
     sink, top = blocks.vector_sink_c(), gr.top_block()
     tags, feed = [], cooprelay.feedback_channel()
     for slot in range(len(words) - 1):
@@ -105,6 +113,8 @@ def bursts_of(format, words, key_file="", sender=None):
     top.msg_connect(feed, "feedback", sender, "feedback")
     with flow.running(top):
         for slot, word in enumerate(words):
+            if known:
+                segmenter.supply(sender._node, known)
             flow.post(feed, "feedback", {"frame": slot, "phases": word, "phase_bits": 4})
             flow.wait_until(lambda sent=slot + 1: len(sink.tags()) == 2 * sent)
         lengths = [pmt.to_python(tag.value) for tag in sink.tags() if pmt.is_integer(tag.value)]
@@ -116,19 +126,23 @@ def bursts_of(format, words, key_file="", sender=None):
 @pytest.mark.parametrize(("changes", "pieces"), [(False, [5, 10]), (True, [6, 12])])
 def test_a_new_word_goes_before_a_piece_of_an_acknowledgement_but_only_once(changes, pieces):
     format = cooprelay.burst_format(cooprelay.frame_format(2, phase_bits=4), feedback="air")
-    sender = AcknowledgingSender(format)
-    sender.acknowledge(FileReceiver(io.BytesIO()).acknowledgement(RECEIVING))
+    known = FileReceiver(io.BytesIO()).acknowledgement(RECEIVING)
     words = [[0, number * changes] for number in range(14)]
-    samples = np.pad(bursts_of(format, words, sender=sender)[0], ((0, 0), (500, 500))).ravel()
-    top, kinds = gr.top_block(), []
-    listener = AirListener(format, "", False, lambda message, _: kinds.append(message.kind))
-    top.connect(flow.source_of(samples), listener)
+    samples = np.pad(bursts_of(format, words, known=known)[0], ((0, 0), (500, 500))).ravel()
+    top, receiver, heard = (
+        gr.top_block(),
+        cooprelay.air_feedback_receiver(format, 0),
+        flow.Messages(),
+    )
+    top.connect(flow.source_of(samples), receiver)
+    for port in ("feedback", "repeat"):
+        top.msg_connect(receiver, port, heard, "in")
     with flow.running(top):
-        flow.wait_until(lambda: len(kinds) == len(words))
-    assert [number for number, kind in enumerate(kinds) if kind != WORD] == pieces
+        flow.wait_until(lambda: len(heard.received) == len(words))
+    assert [at for at, each in enumerate(heard.received) if not isinstance(each, dict)] == pieces
 
 
-def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(tmp_path, capsys):
+def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(tmp_path, capfd):
     format = cooprelay.burst_format(cooprelay.frame_format(16, phase_bits=4), feedback="air")
     rng, keys = np.random.default_rng(3), [tmp_path / name for name in ("ours", "theirs")]
     words = rng.integers(0, 16, (40, 16)).tolist()
@@ -159,7 +173,7 @@ def test_the_longest_word_crosses_a_noisy_link_and_forgeries_and_replays_do_not(
         "damaged": 1,
         "malformed": 0,
     }
-    replayed, forged = capsys.readouterr().err.splitlines()
+    replayed, forged = capfd.readouterr().err.splitlines()
     assert "not new" in replayed and "same key_file" in forged
 
 

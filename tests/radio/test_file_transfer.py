@@ -9,8 +9,12 @@ import pytest
 
 from gnuradio import cooprelay
 from gnuradio.cooprelay.errors import JobError
-from gnuradio.cooprelay.side_channel.file_transfer import FileReceiver, FileSender
-from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING
+from gnuradio.cooprelay.side_channel.file_transfer import (
+    COMPLETE,
+    RECEIVING,
+    FileReceiver,
+    FileSender,
+)
 from support import flow
 
 

@@ -16,8 +16,6 @@ from gnuradio.cooprelay.radio.pattern import BurstWatch, Tally, pattern_labels
 from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.radio.recording import Recorder
 from gnuradio.cooprelay.radio.timeline import timeline_figure
-from gnuradio.cooprelay.side_channel.endpoint import Endpoint
-from gnuradio.cooprelay.side_channel.sockets import Listener
 from support import flow
 
 
@@ -146,21 +144,6 @@ def test_a_timeline_is_in_the_radios_time_unless_that_starts_again(tmp_path):
 
     assert drawn([0, 1, 2]) == ([[0, 1, 2], [0.5, 1]], "radios'")
     assert drawn([0, 1, 0]) == ([[0, 2, 4], [1, 2]], "host's")
-
-
-def test_greetings_are_read_with_nothing_to_send(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    sender, listener = cooprelay.feedback_sender("ipc://f"), Listener(Endpoint("ipc://f", b""))
-    top, silent = gr.top_block(), cooprelay.feedback_channel(0, 0, 0, 0)
-    top.msg_connect(silent, "feedback", sender, "feedback")
-    top.start()
-    try:
-        flow.wait_until(lambda: listener.receive(0.01) or sender.counts()["accepted"])
-    finally:
-        top.stop()
-        top.wait()
-        listener.close()
-    assert not sender.delivered
 
 
 def test_a_timeline_of_status_lines_alone_shows_their_values(tmp_path):

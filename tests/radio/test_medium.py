@@ -1,4 +1,4 @@
-"""The medium is as hard as its page says, seen through stock blocks; and the nodes cope with it."""
+"""The medium is as hard as its page says, seen through stock blocks."""
 
 import subprocess
 import sys
@@ -12,7 +12,7 @@ from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.virtual.hardware import OSCILLATORS
 from gnuradio.cooprelay.virtual.world import medium_settings, radios_of
 from support.command import ROOT
-from support.radios import STATIC, Bench, carry, statuses
+from support.radios import STATIC, Bench
 
 CLEAN = {"ppm": 0, "warm_up_ppm": 0, "oscillator": "ideal", "linewidth": 0, "phase_jitter": 0}
 TONE = 0.15 * np.exp(2j * np.pi * np.arange(20_000) / 20)
@@ -131,29 +131,3 @@ def test_echoes_have_the_delay_spread_that_is_asked_for():
     profile = np.roll(profile - np.median(profile), 5 - np.argmax(profile))[:35]
     spread = np.sqrt(np.cov(np.arange(35), aweights=profile.clip(0), ddof=0))
     assert spread == pytest.approx(5, rel=0.15)  # each echo fades some 600 times
-
-
-def test_a_file_arrives_with_the_interferer_on_a_tenth_of_the_time(tmp_path):
-    links = {"source_links": STATIC, "destination_links": STATIC}
-    testbed = {"interferer_share": 0.1, "underflow_rate": 0.02}
-    carry(tmp_path, 20_000, relays=2, **links, radio={"samples_per_symbol": 3}, testbed=testbed)
-    sent, heard = (statuses(tmp_path / "log", node)[-1] for node in ("source", "destination"))
-    assert heard["good_packets"] < 0.85 * sent["sent"]  # it does harm, on both hops
-
-
-def test_a_relay_loses_under_1_db_to_its_own_bursts_at_two_samples_a_symbol(tmp_path):
-    keys = {"relays": 1, "source_links": STATIC, "destination_links": STATIC}
-    snrs = []
-    for own_db in (-100, 40):
-        testbed = {"own_burst_db": own_db, "carrier_leakage_db": -30}
-        carry(tmp_path, 30_000, **keys, radio={"samples_per_symbol": 2}, testbed=testbed)
-        snrs.append(statuses(tmp_path / "log", "relay0")[-1]["snr_db"])
-    assert abs(snrs[0] - snrs[1]) < 1 and snrs[0] > 20
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("frequency", [915e6, 2.4e9])
-@pytest.mark.parametrize("scheme", ["single", "alamouti", "differential", "differential-alamouti"])
-def test_every_scheme_carries_200_kb_in_both_bands(tmp_path, scheme, frequency):
-    assert Scenario(4).testbed.oscillator == "n200"
-    carry(tmp_path, 200_000, scheme=scheme, radio={"frequency": frequency})

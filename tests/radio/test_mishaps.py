@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -99,14 +100,45 @@ def test_packets_that_never_reach_the_radio_are_counted_and_the_cure_is_given(tm
     assert len(re.findall("source: packets to the radio are being lost.*wmem_max", said)) == 1
 
 
-def test_a_scenarios_feedback_delay_reaches_the_predictor(tmp_path):
-    """The age is looked for around what the predictor was told, and 40 frames lie far from 2."""
-    keys = {"feedback_delay": 40, "power_db": 30, "testbed": {"doppler": 3}}
-    with Bench(relays=3, **keys) as bench:
-        for name in ("destination", "relay0", "relay1", "relay2", "source"):
+def test_a_scenarios_feedback_delay_ages_the_words_by_so_many_periods():
+    keys = {"feedback_delay": 40, "power_db": 30, "testbed": {"doppler": 10, "slowdown": 2}}
+    with Bench(relays=2, **keys) as bench:
+        for name in ("destination", "relay0", "relay1", "source"):
             bench.node(name)
-        flow.wait_until(lambda: bench.status("destination").get("feedback_age"), 60)
-        assert 40 < bench.status("destination")["feedback_age"] / bench.period < 50
+
+        def periods():
+            return round((bench.status("destination").get("feedback_age") or 0) / bench.period)
+
+        flow.wait_until(lambda: periods() == 40 + 2, 60)
+
+
+def test_a_node_asks_for_packets_that_are_short_enough_for_its_feedback():
+    """With the medium's 20 ms, which is two turnarounds, every relayed burst would be late."""
+    with Bench(relays=1, testbed={"receive_packet": 0.02, "slowdown": 2}, **LINKS) as bench:
+        bench.node("source")
+        bench.node("relay0")
+        bench.until("relay0", "sent", 200)
+        assert bench.status("relay0")["late"] < 100
+
+
+def test_a_relay_on_an_x310_drops_its_backlog_after_a_pause_and_keeps_its_slots(tmp_path):
+    with Bench(
+        relays=1, power_db=30, testbed={"model": "x310-ubx", "slowdown": 3}, **LINKS
+    ) as bench:
+        destination = bench.node("destination", "--log-bursts", tmp_path / "bursts")
+        relay = bench.node("relay0")
+        bench.node("source")
+        bench.until("destination", "bursts", 20)
+        relay.send_signal(signal.SIGSTOP)
+        time.sleep(3 * 0.5)
+        relay.send_signal(signal.SIGCONT)
+        bench.until("destination", "bursts", bench.status("destination")["bursts"] + 100)
+        destination.terminate()
+        destination.wait(20)
+        assert bench.status("relay0")["overflows"] == 0  # it all waited in the backlog
+    missed = max(json.loads(line)["missed"] for line in (tmp_path / "bursts").open())
+    # A radio that had to drop all the old bursts would be busy for half as long again.
+    assert 0.4 < missed * bench.period < 0.62
 
 
 def test_a_long_tmpdir_with_a_space_does_for_a_testbed(tmp_path):

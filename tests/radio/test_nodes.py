@@ -11,16 +11,12 @@ import numpy as np
 import pytest
 import zmq
 
-from gnuradio.cooprelay import burst_format, burst_receiver, frame_format, framer
 from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.model.radio import Node
 from gnuradio.cooprelay.radio.usrp import require_device
 from support import flow
 from support.command import ROOT, cooprelay, scenario_file
-from support.radios import STATIC, Bench, played_through, random_file, resident_kib, write_scenario
-
-#: A turnaround takes three; the rest is for the feedback's journey on a busy machine.
-SETTLING_BURSTS = 30
+from support.radios import STATIC, Bench, random_file, resident_kib, write_scenario
 
 
 class FaultyLink(threading.Thread):
@@ -120,64 +116,6 @@ def test_calibration_measures_the_delay():
         options = ("--index", 1, "--scenario", bench.scenario, "--device", bench.device("relay1"))
         printed = cooprelay("node", "calibrate", *options).stdout
     assert float(re.match(r"delay = (\S+)", printed)[1]) == pytest.approx(123.4, abs=0.1)
-
-
-def paths_and_sign_on_the_air(recording):
-    """For each burst of two relays: relay 1's path over relay 0's, and likewise its sign."""
-    format = frame_format(2)
-    sent = flow.through([0] * format.payload_symbols, framer(format, 1, "labels"))
-    heard = played_through(recording, burst_receiver(burst_format(format), "relays"), len(sent))
-    sounding, pilots = np.split((heard / sent)[:, :48], [32], axis=1)
-    first, second = sounding.mean(axis=1), (sounding * np.resize([1, -1], 32)).mean(axis=1)
-    alike, opposed = (
-        np.minimum(abs(pilots.mean(axis=1) - both), abs(pilots.mean(axis=1) + both))
-        for both in (first + second, first - second)
-    )
-    return second / first, np.sign(opposed - alike)
-
-
-def test_the_signs_are_learnt_again_after_a_relay_is_retuned():
-    script = """
-import sys, time
-from gnuradio import cooprelay, gr
-from gnuradio.cooprelay.radio.usrp import Usrp
-
-radio = cooprelay.load_scenario(sys.argv[1]).radio
-usrp, top = Usrp(radio, radio.node("relay1"), transmits=True), gr.top_block()
-relay = cooprelay.radio_relay(cooprelay.burst_format(cooprelay.frame_format(2)), 1)
-feedback = cooprelay.feedback_receiver(radio.feedback_address)
-top.connect(usrp.source, relay, usrp.sink)
-top.msg_connect(feedback, "feedback", relay, "feedback")
-usrp.start(top)
-for retunes in range(12):  # each has an even chance of calling for the other sign
-    bursts = relay.status()["bursts"]
-    while relay.status()["bursts"] < bursts + 60:
-        time.sleep(0.01)
-    usrp.sink.set_center_freq(radio.frequency)
-top.stop()
-top.wait()
-"""
-    with Bench(relays=2, source_links=STATIC, destination_links=STATIC) as bench:
-        keys = bench.keys["radio"] | {"relays": [{}, {"device": bench.device("relay1")}]}
-        write_scenario(bench.folder / "own.toml", relays=2, radio=keys)
-        destination = bench.node("destination", "--record", bench.folder / "r")
-        for name in ("relay0", "source"):
-            bench.node(name)
-        bench.until("destination", "bursts")
-        command = [sys.executable, "-c", script, bench.folder / "own.toml"]
-        subprocess.run(command, check=True, timeout=90)
-        destination.terminate()
-        destination.wait(20)
-        ratios, signs = paths_and_sign_on_the_air(bench.folder / "r")
-    both = (np.abs(ratios) > 0.5) & (np.abs(ratios) < 2)  # neither relay was late
-    agreement = np.cos(np.angle(ratios[both]))
-    wanted = np.sign(agreement) * (np.abs(agreement) > 0.25)  # near a tie either sign will do
-    changes, relearnt = np.flatnonzero(np.diff(wanted)) + 1, []
-    for best, used in zip(np.split(wanted, changes), np.split(signs[both], changes), strict=True):
-        if best[0] and len(best) > SETTLING_BURSTS:
-            assert np.all(used[SETTLING_BURSTS:] == best[0])
-            relearnt.append(best[0])
-    assert np.count_nonzero(np.diff(relearnt)) >= 3
 
 
 @pytest.mark.parametrize("feedback", ["lan", "air"])

@@ -9,8 +9,7 @@ import pytest
 
 from gnuradio.cooprelay.errors import JobError
 from gnuradio.cooprelay.radio.partial_file import receiving
-from gnuradio.cooprelay.side_channel.file_transfer import FileSender
-from gnuradio.cooprelay.side_channel.wire import COMPLETE, RECEIVING
+from gnuradio.cooprelay.side_channel.file_transfer import COMPLETE, RECEIVING, FileSender
 
 
 def packets_of(content, size):

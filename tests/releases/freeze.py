@@ -14,8 +14,8 @@ import numpy as np
 
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.model.schemes import SCHEMES
-from gnuradio.cooprelay.side_channel import wire
 from support import air, surface
+from support import lan_wire as wire
 from support.command import ROOT, cooprelay
 
 UNEQUAL = {

@@ -12,9 +12,9 @@ import pytest
 
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
-from gnuradio.cooprelay.side_channel import wire
 from gnuradio.cooprelay.side_channel.air_acknowledgements import Reassembler
 from support import air, surface
+from support import lan_wire as wire
 from support.command import ROOT, cooprelay, read_csv
 
 RELEASES = sorted(path for path in Path(__file__).parent.glob("[0-9]*"))
@@ -169,9 +169,12 @@ def test_a_relay_takes_the_same_words_from_recorded_air(path):
 def test_air_messages_are_read_and_written_alike(path):
     assert list(air.sealed_messages()) == lines_of(path.parent, path.stem)
     for key, messages in lines_of(path.parent, path.stem):
-        seal, reassembler = air.seal_with(key), Reassembler(air.ACKNOWLEDGEMENT.file_id)
-        opened = [seal.open(bytes.fromhex(data)) for *_, data in messages]
-        assert opened == [(kind, content) for kind, content, _ in messages]
+        seal, reassembler = (
+            air.seal_with(bytes.fromhex(key)),
+            Reassembler(air.ACKNOWLEDGEMENT.file_id),
+        )
+        opened = [seal.open(list(bytes.fromhex(data)), air.NOW) for *_, data in messages]
+        assert [[m.kind, m.content] for m in opened] == [each[:2] for each in messages]
         pieces = opened[1:] * 2  # a stretch that comes before any progress is of no use yet
         assert [reassembler.take(piece) for piece in pieces][-1] == air.ACKNOWLEDGEMENT
 
@@ -195,4 +198,6 @@ def test_side_channel_messages_are_read_and_written_alike(release):
         envelope = wire.decode(data, key)
         fields = json.loads(json.dumps(vars(envelope.message), default=bytes.decode))
         assert (type(envelope.message).__name__, fields) == (record["kind"], record["fields"])
-        assert wire.encode(envelope, key) == data
+        opened = module._native.lan_message.opened(data, key)
+        assert opened.sealed(key) == data
+        assert (opened.to_word() is not None) == (record["kind"] in ("Signs", "Phases"))

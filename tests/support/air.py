@@ -7,25 +7,26 @@ import numpy as np
 
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.radio.plan import burst_format_of
-from gnuradio.cooprelay.side_channel import wire
-from gnuradio.cooprelay.side_channel.air_acknowledgements import Segmenter
-from gnuradio.cooprelay.side_channel.air_wire import WORD, Message, Seal
+from gnuradio.cooprelay.side_channel.air_acknowledgements import WORD, Segmenter
+from gnuradio.cooprelay.side_channel.file_transfer import RECEIVING, Acknowledgement
 from support import flow
 
-ACKNOWLEDGEMENT = wire.Acknowledgement(wire.RECEIVING, b"12345678", 77, 0b1011010)
+ACKNOWLEDGEMENT = Acknowledgement(RECEIVING, b"12345678", 77, 0b1011010)
+NOW = 1_800_000_000
 
 
-def seal_with(key):
-    return Seal(bytes.fromhex(key), 14, bytes([4, 2]), clock=lambda: 1_800_000_000)
+def seal_with(key, relays=4, phase_bits=2):
+    frame = cooprelay.frame_format(relays, phase_bits=phase_bits)
+    return cooprelay._native.air_seal(cooprelay.burst_format(frame, feedback="air"), key)
 
 
 def sealed_messages():
     """A word, and both kinds of piece of ACKNOWLEDGEMENT; without a key and with one."""
-    for key in ("", bytes(range(32)).hex()):
+    for key in (b"", bytes(range(32))):
         seal, segmenter = seal_with(key), Segmenter(4)
         pieces = [segmenter.next_piece(ACKNOWLEDGEMENT) for _ in range(3)]
-        messages = [Message(WORD, 0b10_01_11_00), *pieces]
-        yield [key, [[*message, seal.close(message).hex()] for message in messages]]
+        messages = [cooprelay._native.air_message(WORD, 0b10_01_11_00), *pieces]
+        yield [key.hex(), [[m.kind, m.content, bytes(seal.close(m, NOW)).hex()] for m in messages]]
 
 
 def words_in_recording(folder, name):

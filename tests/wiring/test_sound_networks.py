@@ -5,6 +5,7 @@ import pickle
 import time
 
 import numpy as np
+import pmt
 import pytest
 
 from gnuradio import blocks, cooprelay, gr
@@ -31,18 +32,23 @@ def test_a_slow_sink_is_not_taken_for_a_broken_loop():
     assert [block.failure() for block in network.blocks.values()] == [""] * len(network.blocks)
 
 
-def test_a_slow_selector_skips_frames_for_relays_that_do_not_wait(capfd):
+def test_a_slow_selector_skips_frames_on_radios(capfd):
     def slow(paths):
         time.sleep(0.002)
         return np.ones((1, 4))
 
-    free = {f"relay{i}": {"wait_for_feedback": False} for i in range(4)}
-    network = Network(frames=5000, selector={"method": slow}, **free)
-    answers = flow.Messages()
-    network.top.msg_connect(network.blocks["selector"], "feedback", answers, "in")
-    with flow.running(network.top):
-        flow.wait_until(lambda: answers.received and answers.received[-1]["frame"] == 4999)
-    assert len(answers.received) < 2500 and "skips frames" in "".join(capfd.readouterr())
+    top, selector = gr.top_block(), cooprelay.feedback_selector(cooprelay.frame_format(), slow)
+    sender = flow.Messages()
+    sender.message_port_register_out(pmt.intern("paths"))
+    top.msg_connect(sender, "paths", selector, "paths")
+    answers, ones = flow.Messages(), np.ones(4, np.complex64)
+    top.msg_connect(selector, "feedback", answers, "in")
+    with flow.running(top):
+        for frame in range(2000):
+            report = pmt.to_pmt({"frame": frame, "paths": ones, "combined": ones[:1]})
+            sender.message_port_pub(pmt.intern("paths"), report)
+        flow.wait_until(lambda: answers.received and answers.received[-1]["frame"] == 1999)
+    assert len(answers.received) < 1000 and "skips frames" in "".join(capfd.readouterr())
 
 
 def test_a_relay_that_does_not_wait_follows_a_destination_that_has_restarted():

@@ -70,16 +70,14 @@ protected:
     virtual void begin_afresh() {}
     //! For setters: checks the network again, once the other blocks' setters have had time.
     void recheck_soon();
+    std::string label() const;
     //! Logs \p text, unless this block has already warned of \p subject.
     void warn_once(const std::string& subject, const std::string& text) const;
     //! For callers who ask for signs while the feedback has more phases than two.
     void warn_of_signs(int phase_bits, const char* instead) const;
     void warn_malformed(const pmt::pmt_t& message, const std::string& expected);
-    //! Whether no relay waits for each answer of this block, so that it may skip some.
-    bool only_newest_matters() const { return d_only_newest_matters; }
-
-    //! Whether relays of this network wait for the feedback in every frame.
-    bool in_lockstep() const { return d_in_lockstep; }
+    //! warn_once(), for a class that this block holds.
+    std::function<void(const std::string&, const std::string&)> warner() const;
 
     //! Registers an input port, with its handler under guard.
     void on_message(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler);
@@ -99,22 +97,21 @@ protected:
     void forget_finished_sender() { d_sender_finished = false; }
     //! Whether there are blocks on \p port, and the streams of all have ended.
     bool receivers_finished(const pmt::pmt_t& port);
-    //! Whether input 0 has ended and holds nothing more.
-    bool input_exhausted() const;
+    //! Whether this input has ended and holds nothing more.
+    bool input_exhausted(int port = 0) const;
 
 private:
-    std::string label() const;
     void fail(const std::string& reason, bool log = true);
     void check_network(bool starting);
 
     //! Our input ports, and how many messages wait at each.
     std::map<pmt::pmt_t, std::atomic<int>> d_ports;
     std::atomic<bool> d_sender_finished{ false };
-    std::atomic<bool> d_failed{ false }, d_in_lockstep{ false };
+    std::atomic<bool> d_failed{ false };
     std::string d_failure, d_label;
     mutable std::mutex d_notes_mutex;
     mutable std::set<std::string> d_warned;
-    bool d_checked = false, d_only_newest_matters = false;
+    bool d_checked = false;
     std::atomic<std::chrono::steady_clock::time_point> d_recheck_at{ {} };
     //! Items on each port in the runs before this one.
     std::vector<std::uint64_t> d_read, d_written;

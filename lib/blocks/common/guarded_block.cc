@@ -2,7 +2,6 @@
 #include <gnuradio/cooprelay/guarded_block.h>
 
 #include "affinity.h"
-#include "lockstep.h"
 #include "wiring/survey.h"
 
 #include <gnuradio/block_detail.h>
@@ -15,6 +14,12 @@ namespace {
 
 std::mutex first_failure_mutex;
 std::string first_failure_text;
+
+std::string reason_of(const std::exception& error)
+{
+    const std::string text = error.what(); // Python's go on with a traceback
+    return text.substr(0, text.find("\n\n"));
+}
 
 } // namespace
 
@@ -66,6 +71,12 @@ void guarded_block::warn_once(const std::string& subject, const std::string& tex
         gr::logger(own).warn("{:s}", text);
 }
 
+std::function<void(const std::string&, const std::string&)> guarded_block::warner() const
+{
+    return
+        [this](const std::string& subject, const std::string& text) { warn_once(subject, text); };
+}
+
 void guarded_block::warn_of_signs(int phase_bits, const char* instead) const
 {
     if (phase_bits > 1)
@@ -108,8 +119,6 @@ int guarded_block::general_work(int noutput_items,
                                 gr_vector_const_void_star& input_items,
                                 gr_vector_void_star& output_items)
 {
-    if (d_in_lockstep)
-        lockstep::schedule_thread();
     try {
         using clock = std::chrono::steady_clock;
         if (auto due = d_recheck_at.load(std::memory_order_relaxed);
@@ -119,7 +128,7 @@ int guarded_block::general_work(int noutput_items,
         if (!d_failed)
             return process(noutput_items, ninput_items, input_items, output_items);
     } catch (const std::exception& error) {
-        fail(error.what());
+        fail(reason_of(error));
     }
     return WORK_DONE;
 }
@@ -137,22 +146,19 @@ void guarded_block::on_message(const pmt::pmt_t& port,
 {
     message_port_register_in(port);
     auto& waiting = d_ports[port];
-    set_msg_handler(
-        port, [this, &waiting, handler = std::move(handler)](const pmt::pmt_t& message) {
-            if (waiting > 0) // a script's _post() goes past post(), and is not counted
-                --waiting;
-            if (d_in_lockstep)
-                lockstep::schedule_thread();
-            try {
-                if (!d_failed)
-                    handler(message);
-            } catch (const std::exception& error) {
-                const std::string reason = error.what(); // Python's go on with a traceback
-                fail(reason.substr(0, reason.find("\n\n")));
-            }
-            // Or a stop would wait for the whole queue.
-            boost::this_thread::interruption_point();
-        });
+    set_msg_handler(port,
+                    [this, &waiting, handler = std::move(handler)](const pmt::pmt_t& message) {
+                        if (waiting > 0) // a script's _post() goes past post(), and is not counted
+                            --waiting;
+                        try {
+                            if (!d_failed)
+                                handler(message);
+                        } catch (const std::exception& error) {
+                            fail(reason_of(error));
+                        }
+                        // Or a stop would wait for the whole queue.
+                        boost::this_thread::interruption_point();
+                    });
 }
 
 void guarded_block::post(pmt::pmt_t port, pmt::pmt_t message)
@@ -225,9 +231,9 @@ void guarded_block::await_receivers(const pmt::pmt_t& port)
             boost::this_thread::sleep(boost::posix_time::milliseconds(1));
 }
 
-bool guarded_block::input_exhausted() const
+bool guarded_block::input_exhausted(int port) const
 {
-    const auto input = detail()->input(0);
+    const auto input = detail()->input(port);
     gr::thread::scoped_lock lock(*input->mutex());
     return input->done() && input->items_available() == 0;
 }

@@ -19,7 +19,7 @@ std::mutex check_mutex;
 bool guarded_block::start()
 {
     forget_finished_sender();
-    if (detail()->ninputs() + detail()->noutputs() > 0)
+    if (detail() && detail()->ninputs() + detail()->noutputs() > 0)
         check_network(true);
     return true;
 }
@@ -28,6 +28,8 @@ bool guarded_block::stop()
 {
     const std::lock_guard lock(check_mutex);
     d_checked = false;
+    if (!detail()) // a script has called this, outside any flowgraph
+        return true;
     d_read.resize(detail()->ninputs());
     d_written.resize(detail()->noutputs());
     for (std::size_t port = 0; port < d_read.size(); ++port)
@@ -35,8 +37,9 @@ bool guarded_block::stop()
     for (std::size_t port = 0; port < d_written.size(); ++port)
         d_written[port] += nitems_written(port);
     // GNU Radio has stored the buffer's size as its limit, and would shrink it in the next run.
-    if (!d_written.empty() && max_output_buffer(0) >= min_output_buffer(0))
-        set_max_output_buffer(0, -1);
+    for (std::size_t port = 0; port < d_written.size(); ++port)
+        if (min_output_buffer(port) > 0 && max_output_buffer(port) >= min_output_buffer(port))
+            set_max_output_buffer(port, -1);
     return true;
 }
 
@@ -63,9 +66,6 @@ void guarded_block::check_network(bool starting)
     const auto block_of = [](const wiring::part& part) -> guarded_block& {
         return static_cast<guarded_block&>(*part.block);
     };
-    const bool in_lockstep = std::any_of(all.begin(), all.end(), [](const wiring::part& part) {
-        return part.kind == wiring::role::relay && part.waits && part.format->lead() == 0;
-    });
     wiring::findings found;
     for (const wiring::part& part : all) {
         if (!starting && block_of(part).d_recheck_at.load() > std::chrono::steady_clock::now())
@@ -85,10 +85,7 @@ void guarded_block::check_network(bool starting)
             wiring::check_restart(part, found);
         }
         block_of(part).d_checked = true;
-        block_of(part).d_in_lockstep = in_lockstep;
         block_of(part).d_recheck_at = std::chrono::steady_clock::time_point();
-        block_of(part).d_only_newest_matters =
-            part.kind == wiring::role::selector && wiring::only_newest_matters(part, all);
     }
     wiring::check_powers(all, found);
     const auto fatal =

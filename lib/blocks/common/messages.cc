@@ -96,8 +96,9 @@ std::optional<std::uint64_t> to_count(const pmt::pmt_t& value)
     return std::nullopt;
 }
 
-pmt::pmt_t feedback_message::to_pmt() const
+pmt::pmt_t to_pmt(const feedback& given)
 {
+    const auto& [word, theta] = given;
     pmt::pmt_t message = pmt::make_dict();
     if (!theta.empty())
         add_entry(message, names().theta, pmt::init_f32vector(theta.size(), theta));
@@ -114,15 +115,17 @@ pmt::pmt_t feedback_message::to_pmt() const
         add_entry(message, names().hold_first, pmt::PMT_F);
     if (word.step)
         add_entry(message, names().step, pmt::from_long(word.step));
+    if (word.slot)
+        add_entry(message, names().slot, pmt::from_long(*word.slot));
     if (word.frame)
         add_entry(message, names().frame, pmt::from_uint64(*word.frame));
     return message;
 }
 
-std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& message)
+feedback parse_feedback(const pmt::pmt_t& message)
 {
     constexpr std::uint64_t max_step = 255;
-    feedback_message parsed;
+    feedback parsed;
     feedback_word& word = parsed.word;
     std::vector<int> signs;
     std::uint64_t bits = 0;
@@ -143,6 +146,9 @@ std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& messag
         if (key == names().theta)
             return read_numbers(
                 value, parsed.theta, [](double theta) { return theta >= 0 && theta <= 1; });
+        if (key == names().slot)
+            return (word.slot = std::min<std::uint64_t>(to_count(value).value_or(-1),
+                                                        slot_numbers)) < slot_numbers;
         if (key == names().step) {
             const std::uint64_t step = to_count(value).value_or(max_step + 1);
             word.step = int(step);
@@ -151,14 +157,14 @@ std::optional<feedback_message> feedback_message::parse(const pmt::pmt_t& messag
         return true;
     };
     if (!read_entries(message, read))
-        return std::nullopt;
+        return {};
     if (word.indices.empty()) {
         word.indices = feedback_word::of_signs(signs).indices;
-        return signs.empty() && parsed.theta.empty() ? std::nullopt : std::optional(parsed);
+        return parsed;
     }
     if (!signs.empty() || bits < 1 || bits > frame_format::max_phase_bits ||
         *std::max_element(word.indices.begin(), word.indices.end()) >= 1 << bits)
-        return std::nullopt;
+        return {};
     word.bits = bits;
     return parsed;
 }
@@ -194,6 +200,7 @@ std::optional<path_report> parse_report(const pmt::pmt_t& message)
     if (!read_entries(message, read) || !frame || parsed.paths.empty())
         return std::nullopt;
     parsed.frame = *frame;
+    parsed.on_radio = !parsed.combined.empty();
     return parsed;
 }
 

@@ -12,7 +12,7 @@
 #include <optional>
 #include <vector>
 
-// The messages and tags of docs/formats.md. Parsers return nothing for a malformed one.
+// The messages and tags of docs/formats.md.
 namespace gr::cooprelay {
 
 struct symbol_table {
@@ -29,7 +29,8 @@ struct symbol_table {
     const pmt::pmt_t noise_power = pmt::mp("noise_power");
     const pmt::pmt_t noise_freedom = pmt::mp("noise_freedom");
     const pmt::pmt_t combined = pmt::mp("combined");
-    const pmt::pmt_t message = pmt::mp("message");
+    const pmt::pmt_t repeat = pmt::mp("repeat");
+    const pmt::pmt_t async_msgs = pmt::mp("async_msgs");
     const pmt::pmt_t received_power = pmt::mp("received_power");
     const pmt::pmt_t slot = pmt::mp("slot");
     const pmt::pmt_t slots = pmt::mp("slots");
@@ -42,16 +43,12 @@ struct symbol_table {
 
 const symbol_table& names();
 
-struct COOPRELAY_API feedback_message {
-    //! Without indices if the message holds only θ.
-    feedback_word word;
-    std::vector<float> theta = {};
-
-    pmt::pmt_t to_pmt() const;
-    static std::optional<feedback_message> parse(const pmt::pmt_t& message);
-};
+pmt::pmt_t to_pmt(const feedback& given);
+//! It has neither weights nor θ if \p message is malformed.
+COOPRELAY_API feedback parse_feedback(const pmt::pmt_t& message);
 
 pmt::pmt_t to_pmt(const path_report& report);
+//! Empty if \p message is malformed.
 std::optional<path_report> parse_report(const pmt::pmt_t& message);
 
 /*!

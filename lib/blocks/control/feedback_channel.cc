@@ -7,8 +7,6 @@
 #include "kernel/require.h"
 #include "wiring/part.h"
 
-#include <algorithm>
-
 namespace gr::cooprelay {
 namespace {
 
@@ -19,7 +17,7 @@ public:
         : feedback_channel("feedback_channel", no_streams(), no_streams()),
           d_delay(require_between("delay", delay, 0, 10000)),
           d_seed(seed),
-          d_transit(seed, delay)
+          d_link(seed, delay)
     {
         set_error_rate(error_rate);
         set_loss_rate(loss_rate);
@@ -54,31 +52,21 @@ private:
 
     void carry(const pmt::pmt_t& message)
     {
-        auto feedback = feedback_message::parse(message);
-        if (!feedback) {
+        feedback given = parse_feedback(message);
+        if (given.word.indices.empty() && given.theta.empty()) {
             ++d_malformed;
             return warn_malformed(message, "feedback: a dictionary with signs, phases or theta");
         }
         if (d_delay == 0 && d_error_rate == 0 && d_loss_rate == 0)
             return d_outgoing.add(message);
-        if (feedback_word& word = feedback->word; !word.indices.empty()) {
-            const std::uint64_t frame = word.frame ? *word.frame : d_unnumbered++;
-            feedback_errors(d_seed, d_error_rate).corrupt(frame, word);
-            const auto arrived = d_transit.pass(frame, word.step, d_loss_rate, word);
-            if (arrived) {
-                word.bits = arrived->bits;
-                word.indices = arrived->indices;
-            } else {
-                std::fill(word.indices.begin(), word.indices.end(), feedback_word::lost);
-            }
-        }
-        d_outgoing.add(feedback->to_pmt());
+        if (!given.word.indices.empty())
+            given.word = d_link.carry(given.word, d_error_rate, d_loss_rate);
+        d_outgoing.add(to_pmt(given));
     }
 
     const int d_delay;
     const std::uint64_t d_seed;
-    feedback_transit<feedback_word> d_transit;
-    std::uint64_t d_unnumbered = 0;
+    impaired_link d_link;
     std::atomic<double> d_error_rate{ 0 }, d_loss_rate{ 0 };
     message_batch d_outgoing;
     std::atomic<std::uint64_t> d_malformed{ 0 };

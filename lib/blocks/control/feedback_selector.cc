@@ -4,6 +4,7 @@
 #include "blocks/common/messages.h"
 #include "blocks/common/streams.h"
 #include "kernel/require.h"
+#include "selector_pace.h"
 #include "wiring/part.h"
 
 #include <algorithm>
@@ -24,12 +25,6 @@ phase_selector as_phases(const frame_format& format, sign_selector selector)
     };
 }
 
-int horizon_of(const selector_options& options)
-{
-    const bool predicts = require_choice("predictor", options.predictor, { "none", "linear" });
-    return predicts * require_between("horizon", options.horizon, 0, 10000);
-}
-
 class feedback_selector_impl : public feedback_selector
 {
 public:
@@ -38,21 +33,17 @@ public:
                            const selector_options& options)
         : feedback_selector("feedback_selector", no_streams(), no_streams()),
           d_format(format),
-          d_options(options),
           d_policy(format,
-                   horizon_of(options),
-                   require_probability("hysteresis", options.hysteresis),
-                   options.hold_first),
-          d_word{ format.phase_bits(), std::vector<int>(format.groups()) }
+                   { require_choice("predictor", options.predictor, { "none", "linear" }) > 0,
+                     options.horizon,
+                     options.hysteresis,
+                     options.hold_first },
+                   warner())
     {
         set_phase_selector(std::move(selector));
         message_port_register_out(names().feedback);
         on_message(names().paths, [this](const pmt::pmt_t& received) {
-            if (is_behind())
-                return;
-            const auto start = std::chrono::steady_clock::now();
             message_batch::unpack(received, [this](const pmt::pmt_t& message) { answer(message); });
-            d_answer_time += (std::chrono::steady_clock::now() - start - d_answer_time) / 16;
             d_outgoing.send(*this, names().feedback, true);
         });
     }
@@ -64,24 +55,17 @@ public:
 
     void set_phase_selector(phase_selector selector) override
     {
-        require(bool(selector), "selector", "callable", "an empty function");
-        std::atomic_store(&d_selector, std::make_shared<phase_selector>(std::move(selector)));
-        d_selector_changed = true;
+        d_policy.set_selector(std::move(selector));
     }
-
-    std::vector<int> phases() const override
-    {
-        const std::lock_guard lock(d_word_mutex);
-        return d_word.indices;
-    }
+    std::vector<int> phases() const override { return d_policy.latest().indices; }
 
     std::vector<int> signs() const override
     {
         warn_of_signs(d_format.phase_bits(), "phases()");
-        return feedback_word{ d_format.phase_bits(), phases() }.signs();
+        return d_policy.latest().signs();
     }
 
-    double feedback_age() const override { return d_age; }
+    double feedback_age() const override { return d_policy.age(); }
     std::uint64_t malformed() const override { return d_malformed; }
 
 private:
@@ -89,23 +73,9 @@ private:
     {
         part.kind = wiring::role::selector;
         part.format = d_format;
-        part.predicts = d_options.predictor != "none";
-        part.holds_first = d_options.hold_first;
-        part.delay = d_options.horizon;
-    }
-
-    //! Whether to skip the paths at hand, because newer ones have queued up behind them.
-    bool is_behind()
-    {
-        using namespace std::chrono_literals;
-        if (!only_newest_matters() || waiting_messages(names().paths) * d_answer_time < 10ms)
-            return false;
-        if (d_answer_time > 1ms) // a quick selector falls behind only while the machine is busy
-            warn_once("behind",
-                      fmt::format("the selector takes {:.1f} ms, which is too slow for relays that "
-                                  "do not wait. It skips frames to keep up.",
-                                  d_answer_time / 1ms));
-        return true;
+        part.predicts = d_policy.options().predicts;
+        part.holds_first = d_policy.options().holds_first;
+        part.delay = d_policy.options().horizon;
     }
 
     void answer(const pmt::pmt_t& message)
@@ -117,29 +87,18 @@ private:
                 message,
                 fmt::format("a dictionary with a frame and {} complex paths", d_format.relays()));
         }
-        if (!std::all_of(report->paths.begin(), report->paths.end(), is_finite<float>))
-            warn_once("finite",
-                      fmt::format("a path of frame {} is not finite. Such paths count as 0.",
-                                  report->frame));
-        if (d_selector_changed.exchange(false))
-            d_policy.forget_choice();
-        // No lock is held here: a selector in Python needs the GIL, and so do the setters.
-        feedback_message feedback{ d_policy.answer(*report, *std::atomic_load(&d_selector)) };
-        d_age = d_policy.age() ? *d_policy.age() : NAN;
-        d_outgoing.add(feedback.to_pmt());
-        const std::lock_guard lock(d_word_mutex);
-        d_word = std::move(feedback.word);
+        if (report->on_radio && d_pace.is_behind(waiting_messages(names().paths), warner()))
+            return;
+        const auto begun = selector_pace::clock::now();
+        d_policy.measure_age(*report);
+        d_policy.follow_age();
+        d_outgoing.add(to_pmt(feedback{ d_policy.answer(*report) }));
+        d_pace.note_answer(begun);
     }
 
     const frame_format d_format;
-    const selector_options d_options;
     feedback_policy d_policy;
-    std::chrono::duration<double> d_answer_time{ 0 };
-    std::atomic<double> d_age{ NAN };
-    std::atomic<bool> d_selector_changed{ false };
-    std::shared_ptr<phase_selector> d_selector;
-    mutable std::mutex d_word_mutex;
-    feedback_word d_word;
+    selector_pace d_pace;
     message_batch d_outgoing;
     std::atomic<std::uint64_t> d_malformed{ 0 };
 };

@@ -60,13 +60,13 @@ void power_loader::observe(const pmt::pmt_t& message)
     d_noise += estimate->noise_power;
     if (d_paths.size() < std::size_t(d_window) * paths.size())
         return;
-    feedback_message feedback;
-    feedback.theta = d_learn(std::exchange(d_paths, {}), std::exchange(d_noise, 0) / d_window);
-    if (feedback.theta.empty())
+    feedback learnt;
+    learnt.theta = d_learn(std::exchange(d_paths, {}), std::exchange(d_noise, 0) / d_window);
+    if (learnt.theta.empty())
         return;
     // The first frame whose sounding no relay can have sent yet.
-    feedback.word.frame = d_theta_frame = estimate->frame + d_format.lead() + 1;
-    message_port_pub(names().feedback, feedback.to_pmt());
+    learnt.word.frame = d_theta_frame = estimate->frame + d_format.lead() + 1;
+    message_port_pub(names().feedback, to_pmt(learnt));
 }
 
 } // namespace gr::cooprelay

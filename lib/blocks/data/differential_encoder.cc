@@ -2,24 +2,22 @@
 #include <gnuradio/cooprelay/differential_encoder.h>
 
 #include "blocks/common/streams.h"
-#include "kernel/differential.h"
-#include "kernel/frame_cursor.h"
+#include "chain/frame_writer.h"
 #include "kernel/require.h"
 #include "wiring/part.h"
 
 namespace gr::cooprelay {
 namespace {
 
-template <int T>
 class differential_encoder_impl : public differential_encoder
 {
 public:
     explicit differential_encoder_impl(const frame_format& format)
         : differential_encoder("differential_encoder", complex_streams(), complex_streams()),
           d_format(format),
-          d_cursor(format)
+          d_writer(format)
     {
-        set_output_multiple(T);
+        set_output_multiple(format.group_size());
     }
 
 private:
@@ -34,22 +32,13 @@ private:
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override
     {
-        const auto* in = static_cast<const cfloat*>(inputs[0]);
-        auto* out = static_cast<cfloat*>(outputs[0]);
-        for (int i = 0; i < total; i += T) {
-            const auto block = load_block<T>(in + i);
-            const bool payload = d_cursor.part() == field::payload;
-            d_previous = payload ? differential_encode<T>(d_previous, block) : block;
-            store_block<T>(out + i, d_previous);
-            d_cursor.advance(T);
-        }
+        d_writer.encode(static_cast<const cfloat*>(inputs[0]), static_cast<cfloat*>(outputs[0]), total);
         consume_each(total);
         return total;
     }
 
     const frame_format d_format;
-    frame_cursor d_cursor;
-    code_block<T> d_previous;
+    differential_writer d_writer;
 };
 
 } // namespace
@@ -57,9 +46,7 @@ private:
 differential_encoder::sptr differential_encoder::make(const frame_format& format)
 {
     require(format.differential(), "scheme", "differential", format.scheme());
-    if (format.group_size() == 1)
-        return gnuradio::make_block_sptr<differential_encoder_impl<1>>(format);
-    return gnuradio::make_block_sptr<differential_encoder_impl<2>>(format);
+    return gnuradio::make_block_sptr<differential_encoder_impl>(format);
 }
 
 } // namespace gr::cooprelay

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "blocks/common/messages.h"
-#include "waveform/burst_demodulator.h"
-#include "waveform/radio_time.h"
+#include "node/burst_listener.h"
+#include "node/burst_sender.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
@@ -58,78 +58,56 @@ private:
     std::uint64_t d_origin_sample = 0;
 };
 
-//! A message from a USRP sink's `async_msgs`.
-struct transmit_report {
-    bool acknowledges = false;
-    //! Whether a burst, or a part of one, came too late to be sent.
-    bool refuses = false;
-    //! Whether a packet was lost on its way to the radio.
-    bool misses_packet = false;
-    std::optional<radio_time> time;
-
-    static transmit_report parse(const pmt::pmt_t& message)
-    {
-        if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message)))
-            return {};
-        const auto events = pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
-        const auto time = pmt::dict_ref(pmt::cdr(message), pmt::mp("time_spec"), pmt::PMT_NIL);
-        const auto has = [&](const char* event) {
-            return pmt::is_pair(events) && pmt::list_has(events, pmt::mp(event));
-        };
-        return { has("burst_ack"),
-                 has("time_error") || has("underflow") || has("underflow_in_packet"),
-                 has("seq_error") || has("seq_error_in_burst"),
-                 pmt::is_pair(time) ? parse_time(pmt::make_tuple(pmt::car(time), pmt::cdr(time)))
-                                    : std::nullopt };
-    }
-};
-
-//! How long before a slot the clock announces it.
-inline double slot_notice(const burst_format& format)
+//! Gives \p listener up to \p count samples of the first input of \p reader, and consumes them. It
+//! stops at a time tag, so that no burst is pieced together across a gap.
+inline void feed(burst_listener& listener, gr::block& reader, const cfloat* in, int count)
 {
-    return format.turnaround() + 2 * format.period();
+    const std::uint64_t first = reader.nitems_read(0);
+    std::vector<gr::tag_t> tags;
+    reader.detail()->get_tags_in_range(
+        tags, 0, first, first + count, names().rx_time, reader.unique_id());
+    for (const gr::tag_t& tag : tags)
+        if (tag.offset > first)
+            count = std::min<int>(count, tag.offset - first);
+        else if (const auto time = parse_time(tag.value))
+            listener.restart_at(*time);
+    listener.hear(in, count);
+    reader.consume(0, count);
 }
 
-struct arrival {
-    //! Of the centre of the first sync symbol.
-    radio_time time;
-    carrier found_on;
+//! From a message of a USRP sink's `async_msgs`.
+inline transmit_report parse_transmit_report(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message)))
+        return {};
+    const auto events = pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
+    const auto time = pmt::dict_ref(pmt::cdr(message), pmt::mp("time_spec"), pmt::PMT_NIL);
+    const auto has = [&](const char* event) {
+        return pmt::is_pair(events) && pmt::list_has(events, pmt::mp(event));
+    };
+    return { has("burst_ack"),
+             has("time_error") || has("underflow") || has("underflow_in_packet"),
+             has("seq_error") || has("seq_error_in_burst"),
+             pmt::is_pair(time) ? parse_time(pmt::make_tuple(pmt::car(time), pmt::cdr(time)))
+                                : std::nullopt };
+}
 
-    //! When a relay is to send it on, by the relay's clock.
-    radio_time relayed_at(const burst_format& format) const
-    {
-        if (format.shared_clock())
-            return time.rounded(format.periods_per_second()) + format.turnaround();
-        return later(format, format.turnaround());
-    }
+inline pmt::pmt_t to_pmt(const arrival& arrived)
+{
+    return pmt::make_tuple(pmt::from_uint64(arrived.time.seconds),
+                           pmt::from_double(arrived.time.fraction),
+                           pmt::from_double(arrived.found_on.phase),
+                           pmt::from_double(arrived.found_on.offset));
+}
 
-    //! The time that the source's clock puts \p seconds after this one.
-    radio_time later(const burst_format& format, double seconds) const
-    {
-        // One oscillator drives carrier and clock, so the source's clock is this much faster.
-        const double carrier = format.options().frequency;
-        const double faster =
-            carrier ? found_on.offset * format.symbol_rate() / (2 * pi * carrier) : 0;
-        return time + seconds / (1 + faster);
-    }
-
-    pmt::pmt_t to_pmt() const
-    {
-        return pmt::make_tuple(pmt::from_uint64(time.seconds),
-                               pmt::from_double(time.fraction),
-                               pmt::from_double(found_on.phase),
-                               pmt::from_double(found_on.offset));
-    }
-
-    static std::optional<arrival> parse(const pmt::pmt_t& value)
-    {
-        const auto time = parse_time(value);
-        if (!time || pmt::length(value) != 4)
-            return std::nullopt;
-        return arrival{ *time,
-                        { pmt::to_double(pmt::tuple_ref(value, 2)),
-                          pmt::to_double(pmt::tuple_ref(value, 3)) } };
-    }
-};
+inline std::optional<arrival> parse_arrival(const pmt::pmt_t& value)
+{
+    const auto time = parse_time(value);
+    if (!time || pmt::length(value) != 4)
+        return std::nullopt;
+    return arrival{ *time,
+                    { pmt::to_double(pmt::tuple_ref(value, 2)),
+                      pmt::to_double(pmt::tuple_ref(value, 3)) } };
+}
 
 } // namespace gr::cooprelay

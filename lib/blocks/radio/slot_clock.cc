@@ -3,6 +3,7 @@
 
 #include "blocks/common/streams.h"
 #include "burst_tags.h"
+#include "node/timing.h"
 #include "wiring/part.h"
 
 namespace gr::cooprelay {
@@ -14,7 +15,8 @@ public:
     explicit slot_clock_impl(const burst_format& format)
         : slot_clock("slot_clock", complex_streams(), no_streams()),
           d_format(format),
-          d_time(format.sample_rate())
+          d_time(format.sample_rate()),
+          d_schedule(format)
     {
         message_port_register_out(names().slots);
     }
@@ -33,26 +35,20 @@ private:
                 const gr_vector_void_star&) override
     {
         const radio_time now = d_time.after(*this, 0, available[0]);
-        const radio_time horizon = now + slot_notice(d_format);
         // Once the source has ended, and its last burst has had time to leave, so do we.
         if (!d_last && receivers_finished(names().slots))
-            d_last = horizon + d_format.period();
+            d_last = now + (d_schedule.notice() + d_format.period());
         if (d_last && now - *d_last > 0)
             return WORK_DONE;
-        // Slots that have passed are skipped, and a clock that was set back is followed.
-        if (d_next - now < 0 || d_next - horizon > 2 * d_format.period())
-            d_next = horizon.rounded(d_format.periods_per_second());
-        while (d_next - horizon <= 0) {
-            message_port_pub(names().slots, time_to_pmt(d_next));
-            d_next = (d_next + d_format.period()).rounded(d_format.periods_per_second());
-        }
+        for (; const auto slot = d_schedule.offer(now); d_schedule.use())
+            message_port_pub(names().slots, time_to_pmt(*slot));
         consume_each(available[0]);
         return 0;
     }
 
     const burst_format d_format;
     stream_time d_time;
-    radio_time d_next;
+    slot_schedule d_schedule;
     std::optional<radio_time> d_last;
 };
 

@@ -3,6 +3,7 @@
 
 #include "docstrings.h" // made from the headers' comments by cmake/docstrings.py
 
+#include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
 #include <pybind11/complex.h>
@@ -49,10 +50,16 @@ auto callable_on_paths(const py::object& function, int groups, int group_size)
 //! From a built-in method's name, or a function that returns indices.
 phase_selector to_selector(const py::object& method, int groups, int group_size, int bits);
 
+struct weight_chooser;
+void choose_by(weight_chooser& chooser, const frame_format& format, const py::object& method);
+
 void bind_kernels(py::module& module);
 void bind_engine(py::module& module);
 void bind_bursts(py::module& module);
 void bind_blocks(py::module& module);
 void bind_hosts(py::module& module);
+void bind_nodes(py::module& module);
+void bind_node_blocks(py::module& module);
+void bind_medium(py::module& module);
 
 } // namespace gr::cooprelay

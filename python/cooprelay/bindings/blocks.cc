@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
-#include "blocks/common/messages.h"
 #include "blocks/control/power_loader.h"
+#include "blocks/data/decoding_block.h"
 #include "blocks/data/pdu_collector.h"
-#include "blocks/data/soft_decoder.h"
+#include "blocks/data/relay_bank.h"
 
 #include <gnuradio/cooprelay/alamouti_encoder.h>
 #include <gnuradio/cooprelay/combiner.h>
@@ -100,6 +100,10 @@ void bind_relay(py::module& module)
         .def("malformed", &relay::malformed, relay_malformed_doc)
         .def("stale", &relay::stale, relay_stale_doc)
         .def("duplicate", &relay::duplicate, relay_duplicate_doc);
+
+    block_class<relay_bank>(module, "relay_bank")
+        .def(py::init(&relay_bank::make))
+        .def("_recheck_soon", &relay_bank::recheck_soon);
 
     block_class<alamouti_encoder>(module, "alamouti_encoder", alamouti_encoder_doc)
         .def(py::init(leniently(&alamouti_encoder::make)), "index"_a);
@@ -235,7 +239,22 @@ void bind_destination(py::module& module)
              "noise_power"_a,
              decoder_set_noise_power_doc);
 
-    module.def("soft_decoder", make_soft_decoder);
+    block_class<decoding_block>(module, "destination")
+        .def(py::init([](const frame_format& format, bool packets, bool predicts, whole horizon) {
+            return make_destination(format, packets, { predicts, horizon });
+        }))
+        .def_static("open_ends", decoding_block::open_ends)
+        .def("set_selector",
+             [](decoding_block& block, const py::object& method) {
+                 choose_by(block.chooser(), block.format, method);
+             })
+        .def("phases", &decoding_block::phases)
+        .def("signs", &decoding_block::signs)
+        .def("snr_db", &decoding_block::snr_db)
+        .def("good_packets",
+             [](const decoding_block& block) { return block.packets().good_packets(); })
+        .def("bad_packets",
+             [](const decoding_block& block) { return block.packets().bad_packets(); });
 
     block_class<deframer>(module, "deframer", deframer_doc)
         .def(py::init(leniently(&deframer::make)), "format"_a)
@@ -282,6 +301,13 @@ void bind_differential(py::module& module)
 
 } // namespace
 
+void choose_by(weight_chooser& chooser, const frame_format& format, const py::object& method)
+{
+    const bool is_on = !method.equal(py::str("none"));
+    chooser.set_selector(format.differential() ? phase_selector() : selector_for(format, method),
+                         is_on);
+}
+
 void bind_blocks(py::module& module)
 {
     py::class_<guarded_block, gr::block, gr::basic_block, std::shared_ptr<guarded_block>>(
@@ -289,12 +315,7 @@ void bind_blocks(py::module& module)
         .def("failure", &guarded_block::failure, guarded_block_failure_doc)
         .def("set_label", &guarded_block::set_label, "label"_a, guarded_block_set_label_doc);
     module.def("first_failure", first_failure);
-    module.def("word_in", [](const pmt::pmt_t& message) {
-        const auto feedback = feedback_message::parse(message);
-        return feedback ? feedback->word : feedback_word();
-    });
-    module.def("message_of",
-               [](const feedback_word& word) { return feedback_message{ word }.to_pmt(); });
+    module.def("word_in", [](const pmt::pmt_t& message) { return parse_feedback(message).word; });
     bind_source(module);
     bind_relay(module);
     bind_channels(module);

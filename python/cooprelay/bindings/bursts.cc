@@ -2,9 +2,6 @@
 #include "block_class.h"
 #include "value_class.h"
 
-#include "blocks/radio/air_messages.h"
-#include "blocks/radio/burst_gate.h"
-
 #include <gnuradio/cooprelay/burst_receiver.h>
 #include <gnuradio/cooprelay/burst_transmitter.h>
 #include <gnuradio/cooprelay/slot_clock.h>
@@ -101,12 +98,6 @@ void bind_bursts(py::module& module)
         .def("late", &burst_transmitter::late, burst_transmitter_late_doc)
         .def("lost_packets", &burst_transmitter::lost_packets, burst_transmitter_lost_packets_doc);
 
-    module.def("burst_gate", &make_burst_gate);
-    module.def("message_encoder", &make_message_encoder);
-    module.def("message_transmitter", &make_message_transmitter);
-    module.def("message_receiver", &make_message_receiver);
-    module.def("message_decoder", &make_message_decoder);
-    module.def("message_bytes", &burst_format::message_bytes);
     module.def("answer_delay", &burst_format::answer_delay);
 
     block_class<slot_clock>(module, "slot_clock", slot_clock_doc)

@@ -128,15 +128,9 @@ select_phases(const dense_array<cdouble>& paths, int bits, const py::object& met
 void bind_word(py::module& module)
 {
     py::class_<feedback_word>(module, "feedback_word")
-        .def(py::init(
-            [](int bits, std::vector<int> indices) { return feedback_word{ bits, indices }; }))
-        .def_static("of_signs", &feedback_word::of_signs)
-        .def_static("of_bits", &feedback_word::of_bits)
         .def_readonly("bits", &feedback_word::bits)
         .def_readonly("indices", &feedback_word::indices)
-        .def_readonly("frame", &feedback_word::frame)
-        .def("signs", &feedback_word::signs)
-        .def("to_bits", &feedback_word::to_bits);
+        .def_readonly("slot", &feedback_word::slot);
     module.def("weight_of", weight_of);
 }
 

@@ -9,4 +9,7 @@ PYBIND11_MODULE(_native, module)
     gr::cooprelay::bind_blocks(module);
     gr::cooprelay::bind_hosts(module);
     gr::cooprelay::bind_bursts(module);
+    gr::cooprelay::bind_nodes(module);
+    gr::cooprelay::bind_node_blocks(module);
+    gr::cooprelay::bind_medium(module);
 }

@@ -3,7 +3,7 @@
 
 import inspect
 from collections.abc import Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from gnuradio import gr
 
@@ -32,19 +32,13 @@ class Composite(gr.hier_block2):
             super().__init__(name, *signatures, core)
         else:
             self._impl = core
-        self._label = name
-        self._receivers: dict[str, tuple[Any, ...]] = {}
-        self._parts: list[tuple[Any, str]] = []
+        self._parts: list[Any] = []
 
-    def _add(self, block: Block, role: str = "") -> Block:
-        """`role` tells it from others of its kind, as in "relay 2"."""
-        self._parts.append((block, role))
-        self._impl._add_part(cast(Any, block).to_basic_block())
-        self._name_part(block, role)
+    def _add(self, block: Block) -> Block:
+        self._parts.append(block)
+        self._impl._add_part(self._parts[-1].to_basic_block())
+        self._parts[-1].set_label(self.name())
         return block
-
-    def _name_part(self, block: Any, role: str) -> None:
-        block.set_label(f"{self._label} ({role})" if role else self._label)
 
     def set_label(self, label: str) -> None:
         """Set the name by which warnings and failures call this block.
@@ -52,26 +46,17 @@ class Composite(gr.hier_block2):
         Args:
             label: Any text; it need not be unique.
         """
-        self._label = label
-        for block, role in self._parts:
-            self._name_part(block, role)
+        for block in self._parts:
+            block.set_label(label)
 
-    def _pass_in(self, port: str, *receivers: Any) -> None:
+    def _pass_in(self, port: str, receiver: Any) -> None:
         self.message_port_register_hier_in(port)
-        self._receivers[port] = receivers
-        for receiver in receivers:
-            self._impl._connect_own_port(receiver.to_basic_block(), port, True)
+        self._impl._connect_own_port(receiver.to_basic_block(), port, True)
 
-    def _pass_out(self, port: str, *senders: Any) -> None:
+    def _pass_out(self, port: str, sender: Any) -> None:
         self.message_port_register_hier_out(port)
-        for sender in senders:
-            self._impl._connect_own_port(sender.to_basic_block(), port, False)
+        self._impl._connect_own_port(sender.to_basic_block(), port, False)
 
     def failure(self) -> str:
         """Why a block inside ended its stream, or ''."""
-        return next(filter(None, (part.failure() for part, _ in self._parts)), "")
-
-
-def receivers_of(block: Composite, port: str) -> tuple[Any, ...]:
-    """The parts that get an input port's messages. Posting to the whole would reach none."""
-    return block._receivers[port]
+        return next(filter(None, (part.failure() for part in self._parts)), "")

@@ -1,82 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole destination, at one sample a symbol."""
 
-import math
 from typing import Any
 
 from .. import _native
 from ..model.checks import refuse
 from ..model.scenario import Rule, check_predictor, check_selector
+from ..selection.selectors import resolve_selector
 from .composite import BYTE, COMPLEX, FLOAT, Composite
-from .feedback_selector import feedback_selector
+
+
+def predicts(format: _native.frame_format, predictor: str) -> bool:
+    if (is_on := check_predictor("predictor", predictor) != "none") and format.differential:
+        refuse("predictor", "'none' for a differential scheme, which has no paths", predictor)
+    return is_on
+
+
+def selector_for(format: _native.frame_format, selector: str | Rule) -> Any:
+    """As the C++ takes it. A probe only asks whether it is "none"."""
+    if format.differential:
+        return check_selector("selector", selector)
+    return resolve_selector(selector, format.groups, format.phase_bits)
 
 
 class Decoding(Composite):
-    """What the simulated destination and the one on a radio share."""
+    """Lets any output of a destination's one working `block` stay open."""
 
     def __init__(
-        self,
-        name: str,
-        format: _native.frame_format,
-        selector: str | Rule,
-        packets: bool,
-        predictor: str,
-        horizon: int,
-        front_end: Any = None,
-        tracking: float = 0,
-        hysteresis: float = 0,
-        settling_frames: int = 0,
-        hold_first: bool = True,
+        self, block: Any, format: _native.frame_format, selector: str | Rule, packets: bool
     ) -> None:
         # The soft bits are always output 3, and fill the place of the bytes if there are none.
         soft = FLOAT * format.bits_per_symbol
-        super().__init__(name, [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
-        frames: Any = self
-        soundings: Any = self
-        if front_end:
-            frames, soundings = self._add(front_end), (front_end, 1)
-            self.connect(self, front_end)
-
-        self._differential = format.differential
-        if format.differential:
-            if check_predictor("predictor", predictor) != "none":
-                refuse(
-                    "predictor", "'none' for a differential scheme, which has no paths", predictor
-                )
-            self._selector = self._add(_native.sequential_probe(format, True, settling_frames))
-            self._equaliser = self._add(_native.differential_decoder(format))
-            self.connect(soundings, self._selector)
-            self.set_selector(selector)
-        else:
-            estimator = self._add(_native.path_estimator(format))
-            self._selector = self._add(
-                feedback_selector(
-                    format,
-                    selector,
-                    hysteresis,
-                    predictor=predictor,
-                    horizon=horizon,
-                    hold_first=hold_first,
-                )
-            )
-            self._equaliser = self._add(_native.combiner(format, tracking=tracking))
-            self.connect(soundings, estimator)
-            self.msg_connect(estimator, "paths", self._selector, "paths")
-            if front_end:
-                self._pass_out("paths", estimator)
-        self._pass_out("feedback", self._selector)
-
-        decoder = self._add(_native.decoder(format))
-        self.connect(frames, self._equaliser, decoder, (self, 0))
-        self.connect(self._equaliser, (self, 1))
-        soft_decoder = self._add(_native.soft_decoder(format))
-        self.connect(self._equaliser, soft_decoder, (self, 3))
-        self._deframer = self._add(_native.deframer(format))
-        if packets:
-            self.connect(decoder, self._deframer, (self, 2))
-            self._pass_out("pdus", self._deframer)
-        else:
-            self.connect(soft_decoder, (self, 2))
+        super().__init__(block.name(), [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
+        self._block, self._format, open_ends = self._add(block), format, block.open_ends()
+        self._impl._add_part(open_ends.to_basic_block())
+        self.set_selector(selector)
+        self.connect(self, block)
+        for port in range(3):
+            self.connect((block, port), (open_ends, port))
+        for port, inner in enumerate((0, 1, 2 if packets else 3, 3)):
+            self.connect((block, inner), (self, port))
+        for name in ("feedback", "pdus") if packets else ("feedback",):
+            self._pass_out(name, block)
 
     def set_selector(self, selector: str | Rule) -> None:
         """Change how the weights are chosen, while the flowgraph runs.
@@ -85,39 +50,34 @@ class Decoding(Composite):
             selector: "exact", "exhaustive", "sdr", "greedy", "none" or a function, as when the
                 block is made. "none" turns the feedback off.
         """
-        if self._differential:
-            self._selector.set_enabled(check_selector("selector", selector) != "none")
-        else:
-            self._selector.set_method(selector)
+        self._block.set_selector(selector_for(self._format, selector))
 
     def signs(self) -> list[int]:
         """The latest choice: +1 or -1 for each relay or Alamouti pair."""
-        return self._selector.signs()
+        return self._block.signs()
 
     def phases(self) -> list[int]:
         """The latest index m for each relay or pair, whose weight is exp(2πj·m / 2^phase_bits)."""
-        if self._differential:
-            return [int(sign < 0) for sign in self.signs()]
-        return self._selector.phases()
+        return self._block.phases()
 
     def snr_db(self) -> float:
         """The SNR of a symbol after combining, in dB, averaged over about 32 frames.
 
         It is NaN for a differential scheme, which has no pilots.
         """
-        return math.nan if self._differential else self._equaliser.snr_db()
+        return self._block.snr_db()
 
     def malformed(self) -> int:
-        """The number of path estimates that the selector ignored for their form."""
-        return 0 if self._differential else self._selector.malformed()
+        """The number of messages that were ignored for their form: 0, since it takes none."""
+        return 0
 
     def good_packets(self) -> int:
         """The number of packets that passed their CRC."""
-        return self._deframer.good_packets()
+        return self._block.good_packets()
 
     def bad_packets(self) -> int:
         """The number of packets that failed their CRC, and were dropped."""
-        return self._deframer.bad_packets()
+        return self._block.bad_packets()
 
 
 class destination(Decoding):
@@ -154,4 +114,5 @@ class destination(Decoding):
         predictor: str = "none",
         horizon: int = 0,
     ) -> None:
-        super().__init__("destination", format, selector, packets, predictor, horizon)
+        block = _native.destination(format, packets, predicts(format, predictor), horizon)
+        super().__init__(block, format, selector, packets)

@@ -8,10 +8,9 @@ from typing import Any
 from .. import _native
 from ..model.network import Hop, Network
 from ..model.scenario import Gains, Reals, Scenario, check_power_db, network_of
-from .composite import COMPLEX, Composite
 
 
-class LinkedRelays(Composite):
+class LinkedRelays(_native.relay_bank):
     """The relays of a `Network`, with the links to them and from them."""
 
     def __init__(
@@ -21,36 +20,30 @@ class LinkedRelays(Composite):
         correlation: float,
         seed: int,
         doppler_per_frame: float | None,
+        feedback_timeout: float = 10,
         **relay_options: Any,
     ) -> None:
-        super().__init__("relay_bank", [COMPLEX], [COMPLEX])
-
-        def link(link_id: int, hop: Hop, relays: list[int], role: str) -> Any:
-            options: dict[str, Any] = {
-                "correlation": correlation,
-                "seed": seed,
-                "link_id": link_id,
-                "doppler_per_frame": doppler_per_frame,
-                "trace": None if hop.trace is None else hop.trace[:, relays],
-            }
-            return self._add(_native.fading_link(format, len(relays), **options), role)
-
-        self._to_destination = link(
-            network.relays,
-            network.destination_hop,
-            list(range(network.relays)),
-            "link to the destination",
-        )
-        self.connect(self._to_destination, self)
-        self._relays, self._from_source = [], []
-        for index, theta in enumerate(network.theta):
-            relay = _native.relay(format, index, theta=theta, **relay_options)
-            self._relays.append(self._add(relay, f"relay {index}"))
-            self._from_source.append(
-                link(index, network.source_hop, [index], f"link to relay {index}")
+        def link(link_id: int, hop: Hop, relays: list[int]) -> Any:
+            return _native.fading_link(
+                format,
+                len(relays),
+                correlation=correlation,
+                seed=seed,
+                link_id=link_id,
+                doppler_per_frame=doppler_per_frame,
+                trace=None if hop.trace is None else hop.trace[:, relays],
             )
-            self.connect(self, self._from_source[-1], relay, (self._to_destination, index))
-        self._pass_in("feedback", *self._relays)
+
+        indices = list(range(network.relays))
+        relays = [
+            _native.relay(format, i, theta=network.theta[i], **relay_options) for i in indices
+        ]
+        links = [link(index, network.source_hop, [index]) for index in indices]
+        links.append(link(network.relays, network.destination_hop, indices))
+        super().__init__(relays, links, feedback_timeout)
+        self._relays, self._from_source, self._to_destination = relays, links[:-1], links[-1]
+        for block in (self, *relays):
+            block.set_label("relay_bank")
         self._set_network(network)
 
     def _set_network(self, network: Network) -> None:
@@ -64,6 +57,7 @@ class LinkedRelays(Composite):
                 link.set_variance(first.variance[index])
             relay.set_power(network.relay_powers[index])
             relay.set_received_power(network.received_powers[index])
+        self._recheck_soon()
 
     def signs(self) -> list[int]:
         """The sign, +1 or -1, that each relay used last."""

@@ -9,8 +9,6 @@ from ..model.network import linear
 from ..model.scenario import check_power_db
 from .composite import BYTE, COMPLEX, Composite
 
-check_input = choice("bytes", "pdus", "labels")
-
 
 def encoders_for(format: _native.frame_format) -> list[Any]:
     """The blocks that follow the framer."""
@@ -41,7 +39,7 @@ class source(Composite):
         source_share: float = 0.5,
         input: str = "bytes",
     ) -> None:
-        input = check_input("input", input)
+        input = choice("bytes", "pdus", "labels")("input", input)
         super().__init__("source", [] if input == "pdus" else [BYTE], [COMPLEX, BYTE])
         self._share = probability("source_share", source_share)
         self._framer = self._add(_native.framer(format, input=input))

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from .. import _native
-from ..blocks.side_channel import post_packets
+from ..blocks.packets import post_packets
 from ..errors import JobError
 from ..model.network import Network
 from ..model.scenario import Scenario
 from ..outputs import Sink
-from ..side_channel.file_transfer import FileReceiver, FileSender
-from ..side_channel.wire import RECEIVING, WINDOW
+from ..side_channel.file_transfer import RECEIVING, WINDOW, FileReceiver, FileSender
 from .closed_loop import ClosedLoop
 
 #: A pipe can be read only once, so the input travels in parts that are held in memory.

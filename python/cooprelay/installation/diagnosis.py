@@ -221,7 +221,6 @@ def _packages() -> Iterator[Finding]:
         ("scipy", "PROBLEM", "intervals"),
         ("matplotlib", "PROBLEM", "plots"),
         ("tqdm", "PROBLEM", "progress bars"),
-        ("zmq", "note", "radio nodes"),
         ("cvxpy", "note", "semidefinite methods"),
         ("scs", "note", "semidefinite methods"),
         ("distributed", "note", "a Dask cluster"),

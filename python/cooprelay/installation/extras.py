@@ -18,8 +18,7 @@ from ..errors import JobError
 OWN_ENVIRONMENT = "~/.local/share/cooprelay/venv"
 
 #: By the name that is imported. Debian calls each python3-NAME.
-_IN_DEBIAN = ("distributed", "matplotlib", "pandas", "scipy", "tqdm", "zmq")
-_IN_PYPI_AS = {"zmq": "pyzmq"}
+_IN_DEBIAN = ("distributed", "matplotlib", "pandas", "scipy", "tqdm")
 
 
 def in_conda() -> bool:
@@ -41,7 +40,7 @@ def how_to_add(module: str) -> str:
 
     python = shlex.quote(sys.executable)
     # Left free, pip replaces NumPy with one that GNU Radio cannot load.
-    install = f"-m pip install {_IN_PYPI_AS.get(module, module)} numpy=={numpy.__version__}"
+    install = f"-m pip install {module} numpy=={numpy.__version__}"
     # Making the user's environment again keeps what it holds, and mends it after an upgrade.
     if _refuses_pip() or Path(sys.prefix) == _own_environment():
         system = shlex.quote(os.path.realpath(sys.executable))

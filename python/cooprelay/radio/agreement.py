@@ -3,13 +3,13 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
+from .. import _native
 from ..model.scenario import Scenario
 from ..side_channel.notices import Notices
-from ..side_channel.sockets import HELLO_SECONDS, Announcer, Peer
 from .plan import burst_format_of
 
 CURE = "Give every node the same scenario."
@@ -48,7 +48,7 @@ def introduction(name: str, scenario: Scenario, carries_file: bool = False) -> b
     return json.dumps([name, carries_file, *air_settings(scenario).values()]).encode()
 
 
-def _read(peer: Peer) -> list[Any]:
+def _read(peer: Any) -> list[Any]:
     """Empty for a listener that does not say who it is, as a Companion flowgraph does not."""
     try:
         fields = json.loads(peer.introduction)
@@ -61,15 +61,17 @@ def _read(peer: Peer) -> list[Any]:
 class Roll:
     """The nodes that have greeted the destination."""
 
-    def __init__(self, announcer: Announcer, scenario: Scenario, wants_file: bool) -> None:
-        self._announcer, self._wants_file = announcer, wants_file
+    def __init__(
+        self, peers: Callable[[], list[Any]], scenario: Scenario, wants_file: bool
+    ) -> None:
+        self._peers, self._wants_file = peers, wants_file
         self._settings, self._notices = air_settings(scenario), Notices()
         self._unmet = {f"relay{index}" for index in range(scenario.relays)}
         self._most_nameless = 0
 
     def conflict(self) -> str:
         """Why the nodes now present are not one network, or ''. Call it often."""
-        peers = [(peer, _read(peer)) for peer in self._announcer.peers()]
+        peers = [(peer, _read(peer)) for peer in self._peers()]
         named = [(peer, fields) for peer, fields in peers if fields]
         self._most_nameless = max(self._most_nameless, len(peers) - len(named))
         self._unmet -= {fields[0] for _, fields in named}
@@ -77,7 +79,7 @@ class Roll:
         for (one, (name, *_)), (other, (other_name, *_)) in combinations(named, 2):
             # A node that restarts is listed twice for a while, but the two never overlap.
             overlap = min(one.last, other.last) - max(one.first, other.first)
-            if name == other_name and overlap > 1.5 * HELLO_SECONDS:
+            if name == other_name and overlap > 1.5 * _native.HELLO_SECONDS:
                 cure = "Stop one." if name == "source" else "Give each relay its own --index."
                 conflicts.append(f"two nodes run as {name}. {cure}")
         return next(iter(conflicts), "")

@@ -10,19 +10,18 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from ..blocks.radio_nodes import radio_destination
+from ..blocks.radio_destination import radio_destination
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario, scheme_of
-from ..side_channel.file_transfer import FileReceiver
+from ..side_channel.file_transfer import COMPLETE, FAILED, RECEIVING, FileReceiver
 from ..side_channel.notices import Notices, warn
-from ..side_channel.wire import COMPLETE, FAILED, RECEIVING
 from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
 from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
 from .partial_file import receiving
 from .pattern import BurstWatch
-from .plan import burst_format_of
+from .plan import burst_format_of, holds_first
 from .playback import Playback, scenario_for
 from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
@@ -39,13 +38,12 @@ class Decoder:
 
     def __init__(self, top: Any, samples: Any, scenario: Scenario, packets: bool) -> None:
         format = burst_format_of(scenario)
-        # Simulated errors must hit the same bits as in `ber`, which has none for group 0.
         self.block = radio_destination(
             format,
             scenario.selector,
             packets,
             predictor=scenario.predictor,
-            hold_first=scenario.feedback_error > 0,
+            hold_first=holds_first(scenario),
             feedback_delay=scenario.feedback_delay,
         )
         self._collector, self._watch = _native.pdu_collector(), BurstWatch(format, not packets)
@@ -123,7 +121,7 @@ def receive(
         if on_air(scenario)
         else LanDestination(scenario, bool(output))
     )
-    usrp = Usrp(radio, node, transmits=on_air(scenario))
+    usrp = Usrp(radio, node, on_air(scenario), burst_format_of(scenario))
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a scenario means on radios, checked before any radio is opened."""
 
+import math
 from typing import Any
 
 from .. import _native
@@ -8,6 +9,7 @@ from ..errors import InputError
 from ..model.checks import refuse
 from ..model.radio import node_names
 from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
+from ..optimisation.loading import loaded_network
 
 #: The paper probes with one code block, which is too noisy to hold signs steady.
 PROBE_SYMBOLS = 32
@@ -17,6 +19,8 @@ LARGEST_OFFSET = 0.1
 LARGEST_DRIFT = 0.1
 #: How far a relay's estimate of its carrier offset may be off on a weak link, in cycles a symbol.
 OFFSET_ERROR = 4e-5
+#: From a packet's arrival until word of it should be back.
+ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 
 
 def burst_format_of(scenario: Scenario) -> Any:
@@ -53,6 +57,26 @@ def burst_format_of(scenario: Scenario) -> Any:
     else:
         _check_free_clocks(scenario, format)
     return format
+
+
+def theta_of(scenario: Scenario) -> Any:
+    return loaded_network(scenario.replace(channel_file=None), max(scenario.power_db)).theta
+
+
+def holds_first(scenario: Scenario) -> bool:
+    """Simulated errors must hit the same bits as in `ber`, which has none for group 0."""
+    return scenario.feedback_error > 0
+
+
+def round_trip_frames(format: Any) -> int:
+    """After so many frames without word of a packet, the source sends it again."""
+    seconds = 2 * format.turnaround + ACKNOWLEDGEMENT_SECONDS[format.feedback]
+    return math.ceil(seconds / format.period) + 2
+
+
+def packet_samples(format: Any) -> int:
+    """The most samples that a radio should gather for one packet to its host."""
+    return max(math.floor(_native.node_timing(format).receive_packet * format.sample_rate), 16)
 
 
 def _check_shared_clocks(scenario: Scenario) -> None:

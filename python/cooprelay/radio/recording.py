@@ -27,7 +27,7 @@ from ..outputs import Sink
 from ..side_channel.notices import Notices, warn
 from .playback import RX_TIME
 
-FORMAT_VERSION, SIGMF_VERSION = "1.0.0", "1.2.6"
+FORMAT_VERSION, SIGMF_VERSION = "1.1.0", "1.2.6"
 #: Samples may wait in memory for the disk up to this: 16 s at 1 MS/s.
 SPOOL_BYTES = 1 << 27
 SAMPLE_BYTES = 8

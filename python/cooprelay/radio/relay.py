@@ -3,13 +3,12 @@
 
 import time
 
-from ..blocks.radio_nodes import radio_relay
+from .. import _native
 from ..model.radio import Node
 from ..model.scenario import Scenario
-from ..optimisation.loading import loaded_network
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
-from .plan import burst_format_of
+from .plan import burst_format_of, theta_of
 from .return_path import on_air, relay_end
 from .usrp import Usrp
 
@@ -18,11 +17,11 @@ PATIENCE_BURSTS = 1000
 
 def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
-    theta = loaded_network(scenario.replace(channel_file=None), max(scenario.power_db)).theta[index]
+    theta = theta_of(scenario)[index]
     feedback = relay_end(scenario, index)
-    usrp = Usrp(radio, node, transmits=True)
+    usrp = Usrp(radio, node, transmits=True, format=format)
     run = NodeRun(f"relay{index}", usrp, options)
-    relay = radio_relay(format, index, radio.level, node.delay or 0, theta)
+    relay = _native.radio_relay(format, index, radio.level, node.delay or 0, theta)
     usrp.attach(run.top, relay)
     run.top.msg_connect(feedback, "feedback", relay, "feedback")
     if on_air(scenario):

@@ -7,9 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..blocks.composite import receivers_of
-from ..blocks.radio_nodes import radio_source
-from ..blocks.side_channel import post_packets
+from .. import _native
+from ..blocks.packets import post_packets
 from ..errors import InputError, JobError
 from ..files import open_rereadable
 from ..model.radio import Node
@@ -18,23 +17,21 @@ from ..side_channel.file_transfer import FileSender
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
-from .plan import burst_format_of
-from .return_path import AirSource, LanSource, lan_listener, on_air
+from .plan import burst_format_of, round_trip_frames
+from .return_path import AirSource, LanSource, on_air, source_listener
 from .usrp import Usrp
 
 #: Packets are queued this far ahead of the air, to outlast a pause of this thread.
 QUEUE_SECONDS = 0.03
-#: From a packet's arrival until word of it should be back.
-ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 
 
 def wire_source(
     scenario: Scenario, node: Node, input: str, options: RunOptions
 ) -> tuple[NodeRun, Any, Usrp]:
     format = burst_format_of(scenario)
-    usrp = Usrp(scenario.radio, node, transmits=True)
+    usrp = Usrp(scenario.radio, node, transmits=True, format=format)
     run = NodeRun("source", usrp, options)
-    source = radio_source(format, input, scenario.radio.level, node.delay or 0)
+    source = _native.radio_source(format, input, scenario.radio.level, node.delay or 0)
     usrp.attach(run.top, source)
     if input == "labels":
         run.top.connect(pattern_source(format.frame), (source, 1))
@@ -44,13 +41,15 @@ def wire_source(
 def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
     listener = None
     try:
-        listener = None if on_air(scenario) else lan_listener(scenario, "source")
+        listener = None if on_air(scenario) else source_listener(scenario, carries_file=False)
     except InputError as error:  # the pattern itself needs no side channel
         warn(f"the destination cannot check this node's scenario: {error}")
     run, source, usrp = wire_source(scenario, node, "labels", options)
     with run.running(source, lambda: source.status() | usrp.status()):
         while listener and run.goes_on():
-            listener.receive(0)  # only to greet; waiting here would wake us for every message
+            listener.acknowledgements(
+                0
+            )  # only to greet; waiting here would wake us for every message
             time.sleep(0.05)
         run.idle()
     return f"sent {source.status()['sent']} bursts of the test pattern"
@@ -59,13 +58,10 @@ def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
 def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -> str:
     radio, format = scenario.radio, burst_format_of(scenario)
     queued = math.ceil(QUEUE_SECONDS / format.period) + 1
-    answer = ACKNOWLEDGEMENT_SECONDS[radio.feedback]
-    round_trip = math.ceil((2 * format.turnaround + answer) / format.period)
     with open_rereadable("IN", path) as file:
-        sender = FileSender(file, format.frame.packet_bytes, queued + round_trip + 2)
+        sender = FileSender(file, format.frame.packet_bytes, queued + round_trip_frames(format))
         answers = AirSource(scenario, sender.file_id) if on_air(scenario) else LanSource(scenario)
         run, source, usrp = wire_source(scenario, node, "pdus", options)
-        (framer,) = receivers_of(source, "pdus")
         answers.attach(run.top, usrp)
         progress = _Progress(radio.patience, answers.why_silent)
 
@@ -78,7 +74,7 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
                 if not run.goes_on():
                     raise JobError("stopped before the file had arrived")
                 due = source.status()["sent"] + queued - sender.transmissions
-                post_packets(framer, (sender.next_packet() for _ in range(due)))
+                post_packets(source, (sender.next_packet() for _ in range(due)))
                 for known in answers.receive(QUEUE_SECONDS / 3):
                     sender.take(known)
                     progress.answered(sender.acknowledged)

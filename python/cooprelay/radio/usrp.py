@@ -18,6 +18,7 @@ from ..model.radio import Node, Radio
 from ..model.settings import table
 from ..side_channel.notices import warn
 from .gains import Gain, set_gain
+from .plan import packet_samples
 from .references import lock_to_reference, take_shared_time, wait_for
 
 BUFFER_SECONDS = 0.03
@@ -35,14 +36,25 @@ SET_UP_KEYS = (
 )
 
 
+def _type_of(device: str) -> str:
+    found = re.search(r"(?:^|,)\s*type\s*=\s*(\w+)", device)
+    return found[1] if found else ""
+
+
+def _packet_limit(device: str, samples: int) -> str:
+    """The stream argument that shortens packets. UHD takes even one that its link cannot hold."""
+    longest = {"b200": 2040, "soapy": math.inf}.get(_type_of(device), 360)
+    return f"spp={samples}" if samples < longest else ""
+
+
 def require_device(name: str, node: Node) -> None:
     device = node.device or ""
-    kind = re.search(r"(?:^|,)\s*type\s*=\s*(\w+)", device)
+    kind = _type_of(device)
     if not kind:
         hint = "Set it in the scenario's [radio] tables, or give --device."
         rule = "a UHD address with a type, as 'type=b200,serial=…' or 'type=x300,addr=…'"
         refuse(f"the device of {name}", rule, device, hint)
-    if kind[1] in NETWORK_TYPES and not re.search(r"(addr\d*|resource)\s*=", device):
+    if kind in NETWORK_TYPES and not re.search(r"(addr\d*|resource)\s*=", device):
         warn(f"the device of {name} has no addr, so UHD will broadcast on every network for it")
 
 
@@ -50,7 +62,7 @@ def require_device(name: str, node: Node) -> None:
 def turn_to_open(device: str) -> Iterator[None]:
     """UHD's search claims every B2xx in turn, and another search then misses the claimed one."""
     with ExitStack() as stack:
-        if not re.search(r"(?:^|,)\s*type\s*=\s*soapy\b", device):
+        if _type_of(device) != "soapy":
             try:
                 descriptor = _open_lock()
                 stack.callback(os.close, descriptor)
@@ -92,7 +104,8 @@ class Tuning:
 class Usrp:
     """`source` and, if it transmits, `sink`: tuned, and on the shared time if there is one."""
 
-    def __init__(self, radio: Radio, node: Node, transmits: bool) -> None:
+    def __init__(self, radio: Radio, node: Node, transmits: bool, format: Any = None) -> None:
+        """With the bursts' `format`, samples come in packets that are short enough for it."""
         os.environ.update(driver_environment())
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # we count late bursts ourselves
@@ -100,7 +113,8 @@ class Usrp:
 
         name = f"the radio '{node.device}'"
         with _blaming(name), turn_to_open(node.device or ""):
-            stream = uhd.stream_args("fc32", channels=[0])
+            limit = _packet_limit(node.device or "", packet_samples(format)) if format else ""
+            stream = uhd.stream_args("fc32", args=limit, channels=[0])
             self.source = uhd.usrp_source(node.device, stream, issue_stream_cmd_on_start=False)
             self.sink: Any = None
             if transmits:

@@ -5,19 +5,17 @@ A piece gives either the transfer's progress, or which packets of one stretch ar
 may be lost.
 """
 
-from .air_wire import HELD, PROGRESS, Message
-from .file_transfer import UNKNOWN_FILE
-from .wire import FAILED, RECEIVING, WINDOW, Acknowledgement
+from typing import Any
 
+from .. import _native
+from .file_transfer import FAILED, RECEIVING, UNKNOWN_FILE, WINDOW, Acknowledgement
+
+WORD, PROGRESS, HELD = range(3)
 #: A message's content has 58 bits. The top 4 name the relay that is to repeat it to the source,
 #: and the rest are the piece.
 PIECE_BITS = 54
 BASE_BITS, FILE_BITS = 32, 20
 STRETCH_BITS, STRETCH = 14, 40
-
-
-def repeater_of(message: Message) -> int:
-    return message.content >> PIECE_BITS
 
 
 def _short(file_id: bytes) -> int:
@@ -32,14 +30,19 @@ class Segmenter:
         #: By stretch: the packets held, and how often those have been told.
         self._told: dict[int, tuple[int, int]] = {}
 
-    def next_piece(self, known: Acknowledgement) -> Message:
+    def supply(self, sender: Any, known: Acknowledgement) -> None:
+        """Give a `message_sender` its next piece, once it has sent the last."""
+        if sender.wants_piece():
+            sender.offer(self.next_piece(known))
+
+    def next_piece(self, known: Acknowledgement) -> Any:
         self._pieces += 1
         # Each relay in turn gets a piece of either kind.
         relay = self._pieces // 2 % self._relays << PIECE_BITS
         if self._pieces % 2 and known.held and known.state == RECEIVING:
-            return Message(HELD, relay | self._least_told_stretch(known))
+            return _native.air_message(HELD, relay | self._least_told_stretch(known))
         progress = (known.state << BASE_BITS | known.base) << FILE_BITS | _short(known.file_id)
-        return Message(PROGRESS, relay | progress)
+        return _native.air_message(PROGRESS, relay | progress)
 
     def _least_told_stretch(self, known: Acknowledgement) -> int:
         stretch, offset = divmod(known.base, STRETCH)
@@ -63,7 +66,7 @@ class Reassembler:
         self._file_ids = {0: UNKNOWN_FILE, _short(file_id): file_id}
         self._known: Acknowledgement | None = None
 
-    def take(self, message: Message) -> Acknowledgement | None:
+    def take(self, message: Any) -> Acknowledgement | None:
         """All that is known now."""
         piece, known = message.content % 2**PIECE_BITS, self._known
         if message.kind == PROGRESS:

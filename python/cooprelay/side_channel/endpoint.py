@@ -4,8 +4,8 @@
 import ipaddress
 import os
 import re
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..files import open_input
@@ -14,10 +14,9 @@ from ..model.checks import refuse
 LEAST_KEY_BYTES = 16
 
 
-@dataclass(frozen=True)
-class Endpoint:
+class Endpoint(NamedTuple):
     address: str
-    key: bytes = field(repr=False)
+    key: bytes
 
     @classmethod
     def checked(cls, address: str, key_file: str = "") -> "Endpoint":

@@ -8,15 +8,35 @@ is its whole state, so either end may restart and any acknowledgement may be los
 import hashlib
 import struct
 from collections import OrderedDict
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 from ..errors import JobError
-from .wire import COMPLETE, FAILED, RECEIVING, WINDOW, Acknowledgement
 
 MAGIC = b"CRF1"
 MANIFEST = struct.Struct(">4sQ16s")
 UNKNOWN_FILE = bytes(8)
 DESTINATION_FAILED = "the destination could not keep the file; its own message says why"
+#: Packets that one acknowledgement covers.
+WINDOW = 1024
+RECEIVING, COMPLETE, FAILED = range(3)
+_ACKNOWLEDGEMENT = struct.Struct(f">B8sI{WINDOW // 8}s")
+
+
+class Acknowledgement(NamedTuple):
+    state: int
+    #: Of the file's digest; zeros until the destination knows it.
+    file_id: bytes
+    #: Every packet before this one has come, and so has base + n if bit n of `held` is set.
+    base: int
+    held: int
+
+    def to_bytes(self) -> bytes:
+        return _ACKNOWLEDGEMENT.pack(*self[:3], self.held.to_bytes(WINDOW // 8, "big"))
+
+    @classmethod
+    def of_bytes(cls, body: bytes) -> "Acknowledgement":
+        state, file_id, base, held = _ACKNOWLEDGEMENT.unpack(body)
+        return cls(state, file_id, base, int.from_bytes(held, "big"))
 
 
 class FileSender:

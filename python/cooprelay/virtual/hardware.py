@@ -17,14 +17,18 @@ class Model:
     packet_samples: int
     #: The sample rate at which it finds packets late, if that is only after interpolation.
     checking_rate: float = 0
+    #: The seconds of samples that can wait for a slow host, beyond what its socket holds.
+    backlog_seconds: float = 0
+    #: From an overflow until the samples come again.
+    restart_seconds: float = 0.005
 
 
 MODELS = {
     "generic": Model(30, 30, 66, 364),
     "b200": Model(38, 75, 83, 2040),
     "n210-sbx": Model(19, 6.5, 28, 363),
-    "x310-ubx": Model(19, 6.5, 28, 364, 200e6),
-    "n310": Model(37.5, 42, 60, 364, 125e6),
+    "x310-ubx": Model(19, 6.5, 28, 364, 200e6, 0.6, 0.05),
+    "n310": Model(37.5, 42, 60, 364, 125e6, 0.6, 0.05),
 }
 
 #: q1² in seconds and q2² in 1/s. The phase's variance after T is ω²(q1²·T + q2²·T³/3).

@@ -41,6 +41,8 @@ class VirtualRadio:
     compression_db: float
     packet_samples: int
     checking_rate: float
+    backlog_seconds: float
+    restart_seconds: float
     interference: float
 
 
@@ -164,7 +166,7 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
     return links
 
 
-def medium_settings(scenario: Scenario, socket: Path, looped_back: bool) -> str:
+def medium_settings(scenario: Scenario, socket: Path | str, looped_back: bool) -> str:
     """As testbed/settings.h reads them."""
     testbed = scenario.testbed
     radios, links = radios_of(scenario), links_of(scenario, looped_back)

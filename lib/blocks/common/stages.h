@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "chain/link_stage.h"
+#include "chain/relay_stage.h"
+#include "wiring/part.h"
+
+#include <gnuradio/cooprelay/fading_link.h>
+#include <gnuradio/cooprelay/relay.h>
+
+// The stages that several blocks hold, and how the check of a network sees them.
+
+namespace gr::cooprelay {
+
+link_stage& stage_of(fading_link& block);
+relay_stage& stage_of(relay& block);
+
+inline void describe_stage(const link_stage& stage, wiring::part& part)
+{
+    const link_stage::summary link = stage.statistics();
+    part.kind = wiring::role::link;
+    part.format = stage.format();
+    part.seed = link.seed;
+    part.index = link.id;
+    part.noise_power = link.noise_power;
+    part.gains = link.gains;
+    part.fades = link.fades;
+    part.is_frozen = link.is_frozen;
+}
+
+inline void describe_stage(const relay_stage& stage, wiring::part& part)
+{
+    part.kind = wiring::role::relay;
+    part.format = stage.format();
+    part.index = stage.index();
+    part.power = stage.power();
+    part.conjugates = stage.conjugates();
+    part.waits = stage.waits();
+    part.tracks = stage.tracks();
+    part.received_powers = { stage.next_received_power() };
+    part.thetas = { stage.next_theta() };
+}
+
+} // namespace gr::cooprelay

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decoding_block.h"
+
+#include "blocks/common/streams.h"
+
+#include <gnuradio/buffer.h>
+
+namespace gr::cooprelay {
+namespace {
+
+class open_ends_impl : public gr::block
+{
+public:
+    open_ends_impl()
+        : gr::block(
+              "open_ends", gr::io_signature::makev(3, 3, { 1, sizeof(cfloat), 1 }), no_streams())
+    {
+    }
+
+    void forecast(int, gr_vector_int& required) override { required.assign(required.size(), 0); }
+
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star&,
+                     gr_vector_void_star&) override
+    {
+        for (std::size_t port = 0; port < available.size(); ++port)
+            consume(port, available[port]);
+        return 0;
+    }
+};
+
+} // namespace
+
+gr::block_sptr decoding_block::open_ends() { return gnuradio::make_block_sptr<open_ends_impl>(); }
+
+decoding_block::decoding_block(const std::string& name,
+                               const frame_format& its_format,
+                               bool has_packets)
+    : guarded_block(
+          name,
+          complex_streams(),
+          gr::io_signature::makev(
+              3, 4, { 1, sizeof(cfloat), 1, its_format.bits_per_symbol() * int(sizeof(float)) })),
+      format(its_format),
+      d_has_packets(has_packets),
+      d_soft(format.bits_per_symbol()),
+      d_packets(format)
+{
+    set_tag_propagation_policy(TPP_CUSTOM);
+    set_output_multiple(format.group_size());
+    for (const int port : { symbols, bytes, soft_bits })
+        set_min_output_buffer(port, min_output_buffer(labels));
+    message_port_register_out(names().feedback);
+    message_port_register_out(names().pdus);
+}
+
+std::vector<int> decoding_block::signs()
+{
+    warn_of_signs(format.phase_bits(), "phases()");
+    return chooser().latest().signs();
+}
+
+bool decoding_block::start()
+{
+    d_written = 0;
+    return guarded_block::start();
+}
+
+bool decoding_block::is_read(output port) const
+{
+    return port == soft_bits ? detail()->noutputs() > port : detail()->output(port)->nreaders() > 1;
+}
+
+void decoding_block::forecast(int, gr_vector_int& required)
+{
+    required[0] = d_packets.has_bytes() ? 0 : needed();
+}
+
+int decoding_block::process(int space,
+                            const gr_vector_int& available,
+                            const gr_vector_const_void_star& inputs,
+                            const gr_vector_void_star& outputs)
+{
+    if (!d_packets.has_bytes()) {
+        auto* equalised = static_cast<cfloat*>(outputs[symbols]);
+        auto* decided = static_cast<std::uint8_t*>(outputs[labels]);
+        d_tags.clear();
+        const int count =
+            equalise(static_cast<const cfloat*>(inputs[0]), available[0], equalised, space, d_tags);
+        decide_labels(format.bits_per_symbol(), equalised, decided, count);
+        if (is_read(soft_bits))
+            d_soft.write(
+                equalised, static_cast<float*>(outputs[soft_bits]), count, d_tags, d_written);
+        if (d_has_packets)
+            d_packets.take(*this, decided, count, d_tags, d_written, is_read(bytes));
+        for (const output port : { labels, symbols, soft_bits })
+            if (is_read(port)) {
+                for (const gr::tag_t& tag : d_tags)
+                    add_item_tag(port, tag);
+                produce(port, count);
+            }
+        d_written += count;
+    }
+    produce(bytes,
+            d_packets.write(*this, bytes, static_cast<std::uint8_t*>(outputs[bytes]), space));
+    return WORK_CALLED_PRODUCE;
+}
+
+void decoding_block::describe_stages(wiring::part& whole,
+                                     const weight_chooser& chooser,
+                                     const wiring::parts& before) const
+{
+    using wiring::role;
+    wiring::part& sounder =
+        whole.add_stage(chooser.prober ? role::probe : role::estimator, format, before);
+    sounder.waits = chooser.prober && chooser.prober->relays_wait();
+    if (chooser.policy) {
+        wiring::part& selector = whole.add_stage(role::selector, format);
+        selector.predicts = chooser.policy->options().predicts;
+        selector.holds_first = chooser.policy->options().holds_first;
+        selector.delay =
+            before.empty() || selector.predicts ? chooser.policy->options().horizon : 0;
+        sounder.listeners = { &selector };
+    }
+    wiring::part& equaliser = whole.add_stage(
+        chooser.prober ? role::differential_decoder : role::combiner, format, before);
+    equaliser.port = symbols;
+    const auto add_decoder = [&](output port) -> wiring::part& {
+        wiring::part& decoder = whole.add_stage(role::decoder, format, { &equaliser });
+        decoder.format.reset(); // it goes by the modulation alone
+        decoder.mode = format.modulation();
+        decoder.port = port;
+        decoder.index = port == labels;
+        return decoder;
+    };
+    add_decoder(soft_bits).is_read = is_read(soft_bits);
+    if (const wiring::part& decoder = add_decoder(labels); d_has_packets) {
+        wiring::part& deframer = whole.add_stage(role::deframer, format, { &decoder });
+        deframer.port = bytes;
+        deframer.is_read = is_read(bytes);
+    }
+}
+
+} // namespace gr::cooprelay

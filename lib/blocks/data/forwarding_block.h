@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/common/steered_block.h"
+#include "blocks/common/streams.h"
+#include "kernel/require.h"
+#include "wiring/survey.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+
+//! The stream side of simulated relays: it passes frames on, and sleeps while they await feedback.
+template <typename Interface>
+class forwarding_block : public steered_block<Interface>
+{
+protected:
+    forwarding_block(const std::string& name, const frame_format& format, double timeout)
+        : steered_block<Interface>(name, complex_streams(), complex_streams()),
+          d_timeout(require_between("feedback_timeout", timeout, 1e-3, 1e6))
+    {
+        this->set_output_multiple(format.group_size());
+    }
+
+    //! As relay_stage::forward().
+    virtual int forward(const cfloat* in, cfloat* out, int total) = 0;
+
+private:
+    using seconds = std::chrono::duration<double>;
+
+    int process(int space,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override
+    {
+        constexpr seconds grace(0.5); // other senders may still be at work
+        for (seconds waited(0);;) {
+            this->drain_messages();
+            // It returns before it waits, since the feedback depends on what it has forwarded.
+            if (const int done = forward(static_cast<const cfloat*>(inputs[0]),
+                                         static_cast<cfloat*>(outputs[0]),
+                                         std::min(space, available[0]))) {
+                this->consume_each(done);
+                return done;
+            }
+            if (this->detail()->output(0)->done() || (this->sender_finished() && waited > grace))
+                return gr::block::WORK_DONE;
+            if (waited > std::min(grace, d_timeout) && wiring::held_up_elsewhere(*this))
+                waited = {}; // the sounding is still on its way to the destination
+            if (waited > d_timeout)
+                throw std::runtime_error(fmt::format(
+                    "no feedback for frame {} after {} s. Connect the feedback port or turn "
+                    "wait_for_feedback off. If a block in the loop holds samples back, raise "
+                    "guard_symbols; if the selector is slow, raise feedback_timeout",
+                    this->first_relay().frame(),
+                    d_timeout.count()));
+            const auto start = std::chrono::steady_clock::now();
+            this->sleep_until_woken(std::chrono::milliseconds(50));
+            // Capped, so that a suspended process does not time out when it resumes.
+            waited += std::min<seconds>(std::chrono::steady_clock::now() - start, seconds(0.1));
+        }
+    }
+
+    const seconds d_timeout;
+};
+
+} // namespace gr::cooprelay

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio_destination.h"
+
+#include "burst_tags.h"
+
+namespace gr::cooprelay {
+
+radio_destination::radio_destination(const burst_format& bursts,
+                                     bool has_packets,
+                                     const destination_options& options)
+    : decoding_block("radio_destination", bursts.frame(), has_packets),
+      node(bursts, options, warner())
+{
+    message_port_register_out(names().paths);
+}
+
+void radio_destination::describe(wiring::part& whole) const
+{
+    whole.bursts = node.format();
+    wiring::part& receiver = whole.add_stage(wiring::role::receiver, format);
+    receiver.mode = "relays";
+    describe_stages(whole, node.chooser, { &receiver });
+}
+
+int radio_destination::equalise(
+    const cfloat* in, int available, cfloat* out, int space, tag_list& tags)
+{
+    const std::uint64_t first = nitems_read(0);
+    const int period_samples = node.format().period() * node.format().sample_rate();
+    int produced = 0;
+    while (produced < space) {
+        const int done = nitems_read(0) - first;
+        if (d_burst || (d_burst = next_burst(available - done))) {
+            if (d_sent == 0)
+                announce(*d_burst, symbols_written() + produced, tags);
+            const int count = std::min<int>(space - produced, d_burst->symbols.size() - d_sent);
+            std::copy_n(&d_burst->symbols[d_sent], count, out + produced);
+            produced += count;
+            d_sent = (d_sent + count) % d_burst->symbols.size();
+            d_burst = d_sent ? d_burst : nullptr;
+        } else if (done < available) { // a period at a time, to tell how far behind it is
+            feed(node.receiver, *this, in + done, std::min(available - done, period_samples));
+        } else if (available == 0 && input_exhausted() && !std::exchange(d_flushed, true)) {
+            node.receiver.flush();
+        } else {
+            break;
+        }
+    }
+    d_has_work = produced == space;
+    return produced;
+}
+
+const equalised_burst* radio_destination::next_burst(int samples_waiting)
+{
+    const double periods = samples_waiting / node.format().sample_rate() / node.format().period();
+    if (d_pace.is_behind(periods, warner()))
+        return node.next_burst({});
+    return node.next_burst([this, begun = selector_pace::clock::now()](const feedback_word& word) {
+        message_port_pub(names().feedback, to_pmt(feedback{ word }));
+        d_pace.note_answer(begun);
+    });
+}
+
+void radio_destination::announce(const equalised_burst& burst, std::uint64_t offset, tag_list& tags)
+{
+    const pmt::pmt_t slot = pmt::from_uint64(burst.slot);
+    d_tagger.add(tags, offset, slot, burst.noise);
+    tags.push_back(tag_at(offset, names().slot, slot));
+    tags.push_back(tag_at(offset, names().arrival, to_pmt(burst.arrived)));
+    if (burst.report)
+        message_port_pub(names().paths, to_pmt(*burst.report));
+}
+
+} // namespace gr::cooprelay

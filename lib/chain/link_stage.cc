@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link_stage.h"
+
+#include "kernel/require.h"
+#include "kernel/space_time.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::cooprelay {
+namespace {
+
+constexpr char beside_trace[] = "left out when a trace gives the fades";
+
+template <typename Value>
+std::vector<Value>
+for_each_input(const std::string& name, const std::vector<Value>& values, int inputs)
+{
+    require(values.size() == 1 || int(values.size()) == inputs,
+            "the length of " + name,
+            "1 or " + std::to_string(inputs),
+            values.size());
+    return values.size() == 1 ? std::vector<Value>(inputs, values[0]) : values;
+}
+
+} // namespace
+
+link_stage::link_stage(const frame_format& format, int inputs, std::uint64_t seed, int id, std::vector<cfloat> trace)
+    : d_format(format),
+      d_inputs(inputs),
+      d_id(require_between("link_id", id, 0, 1000000)),
+      d_seed(seed),
+      d_trace(std::move(trace)),
+      d_trace_gains(inputs),
+      d_mean(inputs, 0),
+      d_variance(inputs, 1),
+      d_cursor(format),
+      d_noise(seed, purpose::noise, id),
+      d_fades(std::size_t(d_cursor.frames_in_flight()) * inputs)
+{
+    for (int i = 0; i < inputs; ++i)
+        d_processes.emplace_back(random_stream(seed, purpose::fade, id * frame_format::max_relays + i));
+    require(d_trace.size() % inputs == 0,
+            "the length of trace",
+            "a multiple of the " + std::to_string(inputs) + " inputs",
+            d_trace.size());
+    for (std::size_t i = 0; i < d_trace.size(); ++i) {
+        require(std::norm(d_trace[i]) <= max_power, "each gain of trace", "finite", d_trace[i]);
+        d_trace_gains[i % inputs] += double(std::norm(d_trace[i])) / (d_trace.size() / inputs);
+    }
+}
+
+void link_stage::set_noise_power(double noise_power)
+{
+    d_deviation = std::sqrt(require_power("noise_power", noise_power));
+}
+
+void link_stage::set_mean(const std::vector<cfloat>& mean)
+{
+    for (const cfloat each : mean) {
+        require_power("the squared size of mean", std::norm(each));
+        require(d_trace.empty() || each == cfloat(), "mean", beside_trace, each);
+    }
+    const std::lock_guard lock(d_mutex);
+    d_mean = for_each_input("mean", mean, d_inputs);
+}
+
+void link_stage::set_variance(const std::vector<double>& variance)
+{
+    for (const double each : variance) {
+        require_power("variance", each);
+        require(d_trace.empty() || each == 1, "variance", beside_trace, each);
+    }
+    const std::lock_guard lock(d_mutex);
+    d_variance = for_each_input("variance", variance, d_inputs);
+}
+
+void link_stage::set_correlation(double correlation)
+{
+    const std::lock_guard lock(d_mutex);
+    set_motion({ require_probability("correlation", correlation), d_motion.doppler });
+}
+
+void link_stage::set_doppler_per_frame(std::optional<double> doppler)
+{
+    require_between("doppler_per_frame", doppler.value_or(0), 0.0, 0.5);
+    const std::lock_guard lock(d_mutex);
+    set_motion({ d_motion.correlation, doppler });
+}
+
+void link_stage::set_motion(const fading_motion& motion)
+    {
+        require(!motion.doppler || motion.correlation == 0,
+                "correlation",
+                "0 when doppler_per_frame is given",
+                motion.correlation);
+        require(d_trace.empty() || (!motion.doppler && motion.correlation == 0),
+                "correlation and doppler_per_frame",
+                beside_trace,
+                motion.doppler.value_or(motion.correlation));
+        d_motion = motion;
+    }
+
+
+link_stage::summary link_stage::statistics() const
+{
+    const std::lock_guard lock(d_mutex);
+    summary found{ d_seed, d_id, d_deviation * d_deviation };
+    for (int i = 0; i < d_inputs; ++i) {
+        found.gains.push_back(d_trace.empty() ? std::norm(d_mean[i]) + d_variance[i] : d_trace_gains[i]);
+        found.fades |= d_trace.empty() && d_variance[i] > 0;
+    }
+    found.is_frozen = found.fades && (d_motion.correlation == 1 || d_motion.doppler == 0.0);
+    return found;
+}
+
+void link_stage::carry(const cfloat* const* inputs, cfloat* out, int total)
+{
+    for (int done = 0; done < total;) {
+        const int count = std::min(total - done, d_cursor.remaining());
+        const cfloat* fades = current_fades();
+        apply_channel(fades, 1, inputs[0] + done, out + done, count);
+        for (int i = 1; i < d_inputs; ++i)
+            accumulate_faded(fades[i], inputs[i] + done, out + done, count);
+        const int clean = std::min(count, clean_symbols());
+        d_noise.add_noise(d_cursor.frame(), d_cursor.position() + clean, d_deviation, out + done + clean, count - clean);
+        d_cursor.advance(count);
+        done += count;
+    }
+}
+
+const cfloat* link_stage::current_fades()
+{
+    const std::uint64_t frame = d_cursor.frame();
+    cfloat* fades = &d_fades[frame % d_cursor.frames_in_flight() * d_inputs];
+    if (frame == d_frames_drawn) {
+        const std::lock_guard lock(d_mutex);
+        for (int i = 0; i < d_inputs; ++i)
+            fades[i] = d_trace.empty() ? d_processes[i].next(d_mean[i], d_variance[i], d_motion)
+                                       : d_trace[(frame * d_inputs + i) % d_trace.size()];
+        ++d_frames_drawn;
+    }
+    return fades;
+}
+
+int link_stage::clean_symbols() const
+    {
+        if (!d_format.known_channels())
+            return 0;
+        if (d_cursor.part() == field::sounding)
+            return d_cursor.remaining();
+        if (d_cursor.part() == field::pilots)
+            return std::max(0, d_format.group_size() - d_cursor.offset());
+        return 0;
+    }
+
+} // namespace gr::cooprelay

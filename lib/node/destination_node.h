@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "burst_listener.h"
+#include "chain/payload_reader.h"
+#include "chain/weight_chooser.h"
+#include "slot_number.h"
+#include "timing.h"
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+namespace gr::cooprelay {
+
+struct destination_options {
+    //! As radio_destination's.
+    bool predicts = true, holds_first = true;
+    int feedback_delay = 0;
+};
+
+struct equalised_burst {
+    std::uint64_t slot;
+    arrival arrived;
+    noise_estimate noise;
+    //! The payload.
+    std::vector<cfloat> symbols;
+    //! Null for a differential scheme, and for a burst that was not answered.
+    const path_report* report;
+};
+
+//! The destination: samples in, words and payloads out.
+class COOPRELAY_API destination_node
+{
+public:
+    using word_handler = std::function<void(const feedback_word&)>;
+
+    destination_node(const burst_format& format,
+                     const destination_options& options,
+                     const notifier& warn);
+
+    //! Call it until it gives null, whenever samples have come. Each burst's word goes to \p send
+    //! as soon as its sounding is in. With an empty \p send, none is chosen.
+    const equalised_burst* next_burst(const word_handler& send);
+
+    // As radio_destination's. Any thread may ask.
+    double snr_db() const { return chooser.prober ? receiver.snr_db() : d_equaliser->snr_db(); }
+    double feedback_age() const
+    {
+        return chooser.policy ? chooser.policy->age() * d_format.period() : NAN;
+    }
+
+    const burst_format& format() const { return d_format; }
+
+    burst_listener receiver;
+    weight_chooser chooser;
+
+private:
+    void answer(const received_burst& burst, const word_handler& send);
+    //! Relays pass the source's inversions on, so their sync fields are then opposed to the paths.
+    bool is_inverted(const received_burst& burst) const;
+    void equalise(const received_burst& burst);
+
+    const burst_format d_format;
+    const int d_word_lead, d_soundings_end;
+    const std::unique_ptr<equaliser> d_equaliser;
+    payload_reader d_reader;
+    slot_number_reader d_numbers;
+    std::optional<std::uint64_t> d_answered_slot;
+    equalised_burst d_burst{};
+};
+
+} // namespace gr::cooprelay
