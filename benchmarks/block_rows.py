@@ -46,11 +46,15 @@ def decoding() -> Iterator[Row]:
     link = cooprelay.fading_link(format, noise_power=0.01)
     heard = output_of(cooprelay.framer(format, 1, "labels"), link, frames=30)
     qpsk, payload_share = digital.constellation_qpsk().base(), 1024 / format.frame_symbols
-    ours, stock = best_rates(
+    whole, parts, stock = best_rates(
+        lambda: stream_rate(heard, SAMPLES, cooprelay.destination(format, packets=False)),
         lambda: stream_rate(heard, SAMPLES, cooprelay.combiner(format), cooprelay.decoder()),
         lambda: stream_rate(heard, SAMPLES, digital.constellation_decoder_cb(qpsk)),
     )
-    yield Row("combiner and decoder, QPSK", ours * payload_share, stock, "Msymbol/s", 1.3)
+    yield Row(
+        "destination, symbols to labels, QPSK", whole * payload_share, stock, "Msymbol/s", 1.3
+    )
+    yield Row("combiner and decoder, likewise", parts * payload_share, stock, "Msymbol/s")
 
 
 def stock_link_rate(noise: Any, count: int) -> float:
@@ -69,15 +73,20 @@ def link() -> Iterator[Row]:
     yield Row("fading link, against fresh noise", ours, fresh, "MS/s")
 
 
-def loop_rate(lead: int, closed: bool) -> float:
+def loop_rate(lead: int, closed: bool, in_parts: bool = False) -> float:
     format, top, frames = frame(lead=lead), gr.top_block(), 20_000 if lead else 3000
     source, counter = cooprelay.source(format, input="labels"), cooprelay.error_counter(format)
     bank = cooprelay.relay_bank(format, wait_for_feedback=closed)
     labels = blocks.vector_source_b(np.random.default_rng(0).integers(0, 4, 65536).tolist(), True)
     top.connect(labels, blocks.head(1, 1024 * frames), source, bank)
-    top.connect(bank, cooprelay.combiner(format), cooprelay.decoder(), (counter, 1))
     top.connect((source, 1), counter)
-    if closed:
+    if closed and not in_parts:
+        destination = cooprelay.destination(format, packets=False)
+        top.connect(bank, destination, (counter, 1))
+        top.msg_connect(destination, "feedback", bank, "feedback")
+    else:
+        top.connect(bank, cooprelay.combiner(format), cooprelay.decoder(), (counter, 1))
+    if closed and in_parts:
         estimator, selector = cooprelay.path_estimator(format), cooprelay.feedback_selector(format)
         top.connect(bank, estimator)
         top.msg_connect(estimator, "paths", selector, "paths")
@@ -86,11 +95,15 @@ def loop_rate(lead: int, closed: bool) -> float:
 
 
 def loop() -> Iterator[Row]:
-    closed, in_step, fixed = best_rates(
-        lambda: loop_rate(256, True), lambda: loop_rate(0, True), lambda: loop_rate(256, False)
+    closed, in_step, in_parts, fixed = best_rates(
+        lambda: loop_rate(256, True),
+        lambda: loop_rate(0, True),
+        lambda: loop_rate(0, True, in_parts=True),
+        lambda: loop_rate(256, False),
     )
     yield Row("closed loop, lead 256", closed, fixed, "kframe/s", 0.7)
-    yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.2)
+    yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.3)
+    yield Row("the same, with the destination's parts", in_parts, fixed, "kframe/s")
 
 
 def burst_samples(bursts: Any) -> tuple[int, int]:

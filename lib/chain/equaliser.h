@@ -23,7 +23,8 @@ public:
     //! How many of a payload's symbols begin_payload() must see.
     virtual int preview_symbols() const { return 0; }
     //! Returns the noise that the equalised symbols will have.
-    virtual noise_estimate begin_payload(const std::vector<cfloat>& pilots, const cfloat* preview) = 0;
+    virtual noise_estimate begin_payload(const std::vector<cfloat>& pilots,
+                                         const cfloat* preview) = 0;
     //! Sees every sample: their count, and their position from the frame's first pilot.
     virtual void observe(const cfloat*, int, int) {}
     virtual void equalise(const cfloat* in, cfloat* out, int count) = 0;
@@ -46,7 +47,10 @@ public:
 
     noise_estimate begin_payload(const std::vector<cfloat>& pilots, const cfloat*) override;
     void observe(const cfloat* in, int count, int position) override;
-    void equalise(const cfloat* in, cfloat* out, int count) override { d_tracker.equalise(in, out, count); }
+    void equalise(const cfloat* in, cfloat* out, int count) override
+    {
+        d_tracker.equalise(in, out, count);
+    }
     double snr_db() const override { return d_meter.snr_db(); }
 
 private:
@@ -67,6 +71,7 @@ private:
 std::unique_ptr<equaliser> make_differential_equaliser(const frame_format& format);
 
 //! Whichever the format's scheme needs.
-std::unique_ptr<equaliser> make_equaliser(const frame_format& format, double tracking, notifier warn);
+std::unique_ptr<equaliser>
+make_equaliser(const frame_format& format, double tracking, notifier warn);
 
 } // namespace gr::cooprelay

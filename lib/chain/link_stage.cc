@@ -25,7 +25,8 @@ for_each_input(const std::string& name, const std::vector<Value>& values, int in
 
 } // namespace
 
-link_stage::link_stage(const frame_format& format, int inputs, std::uint64_t seed, int id, std::vector<cfloat> trace)
+link_stage::link_stage(
+    const frame_format& format, int inputs, std::uint64_t seed, int id, std::vector<cfloat> trace)
     : d_format(format),
       d_inputs(inputs),
       d_id(require_between("link_id", id, 0, 1000000)),
@@ -39,7 +40,8 @@ link_stage::link_stage(const frame_format& format, int inputs, std::uint64_t see
       d_fades(std::size_t(d_cursor.frames_in_flight()) * inputs)
 {
     for (int i = 0; i < inputs; ++i)
-        d_processes.emplace_back(random_stream(seed, purpose::fade, id * frame_format::max_relays + i));
+        d_processes.emplace_back(
+            random_stream(seed, purpose::fade, id * frame_format::max_relays + i));
     require(d_trace.size() % inputs == 0,
             "the length of trace",
             "a multiple of the " + std::to_string(inputs) + " inputs",
@@ -89,25 +91,25 @@ void link_stage::set_doppler_per_frame(std::optional<double> doppler)
 }
 
 void link_stage::set_motion(const fading_motion& motion)
-    {
-        require(!motion.doppler || motion.correlation == 0,
-                "correlation",
-                "0 when doppler_per_frame is given",
-                motion.correlation);
-        require(d_trace.empty() || (!motion.doppler && motion.correlation == 0),
-                "correlation and doppler_per_frame",
-                beside_trace,
-                motion.doppler.value_or(motion.correlation));
-        d_motion = motion;
-    }
-
+{
+    require(!motion.doppler || motion.correlation == 0,
+            "correlation",
+            "0 when doppler_per_frame is given",
+            motion.correlation);
+    require(d_trace.empty() || (!motion.doppler && motion.correlation == 0),
+            "correlation and doppler_per_frame",
+            beside_trace,
+            motion.doppler.value_or(motion.correlation));
+    d_motion = motion;
+}
 
 link_stage::summary link_stage::statistics() const
 {
     const std::lock_guard lock(d_mutex);
     summary found{ d_seed, d_id, d_deviation * d_deviation };
     for (int i = 0; i < d_inputs; ++i) {
-        found.gains.push_back(d_trace.empty() ? std::norm(d_mean[i]) + d_variance[i] : d_trace_gains[i]);
+        found.gains.push_back(d_trace.empty() ? std::norm(d_mean[i]) + d_variance[i]
+                                              : d_trace_gains[i]);
         found.fades |= d_trace.empty() && d_variance[i] > 0;
     }
     found.is_frozen = found.fades && (d_motion.correlation == 1 || d_motion.doppler == 0.0);
@@ -123,7 +125,11 @@ void link_stage::carry(const cfloat* const* inputs, cfloat* out, int total)
         for (int i = 1; i < d_inputs; ++i)
             accumulate_faded(fades[i], inputs[i] + done, out + done, count);
         const int clean = std::min(count, clean_symbols());
-        d_noise.add_noise(d_cursor.frame(), d_cursor.position() + clean, d_deviation, out + done + clean, count - clean);
+        d_noise.add_noise(d_cursor.frame(),
+                          d_cursor.position() + clean,
+                          d_deviation,
+                          out + done + clean,
+                          count - clean);
         d_cursor.advance(count);
         done += count;
     }
@@ -144,14 +150,14 @@ const cfloat* link_stage::current_fades()
 }
 
 int link_stage::clean_symbols() const
-    {
-        if (!d_format.known_channels())
-            return 0;
-        if (d_cursor.part() == field::sounding)
-            return d_cursor.remaining();
-        if (d_cursor.part() == field::pilots)
-            return std::max(0, d_format.group_size() - d_cursor.offset());
+{
+    if (!d_format.known_channels())
         return 0;
-    }
+    if (d_cursor.part() == field::sounding)
+        return d_cursor.remaining();
+    if (d_cursor.part() == field::pilots)
+        return std::max(0, d_format.group_size() - d_cursor.offset());
+    return 0;
+}
 
 } // namespace gr::cooprelay

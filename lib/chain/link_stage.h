@@ -26,7 +26,11 @@ public:
     };
 
     //! \param trace measured gains [frame][input] in place of random ones, or empty
-    link_stage(const frame_format& format, int inputs, std::uint64_t seed, int id, std::vector<cfloat> trace);
+    link_stage(const frame_format& format,
+               int inputs,
+               std::uint64_t seed,
+               int id,
+               std::vector<cfloat> trace);
 
     void set_noise_power(double noise_power);
     void set_mean(const std::vector<cfloat>& mean);

@@ -33,9 +33,14 @@ public:
     {
         const auto& [paths, noise_power] = d_estimator.estimate(sounding);
         if (const auto twin = d_twins.add(paths.data(), noise_power / d_format.sounding_symbols()))
-            d_warn("twins", "the paths of relays " + std::to_string(*twin) + " and " + std::to_string(*twin + d_format.group_size()) +
-                " fade as one, so there is no diversity. Give each fading model its own seed.");
-        path_report report{ frame, { paths.begin(), paths.begin() + d_format.relays() }, noise_power, on_radio };
+            d_warn(
+                "twins",
+                "the paths of relays " + std::to_string(*twin) + " and " +
+                    std::to_string(*twin + d_format.group_size()) +
+                    " fade as one, so there is no diversity. Give each fading model its own seed.");
+        path_report report{
+            frame, { paths.begin(), paths.begin() + d_format.relays() }, noise_power, on_radio
+        };
         if (on_radio)
             d_rotation = d_common_phase.remove(frame, report.paths);
         return report;

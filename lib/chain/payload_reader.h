@@ -58,7 +58,10 @@ public:
     }
 
 private:
-    bool at_payload_start() const { return d_cursor.part() == field::payload && d_cursor.offset() == 0; }
+    bool at_payload_start() const
+    {
+        return d_cursor.part() == field::payload && d_cursor.offset() == 0;
+    }
 
     const frame_format d_format;
     equaliser& d_equaliser;

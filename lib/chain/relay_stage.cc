@@ -8,7 +8,8 @@
 
 namespace gr::cooprelay {
 
-relay_stage::relay_stage(const frame_format& format, int index, int tracking_frames, bool waits, bool encodes)
+relay_stage::relay_stage(
+    const frame_format& format, int index, int tracking_frames, bool waits, bool encodes)
     : d_format(format),
       d_index(require_between("index", index, 0, format.relays() - 1)),
       d_group(format.group_of(index)),
@@ -28,7 +29,10 @@ void relay_stage::set_received_power(double power)
     d_new_received_power = require_between("received_power", power, 1 / max_power, max_power);
 }
 
-void relay_stage::set_theta(double theta) { d_new_theta = require_between("theta", theta, 0.0, 1.0); }
+void relay_stage::set_theta(double theta)
+{
+    d_new_theta = require_between("theta", theta, 0.0, 1.0);
+}
 
 verdict relay_stage::judge(const feedback& given)
 {
@@ -84,68 +88,68 @@ int relay_stage::forward(const cfloat* in, cfloat* out, int total)
 }
 
 void relay_stage::open_frame()
-    {
-        if (d_new_theta != unchanged)
-            d_theta_schedule.replace(d_new_theta.exchange(unchanged));
-        if (d_new_received_power != unchanged)
-            d_tracker.set_power(d_new_received_power.exchange(unchanged));
-        const double theta = d_theta_schedule.at(d_cursor.frame());
-        current_frame().gain = theta * relay_gain(d_power, d_tracker.power());
-        current_frame().newest_weight = d_newest_weight.at(d_slot);
-        d_theta.store(theta, std::memory_order_relaxed);
-        d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
-        ++d_frames_opened;
-    }
+{
+    if (d_new_theta != unchanged)
+        d_theta_schedule.replace(d_new_theta.exchange(unchanged));
+    if (d_new_received_power != unchanged)
+        d_tracker.set_power(d_new_received_power.exchange(unchanged));
+    const double theta = d_theta_schedule.at(d_cursor.frame());
+    current_frame().gain = theta * relay_gain(d_power, d_tracker.power());
+    current_frame().newest_weight = d_newest_weight.at(d_slot);
+    d_theta.store(theta, std::memory_order_relaxed);
+    d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
+    ++d_frames_opened;
+}
 
 bool relay_stage::open_section()
-    {
-        d_tracker.close_frame();
-        if (d_cursor.frame() == d_frames_opened)
-            open_frame();
-        const int section = d_cursor.section();
-        cfloat weight = 1;
-        if (d_waits && section > 0) {
-            const auto fed_back = d_awaited.take(d_cursor.frame(), section - 1);
-            if (!fed_back)
-                return false;
-            weight = *fed_back;
-        } else if (!d_waits && (d_cursor.in_data() || d_format.differential())) {
-            weight = current_frame().newest_weight;
-        }
-        if (d_format.differential() && !d_cursor.in_data()) {
-            if (d_waits && section <= d_group)
-                weight = 1; // this group's bit has not been decided yet
-            if (section > 0 && section == d_group)
-                weight = -weight;
-        }
-        if (d_cursor.in_data())
-            d_used_weight.store(weight, std::memory_order_relaxed);
-        d_weight = scaled(weight, current_frame().gain);
-        return true;
+{
+    d_tracker.close_frame();
+    if (d_cursor.frame() == d_frames_opened)
+        open_frame();
+    const int section = d_cursor.section();
+    cfloat weight = 1;
+    if (d_waits && section > 0) {
+        const auto fed_back = d_awaited.take(d_cursor.frame(), section - 1);
+        if (!fed_back)
+            return false;
+        weight = *fed_back;
+    } else if (!d_waits && (d_cursor.in_data() || d_format.differential())) {
+        weight = current_frame().newest_weight;
     }
+    if (d_format.differential() && !d_cursor.in_data()) {
+        if (d_waits && section <= d_group)
+            weight = 1; // this group's bit has not been decided yet
+        if (section > 0 && section == d_group)
+            weight = -weight;
+    }
+    if (d_cursor.in_data())
+        d_used_weight.store(weight, std::memory_order_relaxed);
+    d_weight = scaled(weight, current_frame().gain);
+    return true;
+}
 
 void relay_stage::forward_field(const cfloat* in, cfloat* out, int count)
-    {
-        if (d_cursor.part() == field::guard) {
-            std::fill_n(out, count, 0);
-            return;
-        }
-        const bool probing = d_format.differential() && !d_cursor.in_data();
-        forward_rotated(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
-        if (d_cursor.in_data())
-            d_tracker.add(in, count);
-        else if (!probing)
-            apply_cover(d_group, d_format.group_size(), d_cursor.offset(), out, count);
+{
+    if (d_cursor.part() == field::guard) {
+        std::fill_n(out, count, 0);
+        return;
     }
+    const bool probing = d_format.differential() && !d_cursor.in_data();
+    forward_rotated(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
+    if (d_cursor.in_data())
+        d_tracker.add(in, count);
+    else if (!probing)
+        apply_cover(d_group, d_format.group_size(), d_cursor.offset(), out, count);
+}
 
 //! The source sends the probe once, and every trial resends that one reception.
 const cfloat* relay_stage::stored_probe(const cfloat* in, int count)
-    {
-        std::vector<cfloat>& probe = current_frame().probe;
-        probe.resize(d_format.sounding_symbols());
-        if (d_cursor.section() == 0)
-            std::copy_n(in, count, &probe[d_cursor.offset()]);
-        return &probe[d_cursor.offset()];
-    }
+{
+    std::vector<cfloat>& probe = current_frame().probe;
+    probe.resize(d_format.sounding_symbols());
+    if (d_cursor.section() == 0)
+        std::copy_n(in, count, &probe[d_cursor.offset()]);
+    return &probe[d_cursor.offset()];
+}
 
 } // namespace gr::cooprelay

@@ -20,7 +20,11 @@ class COOPRELAY_API relay_stage
 public:
     //! \param waits holds each frame's data until its feedback has come
     //! \param encodes lets the second relay of a pair send its half of the Alamouti code
-    relay_stage(const frame_format& format, int index, int tracking_frames, bool waits, bool encodes = true);
+    relay_stage(const frame_format& format,
+                int index,
+                int tracking_frames,
+                bool waits,
+                bool encodes = true);
 
     // Each of these holds from the next frame on.
     void set_power(double power);
@@ -49,7 +53,10 @@ public:
     // What the latest frame had; before the first, what that will have.
     cfloat weight() const { return d_used_weight; }
     double theta() const { return d_frames_opened ? d_theta.load() : next_theta(); }
-    double received_power() const { return d_frames_opened ? d_received_power.load() : next_received_power(); }
+    double received_power() const
+    {
+        return d_frames_opened ? d_received_power.load() : next_received_power();
+    }
 
     // The same with what the setters have changed since.
     double next_theta() const { return newest(d_new_theta, d_theta); }
@@ -64,7 +71,10 @@ private:
     };
 
     static constexpr double unchanged = -1;
-    static double newest(double pending, double in_use) { return pending == unchanged ? in_use : pending; }
+    static double newest(double pending, double in_use)
+    {
+        return pending == unchanged ? in_use : pending;
+    }
 
     verdict judge(const feedback& given);
     frame_state& current_frame() { return d_frames[d_cursor.frame() % d_frames.size()]; }

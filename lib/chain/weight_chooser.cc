@@ -16,7 +16,8 @@ power_prober::power_prober(const frame_format& format, int settling_frames)
     require(format.sounding_symbols() > 0, "sounding_symbols", "above 0", 0);
 }
 
-std::optional<feedback_word> power_prober::answer(std::uint64_t counted, int step, const cfloat* heard)
+std::optional<feedback_word>
+power_prober::answer(std::uint64_t counted, int step, const cfloat* heard)
 {
     float power = 0;
     for (int i = 0; i < d_format.sounding_symbols(); ++i)
@@ -37,7 +38,10 @@ feedback_word power_prober::latest() const
     return d_latest;
 }
 
-weight_chooser::weight_chooser(const frame_format& format, const policy_options& options, int settling_frames, const notifier& warn)
+weight_chooser::weight_chooser(const frame_format& format,
+                               const policy_options& options,
+                               int settling_frames,
+                               const notifier& warn)
 {
     if (format.differential()) {
         prober.emplace(format, settling_frames);
@@ -55,7 +59,10 @@ void weight_chooser::set_selector(phase_selector selector, bool is_on)
         policy->set_selector(std::move(selector));
 }
 
-std::optional<feedback_word> weight_chooser::answer(std::uint64_t counted, int step, const cfloat* heard, std::optional<std::uint64_t> slot)
+std::optional<feedback_word> weight_chooser::answer(std::uint64_t counted,
+                                                    int step,
+                                                    const cfloat* heard,
+                                                    std::optional<std::uint64_t> slot)
 {
     if (sounder) {
         report = sounder->estimate(slot.value_or(counted), heard, slot.has_value());

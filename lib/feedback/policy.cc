@@ -9,11 +9,14 @@
 
 namespace gr::cooprelay {
 
-feedback_policy::feedback_policy(const frame_format& format, const policy_options& options, notifier warn)
+feedback_policy::feedback_policy(const frame_format& format,
+                                 const policy_options& options,
+                                 notifier warn)
     : d_format(format),
       d_options(options),
       d_warn(std::move(warn)),
-      d_meter(std::clamp(3 * require_between("horizon", options.horizon, 0, 10000), 32, options.horizon + 256)),
+      d_meter(std::clamp(
+          3 * require_between("horizon", options.horizon, 0, 10000), 32, options.horizon + 256)),
       d_dropouts(format.relays()),
       d_hysteresis(require_probability("hysteresis", options.hysteresis), format.phase_bits()),
       d_paths(format.groups() * format.group_size()),
@@ -46,8 +49,11 @@ feedback_word feedback_policy::answer(const path_report& report)
 {
     d_sounded = report.paths;
     if (!std::all_of(d_sounded.begin(), d_sounded.end(), is_finite<float>)) {
-        d_warn("finite", "a path of frame " + std::to_string(report.frame) + " is not finite. Such paths count as 0.");
-        std::replace_if(d_sounded.begin(), d_sounded.end(), std::not_fn(is_finite<float>), cfloat());
+        d_warn("finite",
+               "a path of frame " + std::to_string(report.frame) +
+                   " is not finite. Such paths count as 0.");
+        std::replace_if(
+            d_sounded.begin(), d_sounded.end(), std::not_fn(is_finite<float>), cfloat());
     }
     if (report.on_radio)
         d_dropouts.fill(d_sounded, report.noise_power / d_format.sounding_symbols());

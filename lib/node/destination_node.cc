@@ -14,7 +14,7 @@ policy_options policy_for(const burst_format& format, const destination_options&
 {
     const int delay = require_between("feedback_delay", options.feedback_delay, 0, 10000);
     const int horizon = std::min(node_timing(format).word_lead + delay, 10000);
-    return { options.predicts, horizon, hysteresis, options.holds_first };
+    return { options.predicts, options.predicts ? horizon : 0, hysteresis, options.holds_first };
 }
 
 //! A probe's words name no slot, so a flip shows only in the frames that relays take in after it.

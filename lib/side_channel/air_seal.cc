@@ -44,10 +44,14 @@ feedback_word air_message::to_word(const frame_format& format) const
 
 air_seal::air_seal(const burst_format& format, std::string key)
     : d_key(std::move(key)),
-      d_network(big_endian(format.frame().groups(), 1) + big_endian(format.frame().phase_bits(), 1)),
+      d_network(big_endian(format.frame().groups(), 1) +
+                big_endian(format.frame().phase_bits(), 1)),
       d_text_bytes(format.message_bytes() - air_mac_bytes)
 {
-    require(format.feedback_on_air(), "the feedback of the burst format", "'air' for this block", "'" + format.options().feedback + "'");
+    require(format.feedback_on_air(),
+            "the feedback of the burst format",
+            "'air' for this block",
+            "'" + format.options().feedback + "'");
 }
 
 bool air_seal::may_close(double now) const
@@ -64,7 +68,8 @@ std::vector<std::uint8_t> air_seal::close(const air_message& message, double now
     const int rest = d_text_bytes - head_bytes;
     const std::uint64_t head = message.kind << counter_bits | (d_newest & counter_mask);
     const std::uint64_t highest = rest < 8 ? message.content >> 8 * rest : 0;
-    std::string text = big_endian(head << spare_bits | highest, head_bytes) + big_endian(message.content, rest);
+    std::string text =
+        big_endian(head << spare_bits | highest, head_bytes) + big_endian(message.content, rest);
     text += mac(text, d_newest);
     return { text.begin(), text.end() };
 }
@@ -73,7 +78,8 @@ std::variant<air_message, fate> air_seal::open(const std::vector<std::uint8_t>& 
 {
     if (data.size() != d_text_bytes + air_mac_bytes)
         return fate::malformed;
-    const std::string text(data.begin(), data.end() - air_mac_bytes), given(data.end() - air_mac_bytes, data.end());
+    const std::string text(data.begin(), data.end() - air_mac_bytes),
+        given(data.end() - air_mac_bytes, data.end());
     const std::int64_t head = number_in(text.substr(0, head_bytes)) >> spare_bits;
     const std::int64_t earliest = ticks_at(now) - (counter_mask + 1) / 2;
     const std::int64_t counter = earliest + ((head - earliest) & counter_mask);

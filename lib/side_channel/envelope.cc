@@ -22,7 +22,8 @@ std::map<std::string, std::uint64_t> fate_counts::by_name(fate last) const
 
 notifier stderr_notifier()
 {
-    return [said = std::make_shared<std::set<std::string>>()](const std::string& subject, const std::string& text) {
+    return [said = std::make_shared<std::set<std::string>>()](const std::string& subject,
+                                                              const std::string& text) {
         if (said->insert(subject).second) // in one piece, since threads share the stream
             std::fputs(("cooprelay: warning: " + text + "\n").c_str(), stderr);
     };

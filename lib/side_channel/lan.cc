@@ -15,7 +15,8 @@ constexpr std::string_view takes_changes = "CR1", takes_slots = "CR2";
 
 double steady_seconds()
 {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
 }
 
 bool starts_with(const std::string& route, std::string_view prefix)
@@ -54,7 +55,8 @@ std::vector<std::string> read_parts(void* socket)
 
 } // namespace
 
-lan_end::lan_end(int socket_type, std::string key) : d_key(std::move(key)), d_socket(open_socket(socket_type))
+lan_end::lan_end(int socket_type, std::string key)
+    : d_key(std::move(key)), d_socket(open_socket(socket_type))
 {
     const std::int64_t largest = lan_message::largest_bytes; // ZeroMQ hangs up on anything larger
     zmq_setsockopt(d_socket.get(), ZMQ_MAXMSGSIZE, &largest, sizeof largest);
@@ -62,7 +64,10 @@ lan_end::lan_end(int socket_type, std::string key) : d_key(std::move(key)), d_so
     set_option(ZMQ_SNDHWM, 16);
 }
 
-void lan_end::set_option(int option, int value) { zmq_setsockopt(d_socket.get(), option, &value, sizeof value); }
+void lan_end::set_option(int option, int value)
+{
+    zmq_setsockopt(d_socket.get(), option, &value, sizeof value);
+}
 
 bool lan_end::write(const std::string& route, const lan_message& message)
 {
@@ -78,14 +83,17 @@ void lan_end::read(bool routed, const std::function<fate(const std::string&, lan
     constexpr int most_reads = 256; // bounds what a flood can cost the caller in one go
     static const std::map<fate, std::string> reasons{
         { fate::malformed, "that are not of its version 1. Does another program use the address?" },
-        { fate::forged, "that are damaged, or made with another key. Give every node the same key_file." },
-        { fate::replayed, "that are not new. If the destination's clock was set back, restart this node." }
+        { fate::forged,
+          "that are damaged, or made with another key. Give every node the same key_file." },
+        { fate::replayed,
+          "that are not new. If the destination's clock was set back, restart this node." }
     };
     for (int reads = 0; reads < most_reads; ++reads) {
         const std::vector<std::string> parts = read_parts(d_socket.get());
         if (parts.empty())
             return;
-        auto opened = parts.size() == 1u + routed ? lan_message::opened(parts.back(), d_key) : fate::malformed;
+        auto opened = parts.size() == 1u + routed ? lan_message::opened(parts.back(), d_key)
+                                                  : fate::malformed;
         lan_message* message = std::get_if<lan_message>(&opened);
         const fate result = message ? judge(parts[0], *message) : std::get<fate>(opened);
         if (result != fate::accepted)
@@ -100,7 +108,8 @@ std::string lan_announcer::peer::introduction() const
     return has_one ? route.substr(takes_slots.size() + lan_message::nonce_bytes) : "";
 }
 
-lan_announcer::lan_announcer(const std::string& address, std::string key) : lan_end(ZMQ_ROUTER, std::move(key))
+lan_announcer::lan_announcer(const std::string& address, std::string key)
+    : lan_end(ZMQ_ROUTER, std::move(key))
 {
     set_option(ZMQ_ROUTER_HANDOVER, 1); // a listener that reconnects keeps its routing id
     if (zmq_bind(d_socket.get(), address.c_str()) != 0)
@@ -117,7 +126,8 @@ void lan_announcer::send(const feedback_word& word, bool changed)
         meet_listeners();
     }
     for (const auto& [nonce, listener] : d_listeners)
-        if (const bool with_slot = word.slot && starts_with(listener.route, takes_slots); is_news || with_slot) {
+        if (const bool with_slot = word.slot && starts_with(listener.route, takes_slots);
+            is_news || with_slot) {
             send_to(nonce, lan_message::of_word(word, with_slot));
             d_delivered = true;
         }
@@ -164,30 +174,41 @@ void lan_announcer::meet_listeners()
         if (is_known && greeting.counter <= known->second.counter)
             return fate::replayed;
         if (is_known || d_listeners.size() < most_listeners)
-            d_listeners[greeting.nonce] = { route, greeting.counter, is_known ? known->second.first : now, now };
+            d_listeners[greeting.nonce] = {
+                route, greeting.counter, is_known ? known->second.first : now, now
+            };
         else
-            d_warn("full", "the side channel serves " + std::to_string(most_listeners) + " listeners, and more have come");
+            d_warn("full",
+                   "the side channel serves " + std::to_string(most_listeners) +
+                       " listeners, and more have come");
         return fate::accepted;
     });
 }
 
-lan_listener::lan_listener(const std::string& address, std::string key, const std::string& introduction, bool wants_words)
+lan_listener::lan_listener(const std::string& address,
+                           std::string key,
+                           const std::string& introduction,
+                           bool wants_words)
     : lan_end(ZMQ_DEALER, std::move(key)), d_nonce(lan_message::nonce_bytes, 0)
 {
     if (RAND_bytes(reinterpret_cast<unsigned char*>(d_nonce.data()), d_nonce.size()) != 1)
         throw std::runtime_error("OpenSSL cannot draw a nonce");
-    const std::string id = std::string(wants_words ? takes_slots : takes_changes) + d_nonce + introduction;
+    const std::string id =
+        std::string(wants_words ? takes_slots : takes_changes) + d_nonce + introduction;
     set_option(ZMQ_IMMEDIATE, 1);
     set_option(ZMQ_HEARTBEAT_IVL, 1000);
     set_option(ZMQ_HEARTBEAT_TIMEOUT, 5000);
-    if (zmq_setsockopt(d_socket.get(), ZMQ_ROUTING_ID, id.data(), id.size()) != 0 || zmq_connect(d_socket.get(), address.c_str()) != 0)
+    if (zmq_setsockopt(d_socket.get(), ZMQ_ROUTING_ID, id.data(), id.size()) != 0 ||
+        zmq_connect(d_socket.get(), address.c_str()) != 0)
         fail_to("connect to " + address);
 }
 
 std::vector<lan_message> lan_listener::receive(double timeout)
 {
     // Writing fails until the connection stands.
-    if (const double now = steady_seconds(); now >= d_next_hello && write("", { lan_message::hello, "", d_nonce, std::uint64_t(now * 1e9) }))
+    if (const double now = steady_seconds();
+        now >= d_next_hello &&
+        write("", { lan_message::hello, "", d_nonce, std::uint64_t(now * 1e9) }))
         d_next_hello = now + hello_seconds;
     zmq_pollitem_t waiting{ d_socket.get(), 0, ZMQ_POLLIN, 0 };
     std::vector<lan_message> messages;

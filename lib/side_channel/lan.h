@@ -75,7 +75,8 @@ private:
     //! By nonce.
     std::map<std::string, peer> d_listeners;
     //! From the time of day, so that it goes on rising when the destination restarts.
-    std::uint64_t d_counter = std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1);
+    std::uint64_t d_counter =
+        std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1);
     double d_repeat_at = 0;
     std::atomic<bool> d_delivered{ false };
 };
@@ -86,7 +87,10 @@ class COOPRELAY_API lan_listener : public lan_end
 public:
     //! \param introduction travels in the routing id of the connection
     //! \param wants_words false at the source, which needs only the acknowledgements
-    lan_listener(const std::string& address, std::string key, const std::string& introduction, bool wants_words);
+    lan_listener(const std::string& address,
+                 std::string key,
+                 const std::string& introduction,
+                 bool wants_words);
 
     //! Waits up to \p timeout seconds for the first message.
     std::vector<lan_message> receive(double timeout);

@@ -3,6 +3,7 @@
 
 #include "chain/link_stage.h"
 #include "chain/relay_stage.h"
+#include "chain/weight_chooser.h"
 #include "wiring/part.h"
 
 #include <gnuradio/cooprelay/fading_link.h>
@@ -39,6 +40,27 @@ inline void describe_stage(const relay_stage& stage, wiring::part& part)
     part.tracks = stage.tracks();
     part.received_powers = { stage.next_received_power() };
     part.thetas = { stage.next_theta() };
+}
+
+//! Adds a destination's stages behind \p before, and returns its equaliser.
+inline wiring::part& describe_destination(wiring::part& whole,
+                                          const frame_format& format,
+                                          const weight_chooser& chooser,
+                                          const wiring::parts& before)
+{
+    using wiring::role;
+    wiring::part& sounder =
+        whole.add_stage(chooser.prober ? role::probe : role::estimator, format, before);
+    sounder.waits = chooser.prober && chooser.prober->relays_wait();
+    if (chooser.policy) {
+        wiring::part& selector = whole.add_stage(role::selector, format);
+        selector.predicts = chooser.policy->options().predicts;
+        selector.holds_first = chooser.policy->options().holds_first;
+        selector.delay = chooser.policy->options().horizon;
+        sounder.listeners = { &selector };
+    }
+    return whole.add_stage(
+        chooser.prober ? role::differential_decoder : role::combiner, format, before);
 }
 
 } // namespace gr::cooprelay

@@ -30,7 +30,38 @@ public:
     }
 };
 
+class symbol_decoder : public decoding_block
+{
+public:
+    symbol_decoder(const frame_format& its_format, bool has_packets)
+        : decoding_block("symbol_decoder", its_format, has_packets)
+    {
+    }
+
+private:
+    void describe(wiring::part& whole) const override
+    {
+        describe_decoders(whole, whole.stages.emplace_back());
+    }
+    int needed() const override { return 1; }
+
+    int equalise(const cfloat* in, int available, cfloat* out, int space, tag_list& tags) override
+    {
+        const int count = std::min(available, space);
+        std::copy_n(in, count, out);
+        get_tags_in_window(tags, 0, 0, count);
+        consume_each(count);
+        return count;
+    }
+};
+
 } // namespace
+
+std::shared_ptr<decoding_block> decoding_block::for_symbols(const frame_format& format,
+                                                            bool has_packets)
+{
+    return gnuradio::make_block_sptr<symbol_decoder>(format, has_packets);
+}
 
 gr::block_sptr decoding_block::open_ends() { return gnuradio::make_block_sptr<open_ends_impl>(); }
 
@@ -48,17 +79,9 @@ decoding_block::decoding_block(const std::string& name,
       d_packets(format)
 {
     set_tag_propagation_policy(TPP_CUSTOM);
-    set_output_multiple(format.group_size());
     for (const int port : { symbols, bytes, soft_bits })
         set_min_output_buffer(port, min_output_buffer(labels));
-    message_port_register_out(names().feedback);
     message_port_register_out(names().pdus);
-}
-
-std::vector<int> decoding_block::signs()
-{
-    warn_of_signs(format.phase_bits(), "phases()");
-    return chooser().latest().signs();
 }
 
 bool decoding_block::start()
@@ -107,24 +130,9 @@ int decoding_block::process(int space,
     return WORK_CALLED_PRODUCE;
 }
 
-void decoding_block::describe_stages(wiring::part& whole,
-                                     const weight_chooser& chooser,
-                                     const wiring::parts& before) const
+void decoding_block::describe_decoders(wiring::part& whole, wiring::part& equaliser) const
 {
     using wiring::role;
-    wiring::part& sounder =
-        whole.add_stage(chooser.prober ? role::probe : role::estimator, format, before);
-    sounder.waits = chooser.prober && chooser.prober->relays_wait();
-    if (chooser.policy) {
-        wiring::part& selector = whole.add_stage(role::selector, format);
-        selector.predicts = chooser.policy->options().predicts;
-        selector.holds_first = chooser.policy->options().holds_first;
-        selector.delay =
-            before.empty() || selector.predicts ? chooser.policy->options().horizon : 0;
-        sounder.listeners = { &selector };
-    }
-    wiring::part& equaliser = whole.add_stage(
-        chooser.prober ? role::differential_decoder : role::combiner, format, before);
     equaliser.port = symbols;
     const auto add_decoder = [&](output port) -> wiring::part& {
         wiring::part& decoder = whole.add_stage(role::decoder, format, { &equaliser });

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "chain/weight_chooser.h"
 #include "packet_output.h"
 #include "soft_output.h"
 #include "wiring/part.h"
@@ -24,11 +23,11 @@ public:
     //! The block that takes the first three outputs, and drops what they give.
     static gr::block_sptr open_ends();
 
-    virtual weight_chooser& chooser() = 0;
-    virtual double snr_db() const = 0;
+    //! The one that takes symbols which are equalised already.
+    static std::shared_ptr<decoding_block> for_symbols(const frame_format& format,
+                                                       bool has_packets);
+
     const packet_reader& packets() const { return d_packets.reader; }
-    std::vector<int> phases() { return chooser().latest().indices; }
-    std::vector<int> signs();
 
     bool start() override;
     void forecast(int, gr_vector_int& required) override;
@@ -46,10 +45,8 @@ protected:
     //! The place in their stream of the symbols that equalise() writes.
     std::uint64_t symbols_written() const { return d_written; }
 
-    //! Adds the stages behind \p before: the block's input if that is empty.
-    void describe_stages(wiring::part& whole,
-                         const weight_chooser& chooser,
-                         const wiring::parts& before) const;
+    //! Adds the stages behind the \p equaliser, which writes the output `symbols`.
+    void describe_decoders(wiring::part& whole, wiring::part& equaliser) const;
 
 private:
     int process(int space,
@@ -64,9 +61,5 @@ private:
     tag_list d_tags;
     std::uint64_t d_written = 0;
 };
-
-//! The destination of a simulated network.
-COOPRELAY_API std::shared_ptr<decoding_block>
-make_destination(const frame_format& format, bool has_packets, const policy_options& options);
 
 } // namespace gr::cooprelay

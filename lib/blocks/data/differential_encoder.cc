@@ -32,7 +32,8 @@ private:
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override
     {
-        d_writer.encode(static_cast<const cfloat*>(inputs[0]), static_cast<cfloat*>(outputs[0]), total);
+        d_writer.encode(
+            static_cast<const cfloat*>(inputs[0]), static_cast<cfloat*>(outputs[0]), total);
         consume_each(total);
         return total;
     }

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio_destination.h"
 
+#include "blocks/common/stages.h"
+#include "blocks/common/streams.h"
 #include "burst_tags.h"
 
 namespace gr::cooprelay {
 
-radio_destination::radio_destination(const burst_format& bursts,
-                                     bool has_packets,
-                                     const destination_options& options)
-    : decoding_block("radio_destination", bursts.frame(), has_packets),
+radio_destination::radio_destination(const burst_format& bursts, const destination_options& options)
+    : guarded_block("radio_destination", complex_streams(), complex_streams()),
+      format(bursts.frame()),
       node(bursts, options, warner())
 {
+    set_tag_propagation_policy(TPP_DONT);
+    message_port_register_out(names().feedback);
     message_port_register_out(names().paths);
 }
 
@@ -19,12 +22,17 @@ void radio_destination::describe(wiring::part& whole) const
     whole.bursts = node.format();
     wiring::part& receiver = whole.add_stage(wiring::role::receiver, format);
     receiver.mode = "relays";
-    describe_stages(whole, node.chooser, { &receiver });
+    describe_destination(whole, format, node.chooser, { &receiver }).port = 0;
 }
 
-int radio_destination::equalise(
-    const cfloat* in, int available, cfloat* out, int space, tag_list& tags)
+int radio_destination::process(int space,
+                               const gr_vector_int& inputs_available,
+                               const gr_vector_const_void_star& inputs,
+                               const gr_vector_void_star& outputs)
 {
+    const auto* in = static_cast<const cfloat*>(inputs[0]);
+    auto* out = static_cast<cfloat*>(outputs[0]);
+    const int available = inputs_available[0];
     const std::uint64_t first = nitems_read(0);
     const int period_samples = node.format().period() * node.format().sample_rate();
     int produced = 0;
@@ -32,7 +40,7 @@ int radio_destination::equalise(
         const int done = nitems_read(0) - first;
         if (d_burst || (d_burst = next_burst(available - done))) {
             if (d_sent == 0)
-                announce(*d_burst, symbols_written() + produced, tags);
+                announce(*d_burst, nitems_written(0) + produced);
             const int count = std::min<int>(space - produced, d_burst->symbols.size() - d_sent);
             std::copy_n(&d_burst->symbols[d_sent], count, out + produced);
             produced += count;
@@ -61,12 +69,15 @@ const equalised_burst* radio_destination::next_burst(int samples_waiting)
     });
 }
 
-void radio_destination::announce(const equalised_burst& burst, std::uint64_t offset, tag_list& tags)
+void radio_destination::announce(const equalised_burst& burst, std::uint64_t offset)
 {
+    tag_list tags;
     const pmt::pmt_t slot = pmt::from_uint64(burst.slot);
     d_tagger.add(tags, offset, slot, burst.noise);
     tags.push_back(tag_at(offset, names().slot, slot));
     tags.push_back(tag_at(offset, names().arrival, to_pmt(burst.arrived)));
+    for (const gr::tag_t& tag : tags)
+        add_item_tag(0, tag);
     if (burst.report)
         message_port_pub(names().paths, to_pmt(*burst.report));
 }

@@ -2,30 +2,45 @@
 #pragma once
 
 #include "blocks/control/selector_pace.h"
-#include "blocks/data/decoding_block.h"
+#include "blocks/data/payload_stream.h"
 #include "node/destination_node.h"
+
+#include <gnuradio/cooprelay/guarded_block.h>
 
 namespace gr::cooprelay {
 
-//! The one working block of the Python block radio_destination. Internal.
-class COOPRELAY_API radio_destination : public decoding_block
+/*!
+ * \brief The node within the Python block of this name: samples in, equalised symbols out.
+ * Internal.
+ *
+ * A decoding_block follows it. GNU Radio 3.10.5 holds a block up while any reader of its output is
+ * at work, so the user's blocks would otherwise delay the words.
+ */
+class COOPRELAY_API radio_destination : public guarded_block
 {
 public:
-    radio_destination(const burst_format& format,
-                      bool has_packets,
-                      const destination_options& options);
+    radio_destination(const burst_format& format, const destination_options& options);
 
-    weight_chooser& chooser() override { return node.chooser; }
-    double snr_db() const override { return node.snr_db(); }
+    weight_chooser& chooser() { return node.chooser; }
+    double snr_db() const { return node.snr_db(); }
+    using guarded_block::warn_of_signs;
 
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_has_work || (!d_flushed && input_exhausted()) ? 0 : 1;
+    }
+
+    const frame_format format;
     destination_node node;
 
 private:
     void describe(wiring::part& whole) const override;
-    int needed() const override { return d_has_work || (!d_flushed && input_exhausted()) ? 0 : 1; }
-    int equalise(const cfloat* in, int available, cfloat* out, int space, tag_list& tags) override;
+    int process(int space,
+                const gr_vector_int& available,
+                const gr_vector_const_void_star& inputs,
+                const gr_vector_void_star& outputs) override;
     const equalised_burst* next_burst(int samples_waiting);
-    void announce(const equalised_burst& burst, std::uint64_t offset, tag_list& tags);
+    void announce(const equalised_burst& burst, std::uint64_t offset);
 
     selector_pace d_pace;
     frame_tagger d_tagger;

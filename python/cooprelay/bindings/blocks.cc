@@ -2,7 +2,7 @@
 #include "block_class.h"
 
 #include "blocks/control/power_loader.h"
-#include "blocks/data/decoding_block.h"
+#include "blocks/data/destination.h"
 #include "blocks/data/pdu_collector.h"
 #include "blocks/data/relay_bank.h"
 
@@ -239,22 +239,20 @@ void bind_destination(py::module& module)
              "noise_power"_a,
              decoder_set_noise_power_doc);
 
-    block_class<decoding_block>(module, "destination")
-        .def(py::init([](const frame_format& format, bool packets, bool predicts, whole horizon) {
-            return make_destination(format, packets, { predicts, horizon });
-        }))
+    block_class<decoding_block>(module, "decoding_block")
+        .def(py::init(&decoding_block::for_symbols))
         .def_static("open_ends", decoding_block::open_ends)
-        .def("set_selector",
-             [](decoding_block& block, const py::object& method) {
-                 choose_by(block.chooser(), block.format, method);
-             })
-        .def("phases", &decoding_block::phases)
-        .def("signs", &decoding_block::signs)
-        .def("snr_db", &decoding_block::snr_db)
         .def("good_packets",
              [](const decoding_block& block) { return block.packets().good_packets(); })
         .def("bad_packets",
              [](const decoding_block& block) { return block.packets().bad_packets(); });
+
+    with_choices(py::class_<destination, decoding_block, std::shared_ptr<destination>>(
+                     module, "destination"))
+        .def(py::init([](const frame_format& format, bool packets, bool predicts, whole horizon) {
+            return gnuradio::make_block_sptr<destination>(
+                format, packets, policy_options{ predicts, horizon });
+        }));
 
     block_class<deframer>(module, "deframer", deframer_doc)
         .def(py::init(leniently(&deframer::make)), "format"_a)

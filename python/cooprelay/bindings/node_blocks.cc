@@ -125,16 +125,12 @@ void bind_node_blocks(py::module& module)
             [](const radio_relay& block) { return status_of(block.status()); },
             radio_relay_status_doc);
 
-    py::class_<radio_destination, decoding_block, std::shared_ptr<radio_destination>>(
-        module, "radio_destination")
-        .def(py::init([](const burst_format& format,
-                         bool packets,
-                         bool predicts,
-                         bool holds_first,
-                         int feedback_delay) {
-            return gnuradio::make_block_sptr<radio_destination>(
-                format, packets, destination_options{ predicts, holds_first, feedback_delay });
-        }))
+    with_choices(block_class<radio_destination>(module, "radio_destination"))
+        .def(py::init(
+            [](const burst_format& format, bool predicts, bool holds_first, int feedback_delay) {
+                return gnuradio::make_block_sptr<radio_destination>(
+                    format, destination_options{ predicts, holds_first, feedback_delay });
+            }))
         .def_readonly("node", &radio_destination::node);
     bind_lan(module);
     bind_air(module);

@@ -24,24 +24,30 @@ def selector_for(format: _native.frame_format, selector: str | Rule) -> Any:
 
 
 class Decoding(Composite):
-    """Lets any output of a destination's one working `block` stay open."""
+    """A destination's `block`, with the `decoder` that has its outputs. They may be one."""
 
     def __init__(
-        self, block: Any, format: _native.frame_format, selector: str | Rule, packets: bool
+        self,
+        block: Any,
+        decoder: Any,
+        format: _native.frame_format,
+        selector: str | Rule,
+        packets: bool,
     ) -> None:
         # The soft bits are always output 3, and fill the place of the bytes if there are none.
         soft = FLOAT * format.bits_per_symbol
         super().__init__(block.name(), [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
-        self._block, self._format, open_ends = self._add(block), format, block.open_ends()
-        self._impl._add_part(open_ends.to_basic_block())
+        self._block, self._decoder, self._format = block, decoder, format
         self.set_selector(selector)
-        self.connect(self, block)
+        self.connect(self, *map(self._add, [block] if decoder is block else [block, decoder]))
+        self._impl._add_part((open_ends := decoder.open_ends()).to_basic_block())
         for port in range(3):
-            self.connect((block, port), (open_ends, port))
+            self.connect((decoder, port), (open_ends, port))
         for port, inner in enumerate((0, 1, 2 if packets else 3, 3)):
-            self.connect((block, inner), (self, port))
-        for name in ("feedback", "pdus") if packets else ("feedback",):
-            self._pass_out(name, block)
+            self.connect((decoder, inner), (self, port))
+        self._pass_out("feedback", block)
+        if packets:
+            self._pass_out("pdus", decoder)
 
     def set_selector(self, selector: str | Rule) -> None:
         """Change how the weights are chosen, while the flowgraph runs.
@@ -73,11 +79,11 @@ class Decoding(Composite):
 
     def good_packets(self) -> int:
         """The number of packets that passed their CRC."""
-        return self._block.good_packets()
+        return self._decoder.good_packets()
 
     def bad_packets(self) -> int:
         """The number of packets that failed their CRC, and were dropped."""
-        return self._block.bad_packets()
+        return self._decoder.bad_packets()
 
 
 class destination(Decoding):
@@ -115,4 +121,4 @@ class destination(Decoding):
         horizon: int = 0,
     ) -> None:
         block = _native.destination(format, packets, predicts(format, predictor), horizon)
-        super().__init__(block, format, selector, packets)
+        super().__init__(block, block, format, selector, packets)

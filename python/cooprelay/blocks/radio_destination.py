@@ -50,8 +50,8 @@ class radio_destination(Decoding):
     ) -> None:
         frame, delay = format.frame, integer(0, 10_000)("feedback_delay", feedback_delay)
         is_predicting = predicts_on_radios(frame, predictor)
-        block = _native.radio_destination(format, packets, is_predicting, hold_first, delay)
-        super().__init__(block, frame, selector, packets)
+        block = _native.radio_destination(format, is_predicting, hold_first, delay)
+        super().__init__(block, _native.decoding_block(frame, packets), frame, selector, packets)
         if not frame.differential:
             self._pass_out("paths", block)
 
