@@ -1,8 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether whole nodes keep up with 10 MS/s, on one core each."""
+"""Whether whole nodes keep up with 10 MS/s on one core each, and what a relay costs its host."""
 
 import os
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from block_rows import output_of
@@ -44,3 +49,25 @@ def fast_nodes() -> Iterator[Row]:
         os.sched_setaffinity(0, cores)
     yield Row("relay node on one core, against the radio", relay_rate, RATE / 1e6, "MS/s", 2)
     yield Row("destination node, likewise", destination_rate, RATE / 1e6, "MS/s", 2)
+
+
+def _processor_seconds(process: Path) -> float:
+    """Of all its threads, as the scheduler counts them."""
+    return sum(int(path.read_text().split()[0]) for path in process.glob("task/*/schedstat")) / 1e9
+
+
+def relay_process() -> Iterator[Row]:
+    """A relay on a virtual radio, in a network of four, at the defaults and a walking pace."""
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = Path(folder, "walk.toml")
+        scenario.write_text("relays = 4\npower_db = 18\n[testbed]\ndoppler = 10\n")
+        command = [sys.executable, "-m", "gnuradio.cooprelay", "testbed", "--pattern", "12"]
+        with subprocess.Popen([*command, "--scenario", scenario], stdout=subprocess.DEVNULL) as run:
+            time.sleep(6)
+            lists = Path(f"/proc/{run.pid}/task").glob("*/children")
+            children = [Path("/proc", pid) for path in lists for pid in path.read_text().split()]
+            relays = [each for each in children if b"\0relay\0" in (each / "cmdline").read_bytes()]
+            before = sum(map(_processor_seconds, relays))
+            time.sleep(5)
+            share = (sum(map(_processor_seconds, relays)) - before) / 5 / len(relays)
+    yield Row("relay processes at 1 MS/s that fit on a core", 1 / share, 1 / 0.07, "processes", 1)

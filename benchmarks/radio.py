@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measures the loop on virtual radios: the figures of docs/testbed.md.
 
-Run it with the project's Python, on an idle machine: .venv/bin/python benchmarks/radio.py WHAT
+Run it with the project's Python, and `walking` on an idle machine:
+ .venv/bin/python benchmarks/radio.py WHAT
 """
 
 import argparse
 import json
-import os
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,11 +18,15 @@ from scipy import stats
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.lab.run import Job
+from gnuradio.cooprelay.radio.pattern import pattern_labels
+from gnuradio.cooprelay.radio.plan import burst_format_of
 from gnuradio.cooprelay.virtual.network import run_network
+from gnuradio.cooprelay.virtual.stepped import SteppedNetwork
 
 SCHEMES = ("single", "alamouti", "differential", "differential-alamouti")
 #: Errors come in fades, so a run's interval rests on this many equal stretches of it.
 STRETCHES = 10
+FIRST_FEEDBACK_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,12 @@ class Run:
         )
 
 
-def on_pattern(scenario: Scenario, seconds: float) -> Run:
+def with_interval(rates: np.ndarray) -> tuple[float, float]:
+    means = [stretch.mean() for stretch in np.array_split(rates, STRETCHES)]
+    return rates.mean(), stats.t.ppf(0.975, STRETCHES - 1) * stats.sem(means)
+
+
+def in_real_time(scenario: Scenario, seconds: float) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "bursts")
         job = Job(pattern_seconds=seconds, burst_log=log)
@@ -51,16 +60,30 @@ def on_pattern(scenario: Scenario, seconds: float) -> Run:
         heard = statuses["destination"][-1]
         bursts = list(map(json.loads, log.read_text().splitlines()))[heard["left_out"] :]
     rates = np.array([burst["bit_errors"] / burst["bits"] for burst in bursts])
-    means = [stretch.mean() for stretch in np.array_split(rates, STRETCHES)]
     relays = [statuses[f"relay{index}"][-1] for index in range(scenario.relays)]
     ages = [status["feedback_age"] for status in statuses["destination"] if status["feedback_age"]]
     return Run(
-        rates.mean(),
-        stats.t.ppf(0.975, STRETCHES - 1) * stats.sem(means),
+        *with_interval(rates),
         np.median([burst["snr_db"] for burst in bursts]),
         1 - heard["bursts"] / statuses["source"][-1]["sent"],
         sum(relay["late"] for relay in relays) / sum(relay["sent"] for relay in relays),
         np.median(ages) if ages else np.nan,
+    )
+
+
+def in_one_thread(scenario: Scenario, seconds: float) -> Run:
+    network, frame = SteppedNetwork(scenario, host_latency=1e-3), burst_format_of(scenario).frame
+    network.send_pattern(FIRST_FEEDBACK_SECONDS)
+    bursts, labels = network.send_pattern(seconds), pattern_labels(frame)
+    wrong = np.unpackbits(np.array([burst.labels for burst in bursts]) ^ np.uint8(labels), axis=1)
+    errors = np.array([burst.symbols for burst in bursts]) - np.take(frame.constellation(), labels)
+    relays = [relay.status() for relay in network.relays]
+    return Run(
+        *with_interval(wrong.sum(axis=1) / (len(labels) * frame.bits_per_symbol)),
+        -10 * np.log10(np.median(np.mean(np.abs(errors) ** 2, axis=1))),
+        1 - len(bursts) / (bursts[-1].slot - bursts[0].slot + 1),
+        sum(relay["late"] for relay in relays) / sum(relay["sent"] for relay in relays),
+        network.destination.feedback_age(),
     )
 
 
@@ -72,9 +95,11 @@ def decibels_lost(scenario: Scenario, ber: float) -> float:
     return scenario.power_db[0] - np.interp(np.log(ber), np.log(rates), powers)
 
 
-def report(name: str, seconds: float, relays: int = 4, **keys: Any) -> None:
+def report(
+    name: str, seconds: float, relays: int = 4, measure: Any = in_one_thread, **keys: Any
+) -> None:
     scenario = Scenario(relays, **{"power_db": 18, **keys})
-    run = on_pattern(scenario, seconds)
+    run = measure(scenario, seconds)
     print(f"{name}: {run}, {decibels_lost(scenario, run.ber):.1f} dB lost", flush=True)
 
 
@@ -86,13 +111,14 @@ def fading(seconds: float) -> None:
     }
     for doppler in (5, 10, 20):
         for name, keys in kinds.items():
-            testbed = {"doppler": doppler, "slowdown": 2}  # as if each node had a core
-            report(f"{doppler} Hz, {name}", seconds, testbed=testbed, **keys)
+            report(f"{doppler} Hz, {name}", seconds, testbed={"doppler": doppler}, **keys)
+        quick = {"testbed": {"doppler": doppler}, "radio": {"turnaround": 0.005}}
+        report(f"{doppler} Hz, signs, a turnaround of 5 ms", seconds, **quick)
 
 
 def walking(seconds: float) -> None:
-    for slowdown in (1, 2):
-        report(f"slowdown {slowdown}", seconds, testbed={"doppler": 10, "slowdown": slowdown})
+    report("real time", seconds, measure=in_real_time, testbed={"doppler": 10})
+    report("one thread", seconds, testbed={"doppler": 10})
 
 
 def relays(seconds: float) -> None:
@@ -119,17 +145,14 @@ def multipath(seconds: float) -> None:
 
 
 def goodput(_: float) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        sent, arrived = Path(folder, "in"), Path(folder, "out")
-        for scheme in SCHEMES:
-            for feedback in ("lan", "air"):
-                sent.write_bytes(os.urandom(200_000))
-                scenario = Scenario(4, scheme, radio={"feedback": feedback}, testbed={"doppler": 3})
-                outcome = run_network(scenario, Job(sent, arrived), lambda _: None)
-                if arrived.read_bytes() != sent.read_bytes():
-                    raise SystemExit("the file was damaged")
-                rate = 1600 / outcome.statuses["source"][-1]["seconds"]
-                print(f"{scheme}, {feedback}: {rate:.1f} kbit/s", flush=True)
+    content = np.random.default_rng(0).bytes(200_000)
+    for scheme in SCHEMES:
+        for feedback in ("lan", "air"):
+            scenario = Scenario(4, scheme, radio={"feedback": feedback}, testbed={"doppler": 3})
+            network = SteppedNetwork(scenario)
+            if network.send_file(content) != content:
+                raise SystemExit("the file was damaged")
+            print(f"{scheme}, {feedback}: {1600 / network.medium.now():.1f} kbit/s", flush=True)
 
 
 def main() -> None:

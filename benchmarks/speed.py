@@ -18,14 +18,14 @@ import releases
 from block_rows import decoding, link, loop, node, relay
 from growth_rows import growth
 from kernel_rows import engine, own_rule, sionna
-from node_rows import fast_nodes
+from node_rows import fast_nodes, relay_process
 from selector_rows import phases, sdr, signs
 from timing import HEADING, Row
 
 KERNELS = (signs, phases, sdr, engine, own_rule)
 ROWS = {
     each.__name__: each
-    for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, growth)
+    for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, relay_process, growth)
 }
 NUMPY_WITHOUT_AVX512 = {
     "NPY_DISABLE_CPU_FEATURES": "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL",

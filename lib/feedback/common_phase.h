@@ -21,7 +21,7 @@ public:
     //! Turns \p paths, and returns the turn.
     cfloat remove(std::uint64_t frame, std::vector<cfloat>& paths)
     {
-        constexpr double memory_frames = 150; // long beside a fade, and short beside the drift
+        constexpr double memory_frames = 80; // long beside a fade, and short beside the drift
         const std::uint64_t gap = frame - d_frame.value_or(frame);
         cdouble step;
         for (std::size_t i = 0; gap == 1 && i < paths.size(); ++i)

@@ -56,6 +56,7 @@ const timed_burst& burst_sender::shape(burst_modulator& modulator,
     // answers to them as to send them, and would make the fresh ones late too.
     constexpr double longest_backlog = 2; // beyond this, the clock has been set back
     static const std::vector<cfloat> nothing;
+    const std::lock_guard lock(d_reports_mutex);
     if (const double age = d_refused_at ? *d_refused_at - due : 0;
         age > 0 && age < longest_backlog) {
         ++d_late;
@@ -78,6 +79,7 @@ const timed_burst& burst_sender::shape(burst_modulator& modulator,
 
 void burst_sender::take(const transmit_report& report)
 {
+    const std::lock_guard lock(d_reports_mutex);
     d_lost_packets += report.misses_packet;
     if (report.refuses) {
         d_late += d_reports.refused(report.time);

@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -52,6 +53,7 @@ public:
     //! The same for a message that a relay passes on. bursts() does not count it.
     const timed_burst& repeat(const cfloat* body, const radio_time& due, carrier on);
 
+    //! From any thread.
     void take(const transmit_report& report);
     void count_as_late() { ++d_late; }
 
@@ -78,8 +80,10 @@ private:
     burst_modulator d_modulator;
     std::optional<burst_modulator> d_repeater;
     timed_burst d_burst{};
+    std::optional<radio_time> d_first_start;
+    std::mutex d_reports_mutex;
     late_counter d_reports;
-    std::optional<radio_time> d_first_start, d_refused_at;
+    std::optional<radio_time> d_refused_at;
     std::atomic<double> d_mixer_frequency{ 0 };
     std::atomic<float> d_level{ 0 };
     std::atomic<std::uint64_t> d_bursts{ 0 }, d_clipped{ 0 }, d_late{ 0 }, d_lost_packets{ 0 };

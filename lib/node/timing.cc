@@ -10,7 +10,8 @@ namespace gr::cooprelay {
 
 node_timing::node_timing(const burst_format& format) : host_latency(format.options().turnaround / 5)
 {
-    constexpr double radio_notice = 1e-3, shortest_packet = 5e-5, longest_packet = 1e-3;
+    constexpr double radio_notice = 1e-3, shortest_packet = 5e-5, short_packet = 5e-4,
+                     longest_packet = 2e-3;
     constexpr double zeros_before_burst = 1e-5, radio_filter_samples = 16;
     const double symbol = 1 / format.symbol_rate(), sample = 1 / format.sample_rate();
     // From a burst's leaving the relay's node until its first symbol is on the air.
@@ -27,8 +28,11 @@ node_timing::node_timing(const burst_format& format) : host_latency(format.optio
                    host_latency);
     // One packet delays the word, and another the relay's reading of its clock.
     word_lead = std::ceil((way_in + way_out + 2 * shortest_packet) / format.period());
-    receive_packet = std::min((word_lead * format.period() - way_in - way_out) / 2, longest_packet);
-    release_margin = way_out + receive_packet;
+    const double spare = word_lead * format.period() - way_in - way_out;
+    destination_packet = std::min(spare / 2, short_packet);
+    relay_packet =
+        std::min(format.feedback_on_air() ? spare / 2 : spare - destination_packet, longest_packet);
+    release_margin = way_out + relay_packet;
 }
 
 std::optional<radio_time> slot_schedule::offer(const radio_time& now)

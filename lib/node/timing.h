@@ -17,8 +17,9 @@ struct COOPRELAY_API node_timing {
     double host_latency;
     //! The periods from a sounding to the burst that uses its word.
     int word_lead;
-    //! The seconds of samples that a radio may gather for one packet to its host.
-    double receive_packet;
+    //! The seconds of samples that a radio may gather for one packet to its host. Each packet wakes
+    //! the host, so they are as long as the words' journey allows.
+    double destination_packet, relay_packet;
     //! A relay stops waiting for a word once it has the samples from this long before its burst.
     double release_margin;
 };

@@ -35,6 +35,15 @@ transmitting_block::transmitting_block(const std::string& name, gr::io_signature
     });
 }
 
+// A report comes for every burst, and is not worth waking the block for.
+void transmitting_block::post(pmt::pmt_t port, pmt::pmt_t message)
+{
+    if (port == names().async_msgs)
+        d_sender->take(parse_transmit_report(message));
+    else
+        burst_transmitter::post(std::move(port), std::move(message));
+}
+
 void transmitting_block::send_with(burst_sender& sender)
 {
     d_sender = &sender;

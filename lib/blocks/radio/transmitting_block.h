@@ -29,6 +29,7 @@ public:
     std::uint64_t lost_packets() const override { return d_sender->lost_packets(); }
 
     bool stop() override;
+    void post(pmt::pmt_t port, pmt::pmt_t message) override;
 
 protected:
     transmitting_block(const std::string& name, gr::io_signature::sptr inputs);

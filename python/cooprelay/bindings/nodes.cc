@@ -32,7 +32,8 @@ void bind_parts(py::module& module)
     py::class_<node_timing>(module, "node_timing")
         .def(py::init<const burst_format&>())
         .def_readonly("word_lead", &node_timing::word_lead)
-        .def_readonly("receive_packet", &node_timing::receive_packet);
+        .def_readonly("destination_packet", &node_timing::destination_packet)
+        .def_readonly("relay_packet", &node_timing::relay_packet);
     py::class_<impaired_link>(module, "impaired_link")
         .def(py::init<std::uint64_t, int>())
         .def("carry", &impaired_link::carry);

@@ -21,7 +21,7 @@ from .dataset import Dataset
 from .node_run import NodeRun, RunOptions
 from .partial_file import receiving
 from .pattern import BurstWatch
-from .plan import burst_format_of, holds_first
+from .plan import burst_format_of, holds_first, packet_samples
 from .playback import Playback, scenario_for
 from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
@@ -121,7 +121,8 @@ def receive(
         if on_air(scenario)
         else LanDestination(scenario, bool(output))
     )
-    usrp = Usrp(radio, node, on_air(scenario), burst_format_of(scenario))
+    packet = packet_samples(burst_format_of(scenario), "destination")
+    usrp = Usrp(radio, node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)

@@ -75,9 +75,10 @@ class NodeRun:
                 raise JobError(self._node.failure())
         return not self._stop_asked and self.seconds < (self._options.seconds or math.inf)
 
-    def idle(self) -> None:
-        while self.goes_on():
-            time.sleep(0.05)
+    def idle(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Waking costs a relay more than its work does, so it looks only now and then."""
+        while self.goes_on() and not until():
+            time.sleep(0.05 if self._options.seconds else 0.25)
 
     def _ask_stop(self, *_: object) -> None:
         self._stop_asked = True

@@ -74,9 +74,11 @@ def round_trip_frames(format: Any) -> int:
     return math.ceil(seconds / format.period) + 2
 
 
-def packet_samples(format: Any) -> int:
-    """The most samples that a radio should gather for one packet to its host."""
-    return max(math.floor(_native.node_timing(format).receive_packet * format.sample_rate), 16)
+def packet_samples(format: Any, name: str) -> int:
+    """The most samples that the radio of the node `name` should gather for one packet."""
+    timing = _native.node_timing(format)
+    seconds = timing.destination_packet if name == "destination" else timing.relay_packet
+    return max(math.floor(seconds * format.sample_rate), 16)
 
 
 def _check_shared_clocks(scenario: Scenario) -> None:

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The relay node."""
 
-import time
-
 from .. import _native
 from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
-from .plan import burst_format_of, theta_of
+from .plan import burst_format_of, packet_samples, theta_of
 from .return_path import on_air, relay_end
 from .usrp import Usrp
 
@@ -19,7 +17,7 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     radio, format = scenario.radio, burst_format_of(scenario)
     theta = theta_of(scenario)[index]
     feedback = relay_end(scenario, index)
-    usrp = Usrp(radio, node, transmits=True, format=format)
+    usrp = Usrp(radio, node, transmits=True, packet=packet_samples(format, "relay"))
     run = NodeRun(f"relay{index}", usrp, options)
     relay = _native.radio_relay(format, index, radio.level, node.delay or 0, theta)
     usrp.attach(run.top, relay)
@@ -28,8 +26,7 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
         run.top.connect(usrp.source, feedback)
         run.top.msg_connect(feedback, "repeat", relay, "repeat")
     with run.running(relay, lambda: {**relay.status(), **feedback.counts(), **usrp.status()}):
-        while run.goes_on() and relay.status()["bursts"] < PATIENCE_BURSTS:
-            time.sleep(0.05)
+        run.idle(until=lambda: relay.status()["bursts"] >= PATIENCE_BURSTS)
         if run.goes_on() and on_air(scenario) and not feedback.counts()["accepted"]:
             warn(
                 f"this relay has heard {PATIENCE_BURSTS} bursts, but no feedback. Check that the "

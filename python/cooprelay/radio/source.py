@@ -17,7 +17,7 @@ from ..side_channel.file_transfer import FileSender
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
-from .plan import burst_format_of, round_trip_frames
+from .plan import burst_format_of, packet_samples, round_trip_frames
 from .return_path import AirSource, LanSource, on_air, source_listener
 from .usrp import Usrp
 
@@ -29,7 +29,7 @@ def wire_source(
     scenario: Scenario, node: Node, input: str, options: RunOptions
 ) -> tuple[NodeRun, Any, Usrp]:
     format = burst_format_of(scenario)
-    usrp = Usrp(scenario.radio, node, transmits=True, format=format)
+    usrp = Usrp(scenario.radio, node, transmits=True, packet=packet_samples(format, "source"))
     run = NodeRun("source", usrp, options)
     source = _native.radio_source(format, input, scenario.radio.level, node.delay or 0)
     usrp.attach(run.top, source)

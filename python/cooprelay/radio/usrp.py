@@ -18,7 +18,6 @@ from ..model.radio import Node, Radio
 from ..model.settings import table
 from ..side_channel.notices import warn
 from .gains import Gain, set_gain
-from .plan import packet_samples
 from .references import lock_to_reference, take_shared_time, wait_for
 
 BUFFER_SECONDS = 0.03
@@ -41,7 +40,7 @@ def _type_of(device: str) -> str:
     return found[1] if found else ""
 
 
-def _packet_limit(device: str, samples: int) -> str:
+def _packet_limit(device: str, samples: float) -> str:
     """The stream argument that shortens packets. UHD takes even one that its link cannot hold."""
     longest = {"b200": 2040, "soapy": math.inf}.get(_type_of(device), 360)
     return f"spp={samples}" if samples < longest else ""
@@ -104,8 +103,8 @@ class Tuning:
 class Usrp:
     """`source` and, if it transmits, `sink`: tuned, and on the shared time if there is one."""
 
-    def __init__(self, radio: Radio, node: Node, transmits: bool, format: Any = None) -> None:
-        """With the bursts' `format`, samples come in packets that are short enough for it."""
+    def __init__(self, radio: Radio, node: Node, transmits: bool, packet: float = math.inf) -> None:
+        """The radio sends its samples in packets of at most `packet`."""
         os.environ.update(driver_environment())
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # we count late bursts ourselves
@@ -113,7 +112,7 @@ class Usrp:
 
         name = f"the radio '{node.device}'"
         with _blaming(name), turn_to_open(node.device or ""):
-            limit = _packet_limit(node.device or "", packet_samples(format)) if format else ""
+            limit = _packet_limit(node.device or "", packet)
             stream = uhd.stream_args("fc32", args=limit, channels=[0])
             self.source = uhd.usrp_source(node.device, stream, issue_stream_cmd_on_start=False)
             self.sink: Any = None

@@ -58,9 +58,9 @@ class SteppedNetwork:
         format, radio = self.format, scenario.radio
         self._delays = [radio.node(name).delay for name in node_names(scenario.relays)]
         self.medium = _native.stepped_medium(medium_settings(scenario, "", False))
-        for place in range(len(self._delays)):
+        for place, name in enumerate(node_names(scenario.relays)):
             shared = radio.sync == "shared"
-            self.medium.open(place, radio.frequency, shared, plan.packet_samples(format))
+            self.medium.open(place, radio.frequency, shared, plan.packet_samples(format, name))
 
         self.source = _native.source_node(format, radio.level, self._delays[SOURCE])
         self.relays = [self.new_relay(index) for index in range(scenario.relays)]
