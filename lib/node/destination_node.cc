@@ -9,6 +9,8 @@ namespace {
 constexpr double phase_tracking = 0.25;
 //! New weights must promise this much more power, or noise would keep changing near-ties.
 constexpr double hysteresis = 0.02;
+//! A source whose numbers have not shown by then sends none.
+constexpr int bursts_to_find_numbers = 100;
 
 policy_options policy_for(const burst_format& format, const destination_options& options)
 {
@@ -63,7 +65,7 @@ void destination_node::answer(const received_burst& burst, const word_handler& s
     const std::optional<int> named = d_numbers.number_of(burst.slot + d_word_lead);
     if (named)
         chooser.policy->set_horizon(chooser.policy->options().horizon);
-    else if (chooser.policy)
+    else if (chooser.policy && receiver.bursts() > bursts_to_find_numbers)
         chooser.policy->follow_age();
     for (int step = 0; step < frame.feedback_steps(); ++step) {
         const cfloat* heard =

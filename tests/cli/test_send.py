@@ -11,7 +11,7 @@ from gnuradio.cooprelay import Scenario
 from gnuradio.cooprelay.flowgraphs.transfer import Transfer
 from gnuradio.cooprelay.model.scenario import network_of
 from support import flow
-from support.command import cooprelay, scenario_file, start, thread_count
+from support.command import cooprelay, runs_a_network, scenario_file, start
 
 
 def file_of(folder, size):
@@ -75,7 +75,7 @@ def test_a_pipe_gives_the_history_of_a_file_and_a_stalled_one_can_be_interrupted
     alone = {"preexec_fn": lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])}
     assert cooprelay("send", source, out, **alone).stdout == piped
     with start("send", "/dev/stdin", out, stdin=subprocess.PIPE) as process:
-        flow.wait_until(lambda: thread_count(process) > 10)
+        flow.wait_until(lambda: runs_a_network(process))
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
 
@@ -97,7 +97,7 @@ def test_a_signal_stops_it_and_leaves_nothing(tmp_path, stop, selector):
     scenario = scenario_file(tmp_path, f'relays = 12\nselector = "{selector}"')
     process = start("send", source, tmp_path / "out", "--scenario", scenario)
     try:
-        flow.wait_until(lambda: thread_count(process) > 20)
+        flow.wait_until(lambda: runs_a_network(process))
         process.send_signal(stop)
         assert process.communicate(timeout=30) == ("", "cooprelay: interrupted\n")
     finally:

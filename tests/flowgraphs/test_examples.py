@@ -13,7 +13,7 @@ import yaml
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
 from support import flow
-from support.command import ROOT, cooprelay, thread_count
+from support.command import ROOT, cooprelay, runs_a_network
 
 EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
 DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
@@ -124,7 +124,7 @@ def test_ctrl_c_stops_an_example(tmp_path):
     script = compiled("four_relays", tmp_path)
     process = subprocess.Popen([sys.executable, script, "--frames", "1000000000"])
     try:
-        flow.wait_until(lambda: thread_count(process) > 15)
+        flow.wait_until(lambda: runs_a_network(process))
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0
     finally:

@@ -95,7 +95,8 @@ def test_the_source_gives_up_when_the_destination_is_gone(tmp_path):
 
 
 def test_memory_is_flat_over_ten_times_the_packets(tmp_path):
-    with Bench(relays=1, source_links=STATIC, destination_links=STATIC) as bench:
+    links = {"source_links": STATIC, "destination_links": STATIC}
+    with Bench(relays=1, radio={"samples_per_symbol": 2}, **links) as bench:
         source = random_file(tmp_path / "in", 10_000_000)
         nodes = [
             bench.medium,

@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import operator
 import re
 import shutil
 import subprocess
@@ -47,7 +48,10 @@ def assert_takes_the_same_calls(name, old, new):
 def test_names_arguments_keys_and_defaults_are_kept(release, kind):
     now = getattr(surface, kind)()
     for name, arguments in lines_of(release, kind):
-        assert_takes_the_same_calls(name, arguments, now[name])
+        if name.endswith((".start", ".stop")) and name not in now:  # now GNU Radio's own
+            assert callable(operator.attrgetter(name)(module))
+        else:
+            assert_takes_the_same_calls(name, arguments, now[name])
 
 
 @each_release

@@ -12,7 +12,7 @@ from scipy.special import exp1
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay import Scenario
 from support import flow, reference
-from support.command import cooprelay, read_csv, scenario_file, start, thread_count
+from support.command import cooprelay, read_csv, runs_a_network, scenario_file, start
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_ctrl_c_stops_a_long_flowgraph_of_a_sweep(tmp_path):
     scenario = scenario_file(tmp_path, "relays = 8\nfeedback_delay = 10000\ncorrelation = 0.5")
     process = start("ber", scenario, "--engine", "flowgraph", "--frames", "1e9", "--jobs", 1)
     try:
-        flow.wait_until(lambda: thread_count(process) > 25)
+        flow.wait_until(lambda: runs_a_network(process))
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=20)[1] == "cooprelay: interrupted\n"
     finally:

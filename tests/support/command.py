@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running the installed command, as a user would."""
 
+import contextlib
 import csv
 import subprocess
 import sys
@@ -35,5 +36,8 @@ def read_csv(path):
         return list(csv.DictReader(file))
 
 
-def thread_count(process):
-    return len(list(Path(f"/proc/{process.pid}/task").iterdir()))
+def runs_a_network(process):
+    """Whether a flowgraph with a destination has started, whose thread has the block's name."""
+    with contextlib.suppress(OSError):  # a thread has just ended
+        names = Path(f"/proc/{process.pid}/task").glob("*/comm")
+        return any(name.read_text().startswith("destination") for name in names)

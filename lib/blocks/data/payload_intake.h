@@ -12,6 +12,7 @@
 #include <deque>
 #include <numeric>
 #include <thread>
+#include <utility>
 
 namespace gr::cooprelay {
 

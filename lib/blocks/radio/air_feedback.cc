@@ -3,6 +3,8 @@
 
 #include "blocks/common/streams.h"
 
+#include <utility>
+
 namespace gr::cooprelay {
 namespace {
 

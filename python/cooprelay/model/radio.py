@@ -92,8 +92,9 @@ class Radio:
     )
     turnaround: float = setting(
         number(0, 1),
-        "Seconds from a source burst to its relaying, rounded up to a slot. It must cover a burst "
-        "and the host's latency, so raise it if bursts are late.",
+        "Seconds from a source burst to its relaying, rounded up to a slot. A host may take a "
+        "fifth of it to pass anything on, so raise it if bursts or [words](over-the-air.md#when-"
+        "people-move) are late.",
         default=0.01,
         topic="The signal",
     )
@@ -343,7 +344,7 @@ class Testbed:
     )
     receive_packet: float = setting(
         number(1e-5, 0.02),
-        "The seconds of samples that reach the host at once.",
+        "The seconds of samples that reach the host at once, unless it asks for fewer.",
         default=2e-3,
         topic="Transport",
     )

@@ -11,7 +11,8 @@ struct burst_options {
     //! The oversampling of the root-raised-cosine pulses, from 2 to 8.
     int samples_per_symbol = 4;
     //! The least time from the start of a source burst to the start of its relaying, in seconds, up
-    //! to 1. It must cover a burst and the host's latency: raise it if bursts are late.
+    //! to 1. A host may take a fifth of it to pass anything on: raise it if bursts or words are
+    //! late.
     double turnaround = 0.01;
     //! Where time and carrier come from: "free" takes them from the source's bursts, and "shared"
     //! from a 10 MHz reference and a PPS that all radios share.
