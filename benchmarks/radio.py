@@ -76,7 +76,9 @@ def in_one_thread(scenario: Scenario, seconds: float) -> Run:
     network.send_pattern(FIRST_FEEDBACK_SECONDS)
     bursts, labels = network.send_pattern(seconds), pattern_labels(frame)
     wrong = np.unpackbits(np.array([burst.labels for burst in bursts]) ^ np.uint8(labels), axis=1)
-    errors = np.array([burst.symbols for burst in bursts]) - np.take(frame.constellation(), labels)
+    errors = np.array([burst.symbols for burst in bursts]) - np.take(
+        frame.constellation().points(), labels
+    )
     relays = [relay.status() for relay in network.relays]
     return Run(
         *with_interval(wrong.sum(axis=1) / (len(labels) * frame.bits_per_symbol)),

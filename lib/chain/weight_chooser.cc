@@ -66,7 +66,7 @@ std::optional<feedback_word> weight_chooser::answer(std::uint64_t counted,
 {
     if (sounder) {
         report = sounder->estimate(slot.value_or(counted), heard, slot.has_value());
-        return policy->answer(report);
+        return rests ? std::nullopt : std::optional(policy->answer(report));
     }
     std::optional<feedback_word> word = prober->answer(counted, step, heard);
     if (word)

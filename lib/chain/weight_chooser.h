@@ -51,6 +51,9 @@ struct COOPRELAY_API weight_chooser {
     std::optional<feedback_word>
     answer(std::uint64_t counted, int step, const cfloat* heard, std::optional<std::uint64_t> slot);
 
+    //! While this is set, soundings are estimated but get no word. A probe never rests.
+    bool rests = false;
+
     std::optional<path_sounder> sounder;
     std::optional<feedback_policy> policy;
     std::optional<power_prober> prober;

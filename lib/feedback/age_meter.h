@@ -33,6 +33,12 @@ public:
                     const std::vector<cfloat>& combined,
                     double noise);
 
+    void forget()
+    {
+        d_misfits.assign(d_misfits.size(), d_trials = 0);
+        d_age.reset();
+    }
+
     //! The age that fits most often; empty until that is clear.
     std::optional<int> age() const { return d_age; }
 

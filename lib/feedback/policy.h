@@ -56,14 +56,16 @@ public:
 
     //! Learns age() from a report with its `combined`, just before or after it is answered.
     void measure_age(const path_report& report);
-    //! A predictor starts to learn anew when this changes.
-    void set_horizon(int horizon);
-    //! For words that name no slot, whose age nobody has agreed on.
-    void follow_age() { set_horizon(d_meter.age().value_or(d_horizon)); }
+    //! Predicts as far as the age that was measured, or else as the options say. A predictor starts
+    //! to learn anew when that changes.
+    void follow_age() { set_horizon(d_meter.age().value_or(d_options.horizon)); }
+    void forget_age() { d_meter.forget(); }
 
     const policy_options& options() const { return d_options; }
 
 private:
+    void set_horizon(int horizon);
+
     const frame_format d_format;
     const policy_options d_options;
     const notifier d_warn;

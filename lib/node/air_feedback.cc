@@ -61,13 +61,16 @@ void message_sender::note_burst(std::uint64_t slot, const arrival& arrived)
 }
 
 // The slot that the message names, or else the newest. A word is ready before its own burst has
-// ended, so the burst before that can give the time.
+// ended, so an earlier burst gives the time.
 std::optional<std::uint64_t> message_sender::due_slot() const
 {
+    constexpr double oldest_timing = 0.25; // seconds
     if (d_message.empty() || !d_arrival)
         return std::nullopt;
     const std::uint64_t slot = d_answered_slot.value_or(d_arrival_slot);
-    const bool is_open = slot >= d_first_unanswered && slot <= d_arrival_slot + 1;
+    const bool is_open =
+        slot >= d_first_unanswered &&
+        std::int64_t(slot - d_arrival_slot - 1) * transmitter.format().period() < oldest_timing;
     return is_open ? std::optional(slot) : std::nullopt;
 }
 

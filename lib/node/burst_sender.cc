@@ -57,8 +57,9 @@ const timed_burst& burst_sender::shape(burst_modulator& modulator,
     constexpr double longest_backlog = 2; // beyond this, the clock has been set back
     static const std::vector<cfloat> nothing;
     const std::lock_guard lock(d_reports_mutex);
-    if (const double age = d_refused_at ? *d_refused_at - due : 0;
-        age > 0 && age < longest_backlog) {
+    if (d_refused_at && *d_refused_at - due > longest_backlog)
+        d_refused_at.reset();
+    if (d_refused_at && *d_refused_at - due > 0) {
         ++d_late;
         return d_burst = { due, &nothing };
     }

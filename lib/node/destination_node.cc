@@ -53,8 +53,7 @@ const equalised_burst* destination_node::next_burst(const word_handler& send)
             equalise(*burst);
             return &d_burst;
         }
-        if (send)
-            answer(*burst, send);
+        answer(*burst, send);
     }
     return nullptr;
 }
@@ -63,10 +62,10 @@ void destination_node::answer(const received_burst& burst, const word_handler& s
 {
     const frame_format& frame = d_format.frame();
     const std::optional<int> named = d_numbers.number_of(burst.slot + d_word_lead);
-    if (named)
-        chooser.policy->set_horizon(chooser.policy->options().horizon);
-    else if (chooser.policy && receiver.bursts() > bursts_to_find_numbers)
+    // Relays of an earlier release heed no slot, and slow hosts miss it.
+    if (chooser.policy && (named || receiver.bursts() > bursts_to_find_numbers))
         chooser.policy->follow_age();
+    chooser.rests = burst.slot < rest_until;
     for (int step = 0; step < frame.feedback_steps(); ++step) {
         const cfloat* heard =
             &burst.frame[step * (frame.sounding_symbols() + frame.guard_symbols())];
@@ -77,7 +76,8 @@ void destination_node::answer(const received_burst& burst, const word_handler& s
     }
     if (chooser.sounder) {
         d_numbers.add(burst.slot, is_inverted(burst));
-        d_answered_slot = burst.slot;
+        if (!named && d_numbers.number_of(burst.slot)) // from now on the words are younger
+            chooser.policy->forget_age();
     }
 }
 
@@ -94,7 +94,7 @@ void destination_node::equalise(const received_burst& burst)
     const frame_format& frame = d_format.frame();
     d_burst.slot = burst.slot;
     d_burst.arrived = receiver.arrival_of(burst);
-    d_burst.report = d_answered_slot == burst.slot ? &chooser.report : nullptr;
+    d_burst.report = chooser.sounder ? &chooser.report : nullptr;
     if (d_burst.report) {
         chooser.sounder->add_combined(chooser.report,
                                       &burst.frame[d_soundings_end + frame.guard_symbols()]);

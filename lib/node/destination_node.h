@@ -25,7 +25,7 @@ struct equalised_burst {
     noise_estimate noise;
     //! The payload.
     std::vector<cfloat> symbols;
-    //! Null for a differential scheme, and for a burst that was not answered.
+    //! Null for a differential scheme.
     const path_report* report;
 };
 
@@ -40,7 +40,7 @@ public:
                      const notifier& warn);
 
     //! Call it until it gives null, whenever samples have come. Each burst's word goes to \p send
-    //! as soon as its sounding is in. With an empty \p send, none is chosen.
+    //! as soon as its sounding is in.
     const equalised_burst* next_burst(const word_handler& send);
 
     // As radio_destination's. Any thread may ask.
@@ -54,6 +54,8 @@ public:
 
     burst_listener receiver;
     weight_chooser chooser;
+    //! Bursts before this slot get no word, so that a slow selector keeps up.
+    std::uint64_t rest_until = 0;
 
 private:
     void answer(const received_burst& burst, const word_handler& send);
@@ -66,7 +68,6 @@ private:
     const std::unique_ptr<equaliser> d_equaliser;
     payload_reader d_reader;
     slot_number_reader d_numbers;
-    std::optional<std::uint64_t> d_answered_slot;
     equalised_burst d_burst{};
 };
 

@@ -2,6 +2,7 @@
 #include "lan.h"
 
 #include <openssl/rand.h>
+#include <unistd.h>
 #include <zmq.h>
 
 #include <stdexcept>
@@ -10,8 +11,11 @@
 namespace gr::cooprelay {
 namespace {
 
-//! A routing id starts with one of these, and goes on with the nonce and the introduction.
-constexpr std::string_view takes_changes = "CR1", takes_slots = "CR2";
+//! A routing id starts with this, and goes on with the nonce and the introduction.
+constexpr std::string_view route_prefix = "CR1";
+constexpr std::size_t introduction_start = route_prefix.size() + lan_message::nonce_bytes;
+//! Ends the id of a listener that takes words with slots. An earlier release reads past it.
+constexpr char slots_mark = ' ';
 
 double steady_seconds()
 {
@@ -19,9 +23,14 @@ double steady_seconds()
         .count();
 }
 
-bool starts_with(const std::string& route, std::string_view prefix)
+bool is_introduced(const std::string& route)
 {
-    return route.size() >= prefix.size() + lan_message::nonce_bytes && route.rfind(prefix, 0) == 0;
+    return route.size() > introduction_start && route.rfind(route_prefix, 0) == 0;
+}
+
+bool takes_slots(const std::string& route)
+{
+    return is_introduced(route) && route.back() == slots_mark;
 }
 
 [[noreturn]] void fail_to(const std::string& what)
@@ -31,8 +40,12 @@ bool starts_with(const std::string& route, std::string_view prefix)
 
 std::shared_ptr<void> open_socket(int type)
 {
-    static void* const context = zmq_ctx_new(); // it lasts as long as the process
-    void* socket = zmq_socket(context, type);
+    // A context lasts as long as its process, and its thread does not survive a fork.
+    static std::mutex mutex;
+    static std::map<pid_t, void*> contexts;
+    const std::lock_guard lock(mutex);
+    void*& context = contexts[getpid()];
+    void* socket = zmq_socket(context ? context : context = zmq_ctx_new(), type);
     if (!socket)
         fail_to("open a socket");
     return { socket, zmq_close };
@@ -104,8 +117,7 @@ void lan_end::read(bool routed, const std::function<fate(const std::string&, lan
 
 std::string lan_announcer::peer::introduction() const
 {
-    const bool has_one = starts_with(route, takes_changes) || starts_with(route, takes_slots);
-    return has_one ? route.substr(takes_slots.size() + lan_message::nonce_bytes) : "";
+    return is_introduced(route) ? route.substr(introduction_start) : "";
 }
 
 lan_announcer::lan_announcer(const std::string& address, std::string key)
@@ -126,8 +138,7 @@ void lan_announcer::send(const feedback_word& word, bool changed)
         meet_listeners();
     }
     for (const auto& [nonce, listener] : d_listeners)
-        if (const bool with_slot = word.slot && starts_with(listener.route, takes_slots);
-            is_news || with_slot) {
+        if (const bool with_slot = word.slot && takes_slots(listener.route); is_news || with_slot) {
             send_to(nonce, lan_message::of_word(word, with_slot));
             d_delivered = true;
         }
@@ -138,7 +149,7 @@ void lan_announcer::acknowledge(const std::string& body)
     const std::lock_guard lock(d_mutex);
     meet_listeners();
     for (const auto& [nonce, listener] : d_listeners)
-        if (!starts_with(listener.route, takes_slots))
+        if (!takes_slots(listener.route))
             send_to(nonce, { lan_message::acknowledgement, body });
 }
 
@@ -193,8 +204,9 @@ lan_listener::lan_listener(const std::string& address,
 {
     if (RAND_bytes(reinterpret_cast<unsigned char*>(d_nonce.data()), d_nonce.size()) != 1)
         throw std::runtime_error("OpenSSL cannot draw a nonce");
-    const std::string id =
-        std::string(wants_words ? takes_slots : takes_changes) + d_nonce + introduction;
+    std::string id = std::string(route_prefix) + d_nonce + introduction;
+    if (wants_words)
+        id += slots_mark;
     set_option(ZMQ_IMMEDIATE, 1);
     set_option(ZMQ_HEARTBEAT_IVL, 1000);
     set_option(ZMQ_HEARTBEAT_TIMEOUT, 5000);

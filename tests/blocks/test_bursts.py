@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The waveform, with the air modelled in NumPy."""
 
+import time
+
 import numpy as np
 import pmt
 import pytest
@@ -373,3 +375,65 @@ def test_the_early_output_has_a_frames_start_before_the_burst_has_ended():
     whole, early = (np.reshape(sink.data(), (-1, 1048)) for sink in sinks)
     assert (len(whole), len(early)) == (2, 3) and not early[:, 48:].any()
     assert np.array_equal(whole[:, :48], early[:2, :48])
+
+
+def words_for(bursts, samples, **options):
+    """Of a destination behind one relay, once it has given the paths of 120 bursts."""
+    relayed = air(relay_output(bursts, 0, air(samples)))
+    top, words, paths = gr.top_block(), flow.Messages(), flow.Messages()
+    destination = cooprelay.radio_destination(bursts, **options)
+    top.connect(flow.source_of(relayed), destination)
+    top.msg_connect(destination, "feedback", words, "in")
+    top.msg_connect(destination, "paths", paths, "in")
+    with flow.running(top):
+        flow.wait_until(lambda: len(paths.received) == 120)
+    return words.received
+
+
+def test_a_word_names_the_sources_slot_two_periods_on():
+    frame, bursts = formats(1, payload=256)
+    words = words_for(bursts, source_bursts(frame, bursts, 120)[1])
+    # A continuous source starts in its slot 1.
+    assert [word["slot"] - word["frame"] for word in words[45:]] == [1 + 2] * (len(words) - 45)
+    assert not any("slot" in word for word in words[:30]) and len(words) > 100
+
+
+def test_bursts_of_an_earlier_release_are_taken_for_no_slot():
+    frame, bursts = formats(1, payload=256)
+    samples = source_bursts(frame, bursts, 120)[1]
+    receiver = cooprelay.burst_receiver(bursts, "source")
+    phases = [each[2] for each in tag_values(flow.into_sink(air(samples), receiver), "arrival")]
+    starts = np.round(bursts.period * RATE * np.arange(1, 121)).astype(int)
+    fields = np.sign(
+        [np.vdot(samples[starts[0] :][:360], samples[at:][:360]).real for at in starts]
+    )
+    assert 40 < np.sum(fields < 0) < 80 and np.allclose(np.cos(phases), 1, atol=0.01)
+    for at in starts[fields < 0]:
+        samples[at - 24 : at + 96 * 4 - 2] *= -1
+    assert not any("slot" in word for word in words_for(bursts, samples))
+
+
+def test_a_slow_rule_skips_words_but_no_paths_and_no_slot_numbers(said):
+    def slow(paths):
+        time.sleep(0.02)
+        return np.ones(paths.shape[:2])
+
+    frame, bursts = formats(2, payload=256)
+    words = words_for(bursts, source_bursts(frame, bursts, 120)[1], selector=slow)
+    assert len(words) < 20 and "slot" in words[-1] and "skips frames" in said()
+
+
+def test_a_refusal_from_before_the_clock_was_set_back_silences_nothing():
+    frame, bursts = formats()
+    time_spec = pmt.cons(pmt.from_long(3), pmt.from_double(0))
+    report = pmt.dict_add(pmt.make_dict(), pmt.intern("time_spec"), time_spec)
+    report = pmt.dict_add(report, pmt.intern("event_code"), pmt.list1(pmt.intern("time_error")))
+    heard = air(source_bursts(frame, bursts, 10)[1])
+
+    def sent_from(seconds):
+        relay = cooprelay.radio_relay(bursts, 0)
+        flow.post(relay, "async_msgs", pmt.cons(pmt.intern("uhd_async_msg"), report))
+        tags = [time_tag(0, seconds, 0.0), time_tag(len(heard), 2, 0.0)]
+        return len(tag_values(flow.into_sink(np.tile(heard, 2), relay, tags=tags), "tx_time"))
+
+    assert (sent_from(0), sent_from(1)) == (20, 0)  # the second is a backlog

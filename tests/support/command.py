@@ -37,7 +37,7 @@ def read_csv(path):
 
 
 def runs_a_network(process):
-    """Whether a flowgraph with a destination has started, whose thread has the block's name."""
+    """Whether a flowgraph with a framer has started, whose thread has the block's name."""
     with contextlib.suppress(OSError):  # a thread has just ended
         names = Path(f"/proc/{process.pid}/task").glob("*/comm")
-        return any(name.read_text().startswith("destination") for name in names)
+        return any(name.read_text().startswith("framer") for name in names)

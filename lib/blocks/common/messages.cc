@@ -146,9 +146,8 @@ feedback parse_feedback(const pmt::pmt_t& message)
         if (key == names().theta)
             return read_numbers(
                 value, parsed.theta, [](double theta) { return theta >= 0 && theta <= 1; });
-        if (key == names().slot)
-            return (word.slot = std::min<std::uint64_t>(to_count(value).value_or(-1),
-                                                        slot_numbers)) < slot_numbers;
+        if (key == names().slot && to_count(value).value_or(slot_numbers) < slot_numbers)
+            word.slot = to_count(value);
         if (key == names().step) {
             const std::uint64_t step = to_count(value).value_or(max_step + 1);
             word.step = int(step);

@@ -4,7 +4,7 @@
 #include "blocks/common/messages.h"
 #include "blocks/common/streams.h"
 #include "kernel/require.h"
-#include "selector_pace.h"
+#include "slow_selector.h"
 #include "wiring/part.h"
 
 #include <algorithm>
@@ -78,6 +78,17 @@ private:
         part.delay = d_policy.options().horizon;
     }
 
+    //! On radios only the newest paths matter, so those at hand give way to a long queue.
+    bool is_behind()
+    {
+        using namespace std::chrono_literals;
+        if (waiting_messages(names().paths) * d_answer_time < 10ms)
+            return false;
+        if (d_answer_time > 1ms) // a quick selector falls behind only while the machine is busy
+            warn_of_slow_selector(d_answer_time.count(), warner());
+        return true;
+    }
+
     void answer(const pmt::pmt_t& message)
     {
         const auto report = parse_report(message);
@@ -87,18 +98,18 @@ private:
                 message,
                 fmt::format("a dictionary with a frame and {} complex paths", d_format.relays()));
         }
-        if (report->on_radio && d_pace.is_behind(waiting_messages(names().paths), warner()))
+        if (report->on_radio && is_behind())
             return;
-        const auto begun = selector_pace::clock::now();
+        const auto begun = std::chrono::steady_clock::now();
         d_policy.measure_age(*report);
         d_policy.follow_age();
         d_outgoing.add(to_pmt(feedback{ d_policy.answer(*report) }));
-        d_pace.note_answer(begun);
+        d_answer_time += (std::chrono::steady_clock::now() - begun - d_answer_time) / 16;
     }
 
     const frame_format d_format;
     feedback_policy d_policy;
-    selector_pace d_pace;
+    std::chrono::duration<double> d_answer_time{ 0 };
     message_batch d_outgoing;
     std::atomic<std::uint64_t> d_malformed{ 0 };
 };

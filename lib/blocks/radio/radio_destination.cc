@@ -3,7 +3,10 @@
 
 #include "blocks/common/stages.h"
 #include "blocks/common/streams.h"
+#include "blocks/control/slow_selector.h"
 #include "burst_tags.h"
+
+#include <utility>
 
 namespace gr::cooprelay {
 
@@ -34,11 +37,10 @@ int radio_destination::process(int space,
     auto* out = static_cast<cfloat*>(outputs[0]);
     const int available = inputs_available[0];
     const std::uint64_t first = nitems_read(0);
-    const int period_samples = node.format().period() * node.format().sample_rate();
     int produced = 0;
     while (produced < space) {
         const int done = nitems_read(0) - first;
-        if (d_burst || (d_burst = next_burst(available - done))) {
+        if (d_burst || (d_burst = next_burst())) {
             if (d_sent == 0)
                 announce(*d_burst, nitems_written(0) + produced);
             const int count = std::min<int>(space - produced, d_burst->symbols.size() - d_sent);
@@ -46,8 +48,8 @@ int radio_destination::process(int space,
             produced += count;
             d_sent = (d_sent + count) % d_burst->symbols.size();
             d_burst = d_sent ? d_burst : nullptr;
-        } else if (done < available) { // a period at a time, to tell how far behind it is
-            feed(node.receiver, *this, in + done, std::min(available - done, period_samples));
+        } else if (done < available) {
+            feed(node.receiver, *this, in + done, available - done);
         } else if (available == 0 && input_exhausted() && !std::exchange(d_flushed, true)) {
             node.receiver.flush();
         } else {
@@ -58,14 +60,20 @@ int radio_destination::process(int space,
     return produced;
 }
 
-const equalised_burst* radio_destination::next_burst(int samples_waiting)
+const equalised_burst* radio_destination::next_burst()
 {
-    const double periods = samples_waiting / node.format().sample_rate() / node.format().period();
-    if (d_pace.is_behind(periods, warner()))
-        return node.next_burst({});
-    return node.next_burst([this, begun = selector_pace::clock::now()](const feedback_word& word) {
+    using clock = std::chrono::steady_clock;
+    return node.next_burst([this, begun = clock::now()](const feedback_word& word) {
         message_port_pub(names().feedback, to_pmt(feedback{ word }));
-        d_pace.note_answer(begun);
+        // The shorter of two, so that a pause of the host does not count.
+        const double latest = std::chrono::duration<double>(clock::now() - begun).count();
+        const double seconds = std::min(std::exchange(d_last_answer_seconds, latest), latest);
+        constexpr double slow_seconds = 1e-3, share_of_the_time = 0.7;
+        const int skipped =
+            seconds > slow_seconds ? seconds / share_of_the_time / node.format().period() : 0;
+        node.rest_until = *word.frame + 1 + skipped;
+        if (skipped > 0)
+            warn_of_slow_selector(seconds, warner());
     });
 }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/control/selector_pace.h"
 #include "blocks/data/payload_stream.h"
 #include "node/destination_node.h"
 
@@ -39,10 +38,10 @@ private:
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override;
-    const equalised_burst* next_burst(int samples_waiting);
+    const equalised_burst* next_burst();
     void announce(const equalised_burst& burst, std::uint64_t offset);
 
-    selector_pace d_pace;
+    double d_last_answer_seconds = 0;
     frame_tagger d_tagger;
     const equalised_burst* d_burst = nullptr;
     int d_sent = 0;

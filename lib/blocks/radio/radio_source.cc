@@ -67,9 +67,9 @@ int radio_source::process(int space,
 // Once the data have ended, and the last burst has had time to leave.
 bool radio_source::has_ended()
 {
-    const bool is_dry = !has_labels() && d_node.has_slot(d_now) && !can_flush();
     const bool gets_no_more =
         d_input == input_kind::pdus ? pdus_ended() || sender_finished() : input_exhausted(1);
+    const bool is_dry = !has_labels() && d_node.has_slot(d_now) && !can_flush();
     return is_dry && gets_no_more &&
            (!d_last_start || d_now - *d_last_start > d_node.transmitter.format().period());
 }

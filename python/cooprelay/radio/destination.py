@@ -136,9 +136,8 @@ def receive(
         if bursts:
             decoder.log_to(stack.enter_context(burst_log(bursts, packets=bool(output))))
         if record:
-            run.top.connect(
-                usrp.source, stack.enter_context(recording(record, scenario, bool(output)))
-            )
+            recorder = stack.enter_context(recording(record, scenario, bool(output)))
+            run.top.connect(usrp.source, usrp.decoupler(), recorder)
         stack.enter_context(
             run.running(decoder.block, lambda: decoder.status() | back.counts() | usrp.status())
         )

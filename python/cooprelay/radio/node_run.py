@@ -51,7 +51,7 @@ class NodeRun:
                 stack.callback(self._hand_back, number, signal.signal(number, self._ask_stop))
             log = self._options.log
             self._log = stack.enter_context(line_log(log)) if log else None
-            sys.setswitchinterval(2e-4)  # or a log could keep the feedback waiting for 5 ms
+            sys.setswitchinterval(2e-4)  # or a log could keep a rule in Python waiting for 5 ms
             try:
                 self._usrp.start(self.top)
                 self._heard_at = time.monotonic()

@@ -24,7 +24,7 @@ TIMING_SLACK, CLOCK_SLACK = 4, 2e-4
 LATEST_SECONDS = 0.05
 #: A burst with this much more noise than those that follow is still unweighted: 2 dB.
 UNWEIGHTED_NOISE = 1.6
-#: A call for each burst would take a tenth of a core, and keep the feedback waiting for the GIL.
+#: A call for each burst would take a tenth of a core.
 GATHER_SECONDS, GATHER_LABELS = 0.03, 8192
 _ONES = np.array([label.bit_count() for label in range(256)])
 

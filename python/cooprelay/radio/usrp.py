@@ -11,6 +11,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from gnuradio import blocks, gr
+
 from ..errors import JobError
 from ..installation.environment import driver_environment
 from ..model.checks import refuse
@@ -144,6 +146,12 @@ class Usrp:
         node.set_mixer_frequency(self._mixer_frequency)
         top.connect(input or self.source, node, self.sink)
         top.msg_connect(self.sink, "async_msgs", node, "async_msgs")
+
+    def decoupler(self) -> Any:
+        """Goes before a slow reader of the samples: GNU Radio stops a writer while one works."""
+        copy = blocks.copy(gr.sizeof_gr_complex)
+        copy.set_min_output_buffer(0, round(BUFFER_SECONDS * self.source.get_samp_rate()))
+        return copy
 
     def status(self) -> dict[str, float]:
         status: dict[str, float] = {}

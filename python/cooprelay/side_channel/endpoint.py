@@ -18,6 +18,9 @@ class Endpoint(NamedTuple):
     address: str
     key: bytes
 
+    def __repr__(self) -> str:
+        return f"Endpoint({self.address!r})"  # the key is secret
+
     @classmethod
     def checked(cls, address: str, key_file: str = "") -> "Endpoint":
         """Opens no socket. Any address beyond this machine needs a key."""
