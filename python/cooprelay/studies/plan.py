@@ -6,7 +6,7 @@ from ..model.checks import choice, integer, number
 from ..model.scenario import Scenario, require_blocks, scheme_of
 from ..model.schemes import SCHEMES
 from ..model.settings import check_settings, setting, settings_table
-from .sampling.histories import Histories
+from .sampling.setup import Setup
 
 MOST_FRAMES = 10**12
 
@@ -60,7 +60,7 @@ class Plan:
             require_snr(scenario)
         if self.engine == "flowgraph":
             require_blocks(scenario)
-            Histories.of(scenario)
+            _ = Setup.of(scenario).histories  # it refuses a warm-up that is too long
         if self.weighted and not scheme.coherent:
             checks.refuse("scheme", "coherent for the semi-analytic estimator", scenario.scheme)
         for key in ("feedback_loss", "feedback_delay"):

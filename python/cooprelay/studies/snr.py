@@ -16,7 +16,7 @@ from ..model.unused import Job, notify_of_unused
 from ..selection.rule_trial import try_rule
 from .plan import MOST_FRAMES, Plan, require_snr
 from .sampling.engines import KernelSampler, sampler_for
-from .sampling.histories import predicts
+from .sampling.setup import Setup
 from .tally import Tally
 
 #: Frames that are held at once.
@@ -60,7 +60,8 @@ def _sample(scenario: Scenario, frames: int) -> np.ndarray:
     notify_of_payload(scenario)
     try_rule(scenario)
     if scenario.correlation or scenario.doppler_per_frame is not None:
-        made = "separate histories joined end to end" if predicts(scenario) else "independent"
+        joined = Setup.of(scenario).predicts
+        made = "separate histories joined end to end" if joined else "independent"
         notify(
             f"these SNRs are not a time series: the frames are {made}. For fade durations, give "
             "the moving channel as a channel_file."

@@ -13,15 +13,15 @@ import numpy as np
 from ... import _native
 from ...flowgraphs.closed_loop import count_errors
 from ...model.network import Network
-from ...model.scenario import Scenario, frame_format_of, scheme_of
+from ...model.scenario import Scenario
 from ...model.schemes import SER_CONSTANTS
 from ...model.seeds import derive_seed
 from ...optimisation.loading import loaded_network
 from ..plan import Plan
 from ..tally import Tally
-from .histories import Histories, predicts
-from .link_model import joined_trace, link_model, selection_seconds
+from .link_model import joined_trace, link_model
 from .semi_analytic import SemiAnalyticSampler
+from .setup import Setup
 
 STEADY_RICE_FACTOR = 10
 START_SECONDS = 0.01
@@ -47,16 +47,16 @@ class Sampler(Protocol):
     def __call__(self, first_frame: int, frames: int) -> Tally: ...
 
 
-def _spoilt_frame(scenario: Scenario, network: Network) -> float:
+def _spoilt_frame(setup: Setup, network: Network) -> float:
     """On steady links, errors need not grow by degrees: one wrong sign can spoil a whole frame."""
     first, second = network.source_hop.rice_factors, network.destination_hop.rice_factors
-    probed = not scheme_of(scenario).coherent
+    scenario, probed = setup.scenario, not setup.scheme.coherent
     stale = scenario.feedback_loss or scenario.feedback_delay
     brief = scenario.csi == "estimated" and (scenario.sounding_symbols or scenario.pilot_symbols)
     slips = scenario.feedback_error or stale or probed or brief
     if not (slips and np.any(np.minimum(first, second) >= STEADY_RICE_FACTOR)):
         return 0
-    return scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
+    return scenario.payload_symbols * setup.format.bits_per_symbol
 
 
 def _starting_at(network: Network, frame: int, ahead: int, behind: int = 0) -> Network:
@@ -79,16 +79,15 @@ def _starting_at(network: Network, frame: int, ahead: int, behind: int = 0) -> N
 
 @dataclass(frozen=True)
 class FlowgraphSampler:
-    scenario: Scenario
+    setup: Setup
     network: Network
     seed: int
-    histories: Histories
 
     @property
     def frame_seconds(self) -> float:
-        scenario, histories = self.scenario, self.histories
-        symbols = frame_format_of(scenario).frame_symbols
-        seconds = scenario.relays * (5e-6 + 3e-9 * symbols) + selection_seconds(scenario)
+        scenario, histories = self.setup.scenario, self.setup.histories
+        symbols = self.setup.format.frame_symbols
+        seconds = scenario.relays * (5e-6 + 3e-9 * symbols) + self.setup.selection_seconds
         seconds += RULE_CALL_SECONDS if callable(scenario.selector) else 0
         if histories.separate:
             seconds += (START_SECONDS + histories.warm_up * seconds) / histories.unit_frames
@@ -96,44 +95,44 @@ class FlowgraphSampler:
 
     @property
     def least_frames(self) -> int:
-        histories, frames = self.histories, math.ceil(0.1 / self.frame_seconds)
-        clarke = self.scenario.doppler_per_frame is not None
+        histories, frames = self.setup.histories, math.ceil(0.1 / self.frame_seconds)
+        clarke = self.setup.scenario.doppler_per_frame is not None
         remembers = histories.separate or histories.warm_up or clarke
         return histories.least_frames(frames) if remembers else frames
 
     @property
     def unseen(self) -> float:
-        loss = self.scenario.feedback_loss
+        loss = self.setup.scenario.feedback_loss
         held = 1 / (1 - loss) if loss < 1 else 1
-        return _spoilt_frame(self.scenario, self.network) * held
+        return _spoilt_frame(self.setup, self.network) * held
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
-        unit, warm_up, total = self.histories.unit_frames, self.histories.warm_up, Tally()
-        for seed, start, length in self.histories.runs(self.seed, first_frame, frames):
+        scenario, histories, total = self.setup.scenario, self.setup.histories, Tally()
+        unit, warm_up = histories.unit_frames, histories.warm_up
+        for seed, start, length in histories.runs(self.seed, first_frame, frames):
             network = _starting_at(self.network, start - warm_up, warm_up + length)
-            total += Tally.of(count_errors(self.scenario, network, seed, length, unit, warm_up))
+            total += Tally.of(count_errors(scenario, network, seed, length, unit, warm_up))
         return total
 
 
 @dataclass(frozen=True)
 class KernelSampler:
-    scenario: Scenario
+    setup: Setup
     network: Network
     seed: int
     codebook: np.ndarray | None
 
     @property
     def frame_seconds(self) -> float:
-        scenario, scheme = self.scenario, scheme_of(self.scenario)
-        format = frame_format_of(scenario)
+        scenario, scheme, format = self.setup.scenario, self.setup.scheme, self.setup.format
         symbol = 5e-8 if scheme.block_size == 4 else 1.5e-9
         relay = 4e-9 * (1 if scheme.coherent else format.sounding_symbols)
         relay += 0 if self.codebook is None else 5e-10 * len(self.codebook)
         sending = scenario.payload_symbols * symbol
-        if not predicts(scenario):
-            return sending + scenario.relays * relay + selection_seconds(scenario)
-        histories = Histories.of(scenario)
-        steering = scenario.relays * PREDICTION_SECONDS + selection_seconds(scenario)
+        if not self.setup.predicts:
+            return sending + scenario.relays * relay + self.setup.selection_seconds
+        histories = self.setup.histories
+        steering = scenario.relays * PREDICTION_SECONDS + self.setup.selection_seconds
         return sending + steering * (
             1 + histories.separate * histories.warm_up / histories.unit_frames
         )
@@ -141,13 +140,11 @@ class KernelSampler:
     @property
     def least_frames(self) -> int:
         frames = math.ceil(0.01 / self.frame_seconds)
-        return (
-            Histories.of(self.scenario).least_frames(frames) if predicts(self.scenario) else frames
-        )
+        return self.setup.histories.least_frames(frames) if self.setup.predicts else frames
 
     @property
     def unseen(self) -> float:
-        return _spoilt_frame(self.scenario, self.network)
+        return _spoilt_frame(self.setup, self.network)
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
         calls = self._calls(first_frame, frames)
@@ -155,7 +152,7 @@ class KernelSampler:
 
     @property
     def unit_frames(self) -> int:
-        return Histories.of(self.scenario).unit_frames if predicts(self.scenario) else 1
+        return self.setup.histories.unit_frames if self.setup.predicts else 1
 
     def snr(self, first_frame: int, frames: int) -> np.ndarray:
         """Of each frame, after combining."""
@@ -168,30 +165,28 @@ class KernelSampler:
 
     def _calls(self, first_frame: int, frames: int) -> Iterator[tuple[Any, int, int, int]]:
         """The engine's arguments for a range of frames: model, seed, first frame and frames."""
-        scenario = self.scenario
-        if not predicts(scenario):
-            model = link_model(scenario, self.network, self.codebook, self._trace)
+        if not self.setup.predicts:
+            model = link_model(self.setup, self.network, self.codebook, self._trace)
             yield model, self.seed, first_frame, frames
             return
-        histories = Histories.of(scenario)
+        histories = self.setup.histories
         for seed, start, length in histories.runs(self.seed, first_frame, frames):
             network = _starting_at(self.network, start, length, histories.warm_up)
-            yield link_model(scenario, network, None), seed, 0, length
+            yield link_model(self.setup, network, None), seed, 0, length
 
 
 def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
     seed, network = derive_seed(scenario.seed, "ber", power_db), loaded_network(scenario, power_db)
+    setup = Setup.of(scenario)
     if plan.engine == "flowgraph":
-        return FlowgraphSampler(scenario, network, seed, Histories.of(scenario))
-    codebook = _codebook_for(scenario, network)
+        return FlowgraphSampler(setup, network, seed)
+    codebook = _codebook_for(scenario, network) if setup.scheme.steering == "codebook" else None
     if not plan.weighted:
-        return KernelSampler(scenario, network, seed, codebook)
-    return SemiAnalyticSampler.fitted(scenario, network, seed, codebook)
+        return KernelSampler(setup, network, seed, codebook)
+    return SemiAnalyticSampler.fitted(setup, network, seed, codebook)
 
 
-def _codebook_for(scenario: Scenario, network: Network) -> np.ndarray | None:
-    if scheme_of(scenario).steering != "codebook":
-        return None
+def _codebook_for(scenario: Scenario, network: Network) -> np.ndarray:
     snr_factor = SER_CONSTANTS[scenario.modulation][1]
     train = _trained if scenario.channel_file is None else _trained.__wrapped__  # traces are large
     return train(pickle.dumps(network.with_theta_in_powers()), scenario.codebook_bits, snr_factor)

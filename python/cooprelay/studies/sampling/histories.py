@@ -8,9 +8,10 @@ without feedback and its predictor untrained, so it begins with a warm-up that i
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from ...model.checks import refuse
-from ...model.scenario import Scenario, frame_format_of
+from ...model.scenario import Scenario
 from ...model.seeds import derive_seed
 
 #: The chance that a relay has still had no feedback when counting begins.
@@ -27,13 +28,6 @@ CLARKE_CYCLES = 30
 LEARNING_FRAMES = 2000
 #: A prediction rests on no more of the newest soundings than this.
 PREDICTOR_TAPS = 16
-
-
-def predicts(scenario: Scenario) -> bool:
-    """Whether a predictor is at work: only late feedback that arrives leaves it anything to do."""
-    late = scenario.feedback_delay > 0 and scenario.feedback_loss < 1
-    chooses = scenario.selector != "none" and frame_format_of(scenario).groups > 1
-    return scenario.predictor == "linear" and late and chooses
 
 
 def _fade_frames(scenario: Scenario) -> float:
@@ -53,8 +47,8 @@ class Histories:
     separate: bool
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Histories":
-        format, loss = frame_format_of(scenario), scenario.feedback_loss
+    def of(cls, scenario: Scenario, format: Any, predicts: bool) -> "Histories":
+        loss = scenario.feedback_loss
         # Each step of a probe builds on what came of the one before.
         steps = format.groups if format.differential else 1
         warm_up, held = 0, 0.0
@@ -65,7 +59,7 @@ class Histories:
         if warm_up > LONGEST_WARM_UP:
             rule = f"low enough for the relays to warm up in {LONGEST_WARM_UP} frames"
             refuse("feedback_loss", rule, loss, "Write 1 for no feedback at all.")
-        if predicts(scenario):
+        if predicts:
             warm_up += scenario.feedback_delay + LEARNING_FRAMES
             held += PREDICTOR_TAPS
         fade = _fade_frames(scenario)
