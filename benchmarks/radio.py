@@ -26,7 +26,8 @@ from gnuradio.cooprelay.virtual.stepped import SteppedNetwork
 SCHEMES = ("single", "alamouti", "differential", "differential-alamouti")
 #: Errors come in fades, so a run's interval rests on this many equal stretches of it.
 STRETCHES = 10
-FIRST_FEEDBACK_SECONDS = 0.03
+#: Until about then no feedback can have taken effect.
+START_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def in_real_time(scenario: Scenario, seconds: float) -> Run:
 
 def in_one_thread(scenario: Scenario, seconds: float) -> Run:
     network, frame = SteppedNetwork(scenario, host_latency=1e-3), burst_format_of(scenario).frame
-    network.send_pattern(FIRST_FEEDBACK_SECONDS)
+    network.send_pattern(START_SECONDS)
     bursts, labels = network.send_pattern(seconds), pattern_labels(frame)
     wrong = np.unpackbits(np.array([burst.labels for burst in bursts]) ^ np.uint8(labels), axis=1)
     errors = np.array([burst.symbols for burst in bursts]) - np.take(
