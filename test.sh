@@ -66,11 +66,12 @@ export PATH=$venv/bin:$PATH OPENBLAS_NUM_THREADS=1
 
 if [ -n "$sanitize" ]; then
     native_tests=(tests/blocks tests/optimisation/test_signs.py tests/flowgraphs/test_closed_loop.py
-        tests/studies/test_engine.py tests/radio/test_file_transfer.py)
+        tests/studies/test_engine.py tests/radio/test_file_transfer.py
+        tests/radio/test_side_channel.py)
     # Python is not instrumented, so the run-time must be loaded first.
     if [ "$sanitize" = address ]; then
         LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
-        native_tests+=(tests/radio/test_testbed.py)
+        native_tests+=(tests/radio/test_testbed.py tests/radio/test_stepped.py)
     else
         LD_PRELOAD=$(c++ -print-file-name=libtsan.so)
         native_tests+=(tests/wiring tests/radio/test_air_messages.py)

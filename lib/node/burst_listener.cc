@@ -5,7 +5,8 @@ namespace gr::cooprelay {
 
 void burst_listener::restart_at(const radio_time& time)
 {
-    d_overflows += d_samples > 0;
+    // gr-uhd also repeats the time when a setting changes, with no sample lost.
+    d_overflows += d_samples > 0 && std::abs(time - now()) * d_format.sample_rate() > 0.5;
     d_demodulator.reset(d_samples > 0 ? (time - d_origin) * d_format.sample_rate() : 0);
     d_origin = time;
     d_since_origin = 0;

@@ -20,7 +20,7 @@ public:
     {
     }
 
-    //! The next sample has this \p time. After the first sample, that means an overflow.
+    //! The next sample has this \p time. A jump counts as an overflow.
     void restart_at(const radio_time& time);
     void hear(const cfloat* samples, int count);
     //! Lets a burst at the very end of the samples through.

@@ -56,6 +56,7 @@ bool relay_node::hold_next_burst()
     d_held = receiver.next();
     if (!d_held)
         return false;
+    adapt_margin();
     d_slot = d_held->slot;
     d_arrival = receiver.arrival_of(*d_held);
     d_numbers.add(d_slot, d_held->found_on.inverts_sync);
@@ -65,6 +66,16 @@ bool relay_node::hold_next_burst()
     return true;
 }
 
+//! An old word costs less than a late burst, so a slow host gives up waiting sooner.
+void relay_node::adapt_margin()
+{
+    constexpr double memory_bursts = 500;
+    d_extra_margin *= 1 - 1 / memory_bursts;
+    if (const std::uint64_t late = transmitter.late(); std::exchange(d_late_bursts, late) != late)
+        d_extra_margin =
+            std::min(d_extra_margin + d_timing.host_latency / 4, d_format.turnaround());
+}
+
 bool relay_node::awaits_word() const
 {
     constexpr int most_lost_words = 8;
@@ -72,7 +83,7 @@ bool relay_node::awaits_word() const
     const double left =
         d_arrival.relayed_at(d_format) - receiver.now() - transmitter.delay_seconds();
     return d_may_wait && d_named_slot && *d_named_slot < d_slot &&
-           d_slot - *d_named_slot < patience && left > d_timing.release_margin &&
+           d_slot - *d_named_slot < patience && left > d_timing.release_margin + d_extra_margin &&
            left < d_format.turnaround();
 }
 

@@ -36,6 +36,7 @@ public:
 
 private:
     bool hold_next_burst();
+    void adapt_margin();
     bool awaits_word() const;
 
     const burst_format d_format;
@@ -48,6 +49,9 @@ private:
     //! The slot that the newest word names.
     std::optional<std::uint64_t> d_named_slot;
     bool d_may_wait;
+    //! The seconds by which it stops waiting earlier, since bursts have been late.
+    double d_extra_margin = 0;
+    std::uint64_t d_late_bursts = 0;
     std::vector<cfloat> d_frame;
 };
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
+#include <filesystem>
 #include <stdexcept>
 #include <utility>
 
@@ -123,6 +124,12 @@ std::string lan_announcer::peer::introduction() const
 lan_announcer::lan_announcer(const std::string& address, std::string key)
     : lan_end(ZMQ_ROUTER, std::move(key))
 {
+    // ZeroMQ deletes whatever has the socket's name.
+    if (std::error_code unknown; address.rfind("ipc://", 0) == 0) {
+        const auto found = std::filesystem::symlink_status(address.substr(6), unknown);
+        if (exists(found) && !is_socket(found))
+            throw std::runtime_error("cannot listen on " + address + ": a file has that name");
+    }
     set_option(ZMQ_ROUTER_HANDOVER, 1); // a listener that reconnects keeps its routing id
     if (zmq_bind(d_socket.get(), address.c_str()) != 0)
         fail_to("listen on " + address);

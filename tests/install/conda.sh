@@ -27,7 +27,7 @@ check() {
     library=$(find "$1" -path '*/gnuradio/cooprelay/_native*.so')
     # Only the C library may come from the host.
     foreign=$(ldd "$library" | grep '=>' | grep -vF "=> $scratch/" |
-        grep -vE 'lib(c|m|dl|rt|pthread|util)\.so' || true)
+        grep -vE 'lib(c|m|dl|rt|pthread|resolv|util)\.so' || true)
     [ -z "$foreign" ] || die "the build uses libraries of the host: $foreign"
 }
 

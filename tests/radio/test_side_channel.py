@@ -232,6 +232,13 @@ def test_an_address_that_is_taken_is_named():
             cooprelay.feedback_sender(address)
 
 
+def test_a_file_that_has_the_sockets_name_is_kept(tmp_path):
+    (taken := tmp_path / "notes").write_text("mine")
+    with pytest.raises(RuntimeError, match="notes: a file has that name"):
+        cooprelay.feedback_sender(f"ipc://{taken}")
+    assert taken.read_text() == "mine"
+
+
 def test_a_forked_process_has_a_side_channel_of_its_own(ends):
     def greet(name):
         sender = cooprelay.feedback_sender(ends[0] + name)

@@ -106,9 +106,23 @@ def test_a_lost_word_holds_no_burst_up_and_a_delayed_one_shows_in_the_age():
     assert (late_bursts(lossy), age_in_periods(delayed)) == (0, pytest.approx(42))
 
 
-def test_hosts_that_are_slower_than_the_turnaround_allows_make_bursts_late():
-    assert late_bursts(settled(2, 5e-3)) > 20
+def test_slow_hosts_make_bursts_late_until_the_relays_wait_less():
+    network = settled(2, 5e-3)
+    at_first = late_bursts(network)
+    heard = len(network.send_pattern(2))
+    assert at_first > 0 and late_bursts(network) - at_first < 0.02 * 2 * heard
     assert late_bursts(settled(2, 5e-3, radio={"turnaround": 0.025})) == 0
+
+
+def test_hosts_that_are_slower_than_the_turnaround_make_every_burst_late():
+    assert settled(2, 12e-3).destination.status()["bursts"] == 0
+
+
+def test_the_scenarios_gains_reach_the_radios():
+    def snr_db(**radio):
+        return settled(2, radio=radio, **STILL).relays[0].status()["snr_db"]
+
+    assert snr_db() - snr_db(source={"tx_gain": 24}) == pytest.approx(6, abs=0.5)
 
 
 def test_a_relay_that_starts_again_finds_the_slots_numbers():

@@ -54,7 +54,8 @@ private:
                 throw std::runtime_error(fmt::format(
                     "no feedback for frame {} after {} s. Connect the feedback port or turn "
                     "wait_for_feedback off. If a block in the loop holds samples back, raise "
-                    "guard_symbols; if the selector is slow, raise feedback_timeout",
+                    "guard_symbols. A slow selector needs separate relays with a longer "
+                    "feedback_timeout",
                     this->first_relay().frame(),
                     d_timeout.count()));
             const auto start = std::chrono::steady_clock::now();

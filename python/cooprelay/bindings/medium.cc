@@ -31,18 +31,23 @@ public:
 
     double now() const { return d_air.now(); }
 
-    //! Sets a radio up as a node does, at its reference gains, and starts its samples.
-    void open(int index, double frequency, bool shares_clock, int packet_samples)
+    //! Sets a radio up as a node does, and starts its samples. No gain means the reference gain.
+    void open(int index,
+              double frequency,
+              bool shares_clock,
+              int packet_samples,
+              std::optional<double> rx_gain,
+              std::optional<double> tx_gain)
     {
         ask(index, command::set_external_clock, shares_clock);
         if (shares_clock)
             ask(index, command::set_time, 0);
         ask(index, command::set_frequency, frequency);
         tune_transmitter(index, frequency);
-        ask(index, command::set_gain, d_air.all.radios.at(index).rx_reference_db);
+        ask(index, command::set_gain, rx_gain.value_or(d_air.all.radios.at(index).rx_reference_db));
         ask(index,
             command::set_gain,
-            d_air.all.radios.at(index).tx_reference_db,
+            tx_gain.value_or(d_air.all.radios.at(index).tx_reference_db),
             testbed::transmit_side);
         ask(index, command::set_drops_whole_burst, true);
         ask(index, command::set_packet_samples, packet_samples);

@@ -4,7 +4,7 @@
 from typing import Any
 
 from .. import _native
-from ..model.checks import refuse
+from ..model.checks import refuse, require_type
 from ..model.scenario import Rule, check_predictor, check_selector
 from ..selection.selectors import resolve_selector
 from .composite import BYTE, COMPLEX, FLOAT, Composite
@@ -20,7 +20,7 @@ def selector_for(format: _native.frame_format, selector: str | Rule) -> Any:
     """As the C++ takes it. A probe only asks whether it is "none"."""
     if format.differential:
         return check_selector("selector", selector)
-    return resolve_selector(selector, format.groups, format.phase_bits)
+    return resolve_selector(selector, format.groups, format.phase_bits, "selector")
 
 
 class Decoding(Composite):
@@ -95,7 +95,7 @@ class destination(Decoding):
     Outputs, any of which may be left open:
         0: The decided labels: a byte a symbol, which holds its bits.
         1: The equalised complex symbols.
-        2: The bytes of the packets that pass their CRC.
+        2: The bytes of the packets that pass their CRC; without `packets`, the soft bits again.
         3: Soft bits: a vector of floats a symbol, with log(P(1) / P(0)) for each bit.
 
     Args:
@@ -120,5 +120,6 @@ class destination(Decoding):
         predictor: str = "none",
         horizon: int = 0,
     ) -> None:
+        require_type("format", format, _native.frame_format)
         block = _native.destination(format, packets, predicts(format, predictor), horizon)
         super().__init__(block, block, format, selector, packets)

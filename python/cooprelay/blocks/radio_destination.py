@@ -4,7 +4,7 @@
 from typing import Any
 
 from .. import _native
-from ..model.checks import integer
+from ..model.checks import integer, require_type
 from ..model.scenario import Rule
 from .destination import Decoding, predicts
 
@@ -48,6 +48,7 @@ class radio_destination(Decoding):
         hold_first: bool = True,
         feedback_delay: int = 0,
     ) -> None:
+        require_type("format", format, _native.burst_format)
         frame, delay = format.frame, integer(0, 10_000)("feedback_delay", feedback_delay)
         is_predicting = predicts_on_radios(frame, predictor)
         block = _native.radio_destination(format, is_predicting, hold_first, delay)

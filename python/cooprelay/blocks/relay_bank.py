@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
+from ..model.checks import require_type
 from ..model.network import Hop, Network
 from ..model.scenario import Gains, Reals, Scenario, check_power_db, network_of
 
@@ -138,6 +139,7 @@ class relay_bank(LinkedRelays):
         doppler_per_frame: float | None = None,
         channel_file: str | os.PathLike[str] | None = None,
     ) -> None:
+        require_type("format", format, _native.frame_format)
         keys: dict[str, Any] = {
             "power_db": check_power_db("power_db", power_db),
             "source_share": source_share,

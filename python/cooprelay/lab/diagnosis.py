@@ -63,7 +63,7 @@ def _second_hop(relay: RelaySurvey) -> tuple[Reception | None, bool]:
 
 
 def faults(survey: Survey, radio: Radio) -> Iterator[str]:
-    if late := _lateness(survey.source):
+    if late := lateness(survey.source):
         yield f"source is late: {late}. Its host is too slow or too busy."
     receptions = {name: relay.heard for name, relay in survey.relays.items()}
     throughs = (relay.through for relay in survey.relays.values())
@@ -96,7 +96,7 @@ def _mistunings(heard: dict[str, Reception], radio: Radio) -> Iterator[str]:
         )
 
 
-def _lateness(status: dict[str, int]) -> str:
+def lateness(status: dict[str, int]) -> str:
     late, sent = status["late"], status["sent"]
     return f"{late} of {sent} bursts missed their time" if late > MOST_LATE * sent else ""
 
@@ -111,7 +111,7 @@ def _of_relay(name: str, relay: RelaySurvey, survey: Survey, radio: Radio) -> It
             "tuning, its rx_gain and the source's tx_gain."
         )
         return
-    if late := _lateness(relay.status):
+    if late := lateness(relay.status):
         yield f"is late: {late}. Raise radio.turnaround, or lighten its host's load."
     elif not relay.through:
         yield (

@@ -14,6 +14,7 @@ from .. import files, outputs
 from ..errors import JobError
 from ..side_channel.file_transfer import DESTINATION_FAILED
 from ..side_channel.notices import warn
+from .diagnosis import lateness
 from .nodes import Host
 from .processes import STOP_SECONDS, stop_all
 
@@ -80,9 +81,12 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
             warn(f"{relay.name} ended early: {relay.last_words}")
     stop_all(*nodes.values(), seconds=DRAIN_SECONDS if job.record else STOP_SECONDS)
     speaker = nodes.get("destination", nodes[pacer])
-    if speaker.process.returncode:
-        raise JobError(f"{speaker.name}: {speaker.last_words}")
     statuses = {name: nodes[name].statuses() for name in host.devices}
+    if speaker.process.returncode:
+        for name in relay_names:
+            if statuses[name] and (late := lateness(statuses[name][-1])):
+                warn(f"{name} was late: {late}. Raise radio.turnaround.")
+        raise JobError(f"{speaker.name}: {speaker.last_words}")
     return Outcome(speaker.last_words, statuses, sent.stat().st_size if sent else 0)
 
 

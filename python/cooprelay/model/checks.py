@@ -36,6 +36,11 @@ def refuse(name: str, rule: str, value: Any, hint: str = "") -> NoReturn:
     raise InputError(f"{name} must be {rule}, got {shown}" + (f". {hint}" if hint else ""))
 
 
+def require_type(name: str, value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, got {type(value).__name__}")
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, list(choices), n=1)
     return f"Did you mean '{close[0]}'?" if close else ""

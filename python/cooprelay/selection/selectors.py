@@ -12,15 +12,17 @@ from ..model.scenario import SELECTORS, Rule
 from .rules import CarriedRule, RuleRaisedError
 
 
-def resolve_selector(method: str | Rule, groups: int, bits: int = 1) -> str | Rule:
+def resolve_selector(
+    method: str | Rule, groups: int, bits: int = 1, argument: str = "method"
+) -> str | Rule:
     """The form that the C++ takes: a built-in method's name, or a function that gives indices."""
     if callable(method):
         return CarriedRule(method, bits)
-    name = choice(*SELECTORS)("method", method)
+    name = choice(*SELECTORS)(argument, method)
     if name != "sdr":
         return name
     if bits > 1:
-        refuse("method", "other than 'sdr', which finds only signs, for more than one bit", name)
+        refuse(argument, "other than 'sdr', which finds only signs, for more than one bit", name)
     from .sdr import relaxation_for  # SCS is optional, and slow to load
 
     relaxation = relaxation_for(groups)

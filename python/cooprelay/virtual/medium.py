@@ -12,7 +12,6 @@ from ..errors import InputError, JobError
 from ..files import MEDIUM_PROGRAM
 from ..model.scenario import Scenario
 from ..radio.plan import burst_format_of
-from ..side_channel.notices import warn
 from .world import medium_settings
 
 #: A socket's path is limited to 107 bytes, and UHD splits a device string at some characters.
@@ -46,16 +45,11 @@ def become_medium(scenario: Scenario, path: Path, looped_back: bool) -> NoReturn
     burst_format_of(scenario)
     require_virtual_radios()
     _clear(path)
-    if scenario.correlation:
-        warn(
-            f"correlation = {scenario.correlation:g} is not used on virtual radios, whose links "
-            f"fade with testbed.doppler = {scenario.testbed.doppler:g} Hz"
-        )
-    print(f"A node's device string is {device_string(path, 'NAME')}", flush=True)
     with tempfile.TemporaryFile("w+") as settings:
         settings.write(medium_settings(scenario, path, looped_back))
         settings.seek(0)
         os.dup2(settings.fileno(), 0)
+    print(f"A node's device string is {device_string(path, 'NAME')}", flush=True)
     os.execv(MEDIUM_PROGRAM, [str(MEDIUM_PROGRAM)])
 
 

@@ -20,6 +20,7 @@ from ..errors import JobError
 from ..model.checks import number, refuse
 from ..model.radio import node_names
 from ..model.scenario import Scenario
+from ..model.scenario_file import as_scenario
 from ..radio import plan
 from ..radio.destination import ACKNOWLEDGE_SECONDS
 from ..radio.pattern import pattern_labels
@@ -49,7 +50,8 @@ class SteppedNetwork:
     by None in `relays` is off.
     """
 
-    def __init__(self, scenario: Scenario, host_latency: float = 1e-3) -> None:
+    def __init__(self, scenario: Scenario | str, host_latency: float = 1e-3) -> None:
+        scenario = as_scenario(scenario)
         if set(np.ravel(scenario.testbed.model)) != {"generic"}:
             hint = "The other models need the driver."
             refuse("testbed.model", "'generic' in one thread", scenario.testbed.model, hint)
@@ -59,8 +61,10 @@ class SteppedNetwork:
         self._delays = [radio.node(name).delay for name in node_names(scenario.relays)]
         self.medium = _native.stepped_medium(medium_settings(scenario, "", False))
         for place, name in enumerate(node_names(scenario.relays)):
-            shared = radio.sync == "shared"
-            self.medium.open(place, radio.frequency, shared, plan.packet_samples(format, name))
+            node, packet = radio.node(name), plan.packet_samples(format, name)
+            self.medium.open(
+                place, radio.frequency, radio.sync == "shared", packet, node.rx_gain, node.tx_gain
+            )
 
         self.source = _native.source_node(format, radio.level, self._delays[SOURCE])
         self.relays = [self.new_relay(index) for index in range(scenario.relays)]
@@ -94,7 +98,7 @@ class SteppedNetwork:
         bursts: list[Burst] = []
         labels = np.array(pattern_labels(self.format.frame), np.uint8)
         self._next_labels, self._take_burst = lambda: labels, bursts.append
-        self._run(seconds)
+        self._run(number(0, 1e6)("seconds", seconds))
         return bursts
 
     def send_file(self, content: bytes) -> bytes:

@@ -12,6 +12,7 @@ from ..model.network import Network, linear
 from ..model.radio import node_names
 from ..model.scenario import Scenario, network_of
 from ..model.seeds import derive_seed
+from ..side_channel.notices import warn
 from .hardware import MODELS, OSCILLATORS, WARM_UP_SECONDS
 
 #: Of full scale at the reference gain: 12 dB above a 12-bit step, and 54 dB below clipping.
@@ -168,6 +169,11 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
 
 def medium_settings(scenario: Scenario, socket: Path | str, looped_back: bool) -> str:
     """As testbed/settings.h reads them."""
+    if scenario.correlation:
+        warn(
+            f"correlation = {scenario.correlation:g} is not used on virtual radios, whose links "
+            f"fade with testbed.doppler = {scenario.testbed.doppler:g} Hz"
+        )
     testbed = scenario.testbed
     radios, links = radios_of(scenario), links_of(scenario, looped_back)
     rows = [
