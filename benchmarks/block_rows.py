@@ -3,7 +3,6 @@
 
 import os
 import statistics
-import subprocess
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -95,34 +94,16 @@ def loop_rate(lead: int, closed: bool, in_parts: bool = False) -> float:
     return rate_of(top.run, frames / 1e3)
 
 
-def round_trip_rate() -> float:
-    """Thousands a second, of one byte between two processes that sleep while they wait."""
-    count, (there, to_there), (back, to_back) = 5000, os.pipe(), os.pipe()
-    with subprocess.Popen(["cat"], stdin=there, stdout=to_back):
-
-        def bounce() -> None:
-            for _ in range(count):
-                os.write(to_there, b".")
-                os.read(back, 1)
-
-        rate = rate_of(bounce, count / 1e3)
-        for end in (there, to_there, back, to_back):
-            os.close(end)
-    return rate
-
-
 def loop() -> Iterator[Row]:
-    closed, in_step, in_parts, fixed, bare = best_rates(
+    closed, in_step, in_parts, fixed = best_rates(
         lambda: loop_rate(256, True),
         lambda: loop_rate(0, True),
         lambda: loop_rate(0, True, in_parts=True),
         lambda: loop_rate(256, False),
-        round_trip_rate,
     )
     yield Row("closed loop, lead 256", closed, fixed, "kframe/s", 0.7)
     yield Row("closed loop, lead 0", in_step, fixed, "kframe/s", 0.3)
     yield Row("the same, with the destination's parts", in_parts, fixed, "kframe/s")
-    yield f"  a bare round trip between two sleeping processes: {bare:.1f} thousand a second"
 
 
 def burst_samples(bursts: Any) -> tuple[int, int]:
