@@ -31,7 +31,6 @@ void bind_parts(py::module& module)
         .def("silent_relays", &burst_listener::silent_relays);
     py::class_<node_timing>(module, "node_timing")
         .def(py::init<const burst_format&>())
-        .def_readonly("word_lead", &node_timing::word_lead)
         .def_readonly("destination_packet", &node_timing::destination_packet)
         .def_readonly("relay_packet", &node_timing::relay_packet);
     py::class_<impaired_link>(module, "impaired_link")
