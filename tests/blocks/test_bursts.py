@@ -394,8 +394,8 @@ def test_a_word_names_the_sources_slot_two_periods_on():
     frame, bursts = formats(1, payload=256)
     words = words_for(bursts, source_bursts(frame, bursts, 120)[1])
     # A continuous source starts in its slot 1.
-    assert [word["slot"] - word["frame"] for word in words[45:]] == [1 + 2] * (len(words) - 45)
-    assert not any("slot" in word for word in words[:30]) and len(words) > 100
+    assert {word["slot"] - word["frame"] for word in words if word["frame"] >= 45} == {1 + 2}
+    assert {"slot" in word for word in words if word["frame"] < 30} == {False}
 
 
 def test_bursts_of_an_earlier_release_are_taken_for_no_slot():

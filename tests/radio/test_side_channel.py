@@ -239,6 +239,7 @@ def test_a_file_that_has_the_sockets_name_is_kept(tmp_path):
     assert taken.read_text() == "mine"
 
 
+@pytest.mark.uninstrumented  # ThreadSanitizer allows no new thread after a fork
 def test_a_forked_process_has_a_side_channel_of_its_own(ends):
     def greet(name):
         sender = cooprelay.feedback_sender(ends[0] + name)
