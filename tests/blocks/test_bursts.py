@@ -138,6 +138,7 @@ def test_an_overflow_or_a_nan_costs_only_its_own_burst():
     heard[int(5 * period) + 500] = np.nan
     cut = int(2 * period) + 600
     tags = [time_tag(0, 5, 0), time_tag(cut, 5, (cut + 100) / RATE)]
+    tags.append(time_tag(50, 5, 50 / RATE))  # the time is repeated, with nothing lost
     receiver = cooprelay.burst_receiver(bursts, "source")
     sink = flow.into_sink(np.delete(heard, range(cut, cut + 100)), receiver, tags=tags)
     slots = [arrival[1] / bursts.period for arrival in tag_values(sink, "arrival")]
@@ -437,3 +438,12 @@ def test_a_refusal_from_before_the_clock_was_set_back_silences_nothing():
         return len(tag_values(flow.into_sink(np.tile(heard, 2), relay, tags=tags), "tx_time"))
 
     assert (sent_from(0), sent_from(1)) == (20, 0)  # the second is a backlog
+
+
+def test_the_wrong_kind_of_format_is_named():
+    frame, bursts = formats()
+    for make in (cooprelay.relay_bank, cooprelay.destination):
+        with pytest.raises(TypeError, match="format must be a frame_format, got burst_format"):
+            make(bursts)
+    with pytest.raises(TypeError, match="format must be a burst_format, got frame_format"):
+        cooprelay.radio_destination(frame)
