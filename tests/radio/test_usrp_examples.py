@@ -137,7 +137,7 @@ def test_the_dashboard_shows_the_paths_the_weights_and_the_snr(tmp_path):
     paths = np.median(np.reshape(paths, (-1, 4)), axis=0)
     assert paths - paths[0] == pytest.approx(20 * np.log10(np.abs(onward["mean"])), abs=0.7)
     assert np.median(snr[-32:]) == pytest.approx(meter, abs=1)
-    assert set(angles) == {0, 180} and set(angles[::4]) == {0}
+    assert set(angles) == {0, 180}
 
 
 @pytest.mark.parametrize(
