@@ -47,9 +47,9 @@ noise_estimate pilot_equaliser::begin_payload(const std::vector<cfloat>& pilots,
     d_tracker.start(channel);
     if (!estimate)
         return {};
-    d_meter.add(power_of_block<2>(channel), estimate->noise_power);
-    watch_fit(*estimate);
     const float signal = power_of_block<2>(channel);
+    d_meter.add(signal, estimate->noise_power);
+    watch_fit(*estimate);
     noise_estimate noise =
         d_noise.update(signal, { estimate->noise_power, float(pilots.size() - paths.size()) });
     if (d_given.empty() && !d_format.known_channels()) {

@@ -118,13 +118,13 @@ const received_burst* burst_demodulator::next(int early_symbols)
 {
     while (!d_pending) {
         const double since_last = time_of(0) - d_last_time;
-        const bool is_steady = d_run == steady_run &&
-                               since_last < d_format.period() * d_format.symbol_rate() &&
-                               expected();
-        if (is_steady)
-            skip_to(*expected());
+        const bool in_run =
+            d_run == steady_run && since_last < d_format.period() * d_format.symbol_rate();
+        const auto steady = in_run ? expected() : std::nullopt;
+        if (steady)
+            skip_to(*steady);
         const int places = std::min(d_cleaned - d_start - d_detector.overhang(),
-                                    is_steady ? 2 * least_search_places : search_places);
+                                    steady ? 2 * least_search_places : search_places);
         if (places < least_search_places)
             return nullptr;
         int cleared = 0;

@@ -111,7 +111,8 @@ int decoding_block::process(int space,
         d_tags.clear();
         const int count =
             equalise(static_cast<const cfloat*>(inputs[0]), available[0], equalised, space, d_tags);
-        decide_labels(format.bits_per_symbol(), equalised, decided, count);
+        if (d_has_packets || is_read(labels))
+            decide_labels(format.bits_per_symbol(), equalised, decided, count);
         if (is_read(soft_bits))
             d_soft.write(
                 equalised, static_cast<float*>(outputs[soft_bits]), count, d_tags, d_written);

@@ -48,11 +48,11 @@ int radio_source::process(int space,
                           const gr_vector_const_void_star& inputs,
                           const gr_vector_void_star& outputs)
 {
-    d_now = d_time.after(*this, 0, available[0]);
+    const radio_time now = d_time.after(*this, 0, available[0]);
     consume(0, available[0]);
     int consumed = 0;
     const int produced = write_bursts(outputs[0], space, [&]() -> const timed_burst* {
-        if (!d_node.has_slot(d_now) || !(has_labels() || fetch_labels(available, inputs, consumed)))
+        if (!d_node.has_slot(now) || !(has_labels() || fetch_labels(available, inputs, consumed)))
             return nullptr;
         const timed_burst& burst = d_node.send(labels());
         use_labels(d_format.payload_symbols(), [](const gr::tag_t&) {});
@@ -61,17 +61,17 @@ int radio_source::process(int space,
     });
     if (consumed > 0)
         consume(1, consumed);
-    return produced == 0 && has_ended() ? WORK_DONE : produced;
+    return produced == 0 && has_ended(now) ? WORK_DONE : produced;
 }
 
 // Once the data have ended, and the last burst has had time to leave.
-bool radio_source::has_ended()
+bool radio_source::has_ended(const radio_time& now)
 {
     const bool gets_no_more =
         d_input == input_kind::pdus ? pdus_ended() || sender_finished() : input_exhausted(1);
-    const bool is_dry = !has_labels() && d_node.has_slot(d_now) && !can_flush();
+    const bool is_dry = !has_labels() && d_node.has_slot(now) && !can_flush();
     return is_dry && gets_no_more &&
-           (!d_last_start || d_now - *d_last_start > d_node.transmitter.format().period());
+           (!d_last_start || now - *d_last_start > d_node.transmitter.format().period());
 }
 
 } // namespace gr::cooprelay

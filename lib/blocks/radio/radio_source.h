@@ -44,11 +44,10 @@ private:
                 const gr_vector_int& available,
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) override;
-    bool has_ended();
+    bool has_ended(const radio_time& now);
 
     source_node d_node;
     stream_time d_time;
-    radio_time d_now;
     std::optional<radio_time> d_last_start;
 };
 

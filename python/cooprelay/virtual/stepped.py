@@ -67,6 +67,7 @@ class SteppedNetwork:
             )
 
         self.source = _native.source_node(format, radio.level, self._delays[SOURCE])
+        self._theta = plan.theta_of(scenario)
         self.relays = [self.new_relay(index) for index in range(scenario.relays)]
         predicts = predicts_on_radios(format.frame, scenario.predictor)
         self.destination = _native.destination_node(
@@ -90,7 +91,7 @@ class SteppedNetwork:
         self._take_piece: Callable[[Any], None] = lambda piece: None
 
     def new_relay(self, index: int) -> Any:
-        level, theta = self.scenario.radio.level, plan.theta_of(self.scenario)[index]
+        level, theta = self.scenario.radio.level, self._theta[index]
         return _native.relay_node(self.format, index, level, self._delays[index + 1], theta)
 
     def send_pattern(self, seconds: float) -> list[Burst]:
@@ -184,8 +185,9 @@ class SteppedNetwork:
     def _at_destination(self, place: int, packet: Any) -> None:
         packet.give_to(self.destination.receiver)
         while heard := self.destination.next_burst(self._send_word):
-            labels = _native.decide_labels(self.format.frame, heard.symbols)
-            self._take_burst(Burst(heard.slot, heard.symbols, labels, *heard.sounded))
+            symbols = heard.symbols  # each reading is a copy
+            labels = _native.decide_labels(self.format.frame, symbols)
+            self._take_burst(Burst(heard.slot, symbols, labels, *heard.sounded))
             if self.announcer:
                 self.announcer.note_burst(heard)
         self._transmit_all(place, self.announcer)
