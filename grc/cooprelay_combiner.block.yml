@@ -24,6 +24,10 @@ inputs:
 - label: in
   domain: stream
   dtype: complex
+- label: direct
+  domain: stream
+  dtype: complex
+  hide: ${ not (format and format.direct_link) }
 
 outputs:
 - label: out
@@ -65,5 +69,7 @@ documentation: |-
   Channel: leave it empty to use the pilots inside the data, or give one coefficient (two for Alamouti).
 
   Tracking, from 0 to 1, lets the decisions correct a channel that turns within a frame.
+
+  If the Frame Format has a direct link, "direct" takes the frames from the source's own slot. The two inputs are joined by maximum-ratio combining.
 
 file_format: 1

@@ -13,8 +13,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam]
-  option_labels: [BPSK, QPSK, 8PSK, 16QAM]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam]
+  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
   option_attributes:
     bits: [1, 2, 3, 4]
   hide: ${ 'all' if format else 'none' }

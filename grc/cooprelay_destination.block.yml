@@ -38,6 +38,10 @@ inputs:
 - label: in
   domain: stream
   dtype: complex
+- label: direct
+  domain: stream
+  dtype: complex
+  hide: ${ not (format and format.direct_link) }
 
 outputs:
 - label: labels
@@ -84,5 +88,7 @@ documentation: |-
   Function probes can read signs(), phases(), snr_db(), good_packets() and bad_packets().
 
   Predictor: Linear learns how the paths move, and chooses for those that it expects Horizon frames later. Set Horizon to the Feedback Channel's delay.
+
+  If the Frame Format has a direct link, "direct" takes the frames from the source's own slot. The two inputs are joined by maximum-ratio combining.
 
 file_format: 1

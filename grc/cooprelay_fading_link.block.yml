@@ -53,6 +53,16 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if trace is None else 'none' }
+- id: nakagami_m
+  label: Nakagami m
+  dtype: real_vector
+  default: '[1]'
+  hide: ${ 'part' if str(nakagami_m) == '[1]' else 'none' }
+- id: shadowing_db
+  label: Shadowing (dB)
+  dtype: real_vector
+  default: '[0]'
+  hide: ${ 'part' if str(shadowing_db) == '[0]' else 'none' }
 
 inputs:
 - label: in
@@ -92,7 +102,9 @@ templates:
         seed=${seed},
         link_id=${link_id},
         doppler_per_frame=${doppler_per_frame},
-        trace=${trace})
+        trace=${trace},
+        nakagami_m=${nakagami_m},
+        shadowing_db=${shadowing_db})
     self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
@@ -104,6 +116,8 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'seed of ${id}', ${seed})
   - cooprelay.warn_fixed(self.${id}, 'link_id of ${id}', ${link_id})
   - cooprelay.warn_fixed(self.${id}, 'trace of ${id}', ${trace})
+  - cooprelay.warn_fixed(self.${id}, 'nakagami_m of ${id}', ${nakagami_m})
+  - cooprelay.warn_fixed(self.${id}, 'shadowing_db of ${id}', ${shadowing_db})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/fading_link.h>']
@@ -120,6 +134,8 @@ cpp_templates:
         options.link_id = ${link_id};
         options.doppler_per_frame = ${'std::nullopt' if doppler_per_frame() is None else doppler_per_frame};
         options.trace = { ${'' if trace() is None else ', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for row in trace() for z in (row if hasattr(row, '__len__') else [row]))} };
+        options.nakagami_m = { ${str(nakagami_m).strip('[]')} };
+        options.shadowing_db = { ${str(shadowing_db).strip('[]')} };
         this->${id} = cooprelay::fading_link::make(${format}_format, options);
     }
     this->${id}->set_label("${id}");
@@ -134,6 +150,8 @@ documentation: |-
   Block fading and Gaussian noise at one receiver. Each input has a fade of its own, constant for a frame; the sum gets the noise.
 
   Mean and Variance take one value, or one an input. A mean of 0 is Rayleigh fading; otherwise the Rice factor is |mean|^2 / variance. Correlation is between consecutive frames.
+
+  Nakagami m other than 1 needs a mean of 0, and Variance is then the mean power. Shadowing is log-normal, with this deviation. Each takes one value, or one an input.
 
   Give every link its own Link ID: links with the same seed and ID fade alike.
 

@@ -18,8 +18,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam]
-  option_labels: [BPSK, QPSK, 8PSK, 16QAM]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam]
+  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
 - id: payload_symbols
   label: Payload symbols
   dtype: int
@@ -55,6 +55,20 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'part' if phase_bits == 1 else 'none' }
+- id: forwarding
+  label: Forwarding
+  dtype: enum
+  default: fixed-gain
+  options: [fixed-gain, variable-gain, decode]
+  option_labels: [Fixed gain, Variable gain, Decode]
+  hide: ${ 'part' if forwarding == 'fixed-gain' else 'none' }
+- id: direct_link
+  label: Direct link
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if direct_link else 'part' }
 # In C++ Companion declares every variable with the type of its `value`, so the format itself
 # goes by the name ID_format.
 - id: value
@@ -66,10 +80,12 @@ parameters:
 value: |-
   ${ cooprelay.frame_format(
       relays, scheme, modulation, payload_symbols, csi=csi, sounding_symbols=sounding_symbols,
-      pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits
+      pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits,
+      forwarding=forwarding, direct_link=direct_link
   ) if 'cooprelay' in globals() else type('stand_in', (), {'bits_per_symbol': 1, 'relays': relays,
       'differential': 'differential' in scheme, 'group_size': 1 + ('alamouti' in scheme),
-      'groups': -(-relays // (1 + ('alamouti' in scheme))), 'phase_bits': phase_bits}) }
+      'groups': -(-relays // (1 + ('alamouti' in scheme))), 'phase_bits': phase_bits,
+      'forwarding': forwarding, 'direct_link': direct_link}) }
 
 asserts:
 - ${ 1 <= relays <= 64 }
@@ -91,7 +107,9 @@ templates:
         pilot_symbols=${pilot_symbols},
         guard_symbols=${guard_symbols},
         lead=${lead},
-        phase_bits=${phase_bits})
+        phase_bits=${phase_bits},
+        forwarding='${forwarding}',
+        direct_link=${direct_link})
   callbacks:
   - cooprelay.warn_fixed(self.${id}, 'phase_bits of ${id}', ${phase_bits})
   - cooprelay.warn_fixed(self.${id}, 'relays of ${id}', ${relays})
@@ -100,6 +118,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'pilot_symbols of ${id}', ${pilot_symbols})
   - cooprelay.warn_fixed(self.${id}, 'guard_symbols of ${id}', ${guard_symbols})
   - cooprelay.warn_fixed(self.${id}, 'lead of ${id}', ${lead})
+  - cooprelay.warn_fixed(self.${id}, 'direct_link of ${id}', ${direct_link})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/kernel/frame_format.h>']
@@ -109,7 +128,8 @@ cpp_templates:
         int(${relays}), "${scheme}", "${modulation}", int(${payload_symbols}), "${csi}",
         ${'{}' if sounding_symbols() is None else 'int(%s)' % sounding_symbols},
         ${'{}' if pilot_symbols() is None else 'int(%s)' % pilot_symbols},
-        int(${guard_symbols}), int(${lead}), int(${phase_bits}) } };
+        int(${guard_symbols}), int(${lead}), int(${phase_bits}), "${forwarding}",
+        ${'true' if direct_link() else 'false'} } };
   link: ['gnuradio::gnuradio-cooprelay']
   packages: [gnuradio-cooprelay]
 
@@ -117,6 +137,10 @@ documentation: |-
   What every node of one network must agree on. Give this variable's ID to the other blocks.
 
   Phase bits: feedback bits for each relay or pair, from 1 (a sign) to 4 (16 phases). Coherent schemes only.
+
+  Forwarding: what each relay makes of a frame. Variable gain suits its gain to each frame. Decode sends a frame afresh if every bit is right, and is silent otherwise.
+
+  Direct link: Yes gives the Relay Bank an output "direct", and the Destination or Combiner an input of that name. Connect them. A Radio Destination then listens to the source by itself.
 
   Channels: "Known" makes our fading links leave the pilots free of noise, so that the destination's estimates are exact.
 

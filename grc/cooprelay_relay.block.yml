@@ -55,6 +55,11 @@ inputs:
 - label: in
   domain: stream
   dtype: complex
+- label: sent
+  domain: stream
+  dtype: complex
+  optional: true
+  hide: ${ not (format and format.forwarding == 'decode') }
 - id: feedback
   domain: message
   optional: ${ not wait_for_feedback }
@@ -123,11 +128,13 @@ cpp_templates:
   translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-  Amplify and forward: out = weight * theta * sqrt(power / received power) * in. The weight, which is a sign or a phase, and theta arrive on "feedback", and take effect at a frame boundary.
+  With a fixed gain: out = weight * theta * sqrt(power / received power) * in. The weight, which is a sign or a phase, and theta arrive on "feedback", and take effect at a frame boundary.
 
   Index counts from 0. Received power is the average, noise included. Tracking above 0 measures it over that many past frames instead.
 
   Wait for feedback: Yes holds each frame's data until its signs have come, so that one seed gives one result. No takes the newest signs, as on radios.
+
+  The Frame Format sets the forwarding. Variable gain and Decode do not use Received power. A decoding relay goes by each packet's CRC. If the source sends labels, which have none, connect its frames straight to "sent".
 
   Alamouti encode: set No if an Alamouti Encoder comes before this block.
 

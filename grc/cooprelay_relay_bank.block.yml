@@ -87,6 +87,30 @@ parameters:
   default: ''
   hide: ${ 'none' if channel_file else 'part' }
   category: Links
+- id: direct_mean
+  label: Mean, direct link
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if str(direct_mean) == '0' else 'none' }
+  category: Links
+- id: direct_variance
+  label: Variance, direct link
+  dtype: raw
+  default: '1'
+  hide: ${ 'part' if str(direct_variance) == '1' else 'none' }
+  category: Links
+- id: nakagami_m
+  label: Nakagami m
+  dtype: raw
+  default: '1'
+  hide: ${ 'part' if str(nakagami_m) == '1' else 'none' }
+  category: Links
+- id: shadowing_db
+  label: Shadowing (dB)
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if str(shadowing_db) == '0' else 'none' }
+  category: Links
 
 inputs:
 - label: in
@@ -100,6 +124,10 @@ outputs:
 - label: out
   domain: stream
   dtype: complex
+- label: direct
+  domain: stream
+  dtype: complex
+  hide: ${ not (format and format.direct_link) }
 
 asserts:
 - ${ -60 <= power_db <= 80 }
@@ -128,7 +156,11 @@ templates:
         tracking_frames=${tracking_frames},
         wait_for_feedback=${wait_for_feedback},
         doppler_per_frame=${doppler_per_frame},
-        channel_file=${channel_file})
+        channel_file=${channel_file},
+        direct_mean=${direct_mean},
+        direct_variance=${direct_variance},
+        nakagami_m=${nakagami_m},
+        shadowing_db=${shadowing_db})
     self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
@@ -136,6 +168,9 @@ templates:
   - set_theta(${theta})
   - set_source_links(${source_mean}, ${source_variance})
   - set_destination_links(${destination_mean}, ${destination_variance})
+  - set_direct_link(${direct_mean}, ${direct_variance})
+  - cooprelay.warn_fixed(self.${id}, 'nakagami_m of ${id}', ${nakagami_m})
+  - cooprelay.warn_fixed(self.${id}, 'shadowing_db of ${id}', ${shadowing_db})
   - set_correlation(${correlation})
   - set_doppler_per_frame(${doppler_per_frame})
   - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
@@ -149,6 +184,10 @@ documentation: |-
   Total power is over the noise, which has power 1 at every receiver. Relay shares: None splits what the source leaves equally.
 
   Theta, means and variances take one value for all relays, or a list with one a relay. A mean of 0 is Rayleigh fading.
+
+  The Frame Format sets the forwarding, and whether there is a direct link. "direct" then has what the destination hears from the source.
+
+  Nakagami m and Shadowing hold for every link. An m other than 1 needs means of 0. Shadowing is log-normal, with this deviation.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 

@@ -15,7 +15,7 @@
 namespace gr::cooprelay {
 
 //! Takes the channel out of each frame's payload.
-class equaliser
+class COOPRELAY_API equaliser
 {
 public:
     virtual ~equaliser() = default;
@@ -36,7 +36,7 @@ public:
 };
 
 //! The coherent one. It has the channel from the pilots, unless it is given one.
-class pilot_equaliser : public equaliser
+class COOPRELAY_API pilot_equaliser : public equaliser
 {
 public:
     pilot_equaliser(const frame_format& format, double tracking, notifier warn);
@@ -50,6 +50,11 @@ public:
     void equalise(const cfloat* in, cfloat* out, int count) override
     {
         d_tracker.equalise(in, out, count);
+    }
+    //! As channel_tracker's.
+    void blend(const cfloat* in, float share, cfloat* combined, int count)
+    {
+        d_tracker.blend(in, share, combined, count);
     }
     double snr_db() const override { return d_meter.snr_db(); }
 

@@ -25,23 +25,31 @@ for_each_input(const std::string& name, const std::vector<Value>& values, int in
 
 } // namespace
 
-link_stage::link_stage(
-    const frame_format& format, int inputs, std::uint64_t seed, int id, std::vector<cfloat> trace)
+link_stage::link_stage(const frame_format& format,
+                       int inputs,
+                       std::uint64_t seed,
+                       int id,
+                       std::vector<cfloat> trace,
+                       const std::vector<double>& nakagami_m,
+                       const std::vector<double>& shadowing_db)
     : d_format(format),
       d_inputs(inputs),
       d_id(require_between("link_id", id, 0, 1000000)),
       d_seed(seed),
       d_trace(std::move(trace)),
       d_trace_gains(inputs),
-      d_mean(inputs, 0),
-      d_variance(inputs, 1),
       d_cursor(format),
       d_noise(seed, purpose::noise, id),
       d_fades(std::size_t(d_cursor.frames_in_flight()) * inputs)
 {
-    for (int i = 0; i < inputs; ++i)
-        d_processes.emplace_back(
-            random_stream(seed, purpose::fade, id * frame_format::max_relays + i));
+    const auto shapes = for_each_input("nakagami_m", nakagami_m, inputs);
+    const auto shadows = for_each_input("shadowing_db", shadowing_db, inputs);
+    for (int i = 0; i < inputs; ++i) {
+        d_processes.emplace_back(seed, id * frame_format::max_relays + i);
+        d_laws.push_back({ 0, 1, fade_shape(shapes[i], shadows[i]) });
+        require(d_trace.empty() || shapes[i] == 1, "nakagami_m", beside_trace, shapes[i]);
+        require(d_trace.empty() || shadows[i] == 0, "shadowing_db", beside_trace, shadows[i]);
+    }
     require(d_trace.size() % inputs == 0,
             "the length of trace",
             "a multiple of the " + std::to_string(inputs) + " inputs",
@@ -59,12 +67,18 @@ void link_stage::set_noise_power(double noise_power)
 
 void link_stage::set_mean(const std::vector<cfloat>& mean)
 {
-    for (const cfloat each : mean) {
-        require_power("the squared size of mean", std::norm(each));
-        require(d_trace.empty() || each == cfloat(), "mean", beside_trace, each);
+    const std::vector<cfloat> means = for_each_input("mean", mean, d_inputs);
+    for (int i = 0; i < d_inputs; ++i) {
+        require_power("the squared size of mean", std::norm(means[i]));
+        require(d_trace.empty() || means[i] == cfloat(), "mean", beside_trace, means[i]);
+        require(d_laws[i].shape.nakagami_m() == 1 || means[i] == cfloat(),
+                "mean",
+                "0 where nakagami_m is given",
+                means[i]);
     }
     const std::lock_guard lock(d_mutex);
-    d_mean = for_each_input("mean", mean, d_inputs);
+    for (int i = 0; i < d_inputs; ++i)
+        d_laws[i].mean = means[i];
 }
 
 void link_stage::set_variance(const std::vector<double>& variance)
@@ -73,8 +87,10 @@ void link_stage::set_variance(const std::vector<double>& variance)
         require_power("variance", each);
         require(d_trace.empty() || each == 1, "variance", beside_trace, each);
     }
+    const std::vector<double> variances = for_each_input("variance", variance, d_inputs);
     const std::lock_guard lock(d_mutex);
-    d_variance = for_each_input("variance", variance, d_inputs);
+    for (int i = 0; i < d_inputs; ++i)
+        d_laws[i].variance = variances[i];
 }
 
 void link_stage::set_correlation(double correlation)
@@ -108,9 +124,10 @@ link_stage::summary link_stage::statistics() const
     const std::lock_guard lock(d_mutex);
     summary found{ d_seed, d_id, d_deviation * d_deviation };
     for (int i = 0; i < d_inputs; ++i) {
-        found.gains.push_back(d_trace.empty() ? std::norm(d_mean[i]) + d_variance[i]
+        const auto& [mean, variance, shape] = d_laws[i];
+        found.gains.push_back(d_trace.empty() ? (std::norm(mean) + variance) * shape.power_gain()
                                               : d_trace_gains[i]);
-        found.fades |= d_trace.empty() && d_variance[i] > 0;
+        found.fades |= d_trace.empty() && (variance > 0 || shape.shadowing_db() > 0);
     }
     found.is_frozen = found.fades && (d_motion.correlation == 1 || d_motion.doppler == 0.0);
     return found;
@@ -142,7 +159,7 @@ const cfloat* link_stage::current_fades()
     if (frame == d_frames_drawn) {
         const std::lock_guard lock(d_mutex);
         for (int i = 0; i < d_inputs; ++i)
-            fades[i] = d_trace.empty() ? d_processes[i].next(d_mean[i], d_variance[i], d_motion)
+            fades[i] = d_trace.empty() ? d_processes[i].next(d_laws[i], d_motion)
                                        : d_trace[(frame * d_inputs + i) % d_trace.size()];
         ++d_frames_drawn;
     }

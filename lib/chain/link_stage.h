@@ -30,7 +30,9 @@ public:
                int inputs,
                std::uint64_t seed,
                int id,
-               std::vector<cfloat> trace);
+               std::vector<cfloat> trace,
+               const std::vector<double>& nakagami_m,
+               const std::vector<double>& shadowing_db);
 
     void set_noise_power(double noise_power);
     void set_mean(const std::vector<cfloat>& mean);
@@ -56,8 +58,7 @@ private:
     const std::vector<cfloat> d_trace;
     std::vector<double> d_trace_gains;
     mutable std::mutex d_mutex;
-    std::vector<cfloat> d_mean;
-    std::vector<double> d_variance;
+    std::vector<link_law> d_laws;
     fading_motion d_motion;
     frame_cursor d_cursor;
     const random_stream d_noise;

@@ -8,18 +8,22 @@
 
 namespace gr::cooprelay {
 
-relay_stage::relay_stage(
-    const frame_format& format, int index, int tracking_frames, bool waits, bool encodes)
+relay_stage::relay_stage(const frame_format& format, int index, const relay_settings& settings)
     : d_format(format),
       d_index(require_between("index", index, 0, format.relays() - 1)),
       d_group(format.group_of(index)),
-      d_conjugates(encodes && format.conjugates(index)),
-      d_waits(waits),
+      d_conjugates(settings.encodes && format.conjugates(index)),
+      d_waits(settings.waits),
       d_cursor(format),
       d_frames(d_cursor.frames_in_flight()),
+      d_forwarding(make_forwarding(format, settings.phase_tracking)),
       d_awaited(format.feedback_steps()),
-      d_tracker(1, require_between("tracking_frames", tracking_frames, 0, 1000000))
+      d_tracker(1, require_between("tracking_frames", settings.tracking_frames, 0, 1000000))
 {
+    require(!(format.relays_store() && tracks()),
+            "tracking_frames",
+            "0 for forwarding '" + format.forwarding() + "', which needs no mean power",
+            settings.tracking_frames);
 }
 
 void relay_stage::set_power(double power) { d_power = require_power("power", power); }
@@ -68,23 +72,58 @@ verdict relay_stage::take(const feedback& given, std::uint64_t first_slot)
     return result;
 }
 
-int relay_stage::ready_symbols()
+progress relay_stage::next_step(int available, int space)
 {
-    d_section_is_open = d_section_is_open || open_section();
-    return d_section_is_open ? d_cursor.remaining() : 0;
+    const bool stores = d_format.relays_store();
+    if (stores && !holds_section()) {
+        if (d_stored.empty())
+            d_missing =
+                d_format.guard_symbols() +
+                (d_cursor.in_data() ? d_format.data_symbols() : d_format.sounding_symbols());
+        return { std::min(available, d_missing), 0 };
+    }
+    const int count = std::min({ stores ? space : available, space, d_cursor.remaining() });
+    d_section_is_open = d_section_is_open || (count > 0 && open_section());
+    return d_section_is_open ? progress{ stores ? 0 : count, count } : progress{};
 }
 
-int relay_stage::forward(const cfloat* in, cfloat* out, int total)
+progress
+relay_stage::forward(const cfloat* in, const cfloat* sent, int available, cfloat* out, int space)
 {
-    int done = 0;
-    while (done < total && ready_symbols() > 0) {
-        const int count = std::min(total - done, d_cursor.remaining());
-        forward_field(in + done, out + done, count);
-        d_cursor.advance(count);
-        d_section_is_open = !d_cursor.at_section_start();
-        done += count;
+    for (progress done;;) {
+        const auto [consumed, produced] =
+            next_step(available - done.consumed, space - done.produced);
+        if (produced > 0) {
+            forward_field(consumed ? in + done.consumed : &d_stored[d_replayed],
+                          out + done.produced,
+                          produced);
+            d_cursor.advance(produced);
+            d_section_is_open = !d_cursor.at_section_start();
+            d_replayed = d_section_is_open ? d_replayed + produced : 0;
+            if (!d_section_is_open) {
+                d_stored.clear();
+                d_sent.clear();
+            }
+        } else if (consumed > 0) {
+            store(in + done.consumed, sent ? sent + done.consumed : nullptr, consumed);
+        } else {
+            return done;
+        }
+        done = { done.consumed + consumed, done.produced + produced };
     }
-    return done;
+}
+
+void relay_stage::store(const cfloat* in, const cfloat* sent, int count)
+{
+    d_stored.insert(d_stored.end(), in, in + count);
+    if (sent)
+        d_sent.insert(d_sent.end(), sent, sent + count);
+    d_missing -= count;
+    if (d_missing == 0 && d_cursor.in_data() &&
+        !d_forwarding->take_data(d_stored.data(), sent ? d_sent.data() : nullptr)) {
+        std::fill(d_stored.begin(), d_stored.end(), 0);
+        ++d_undecoded;
+    }
 }
 
 void relay_stage::open_frame()
@@ -94,10 +133,11 @@ void relay_stage::open_frame()
     if (d_new_received_power != unchanged)
         d_tracker.set_power(d_new_received_power.exchange(unchanged));
     const double theta = d_theta_schedule.at(d_cursor.frame());
-    current_frame().gain = theta * relay_gain(d_power, d_tracker.power());
+    const double received_power = d_forwarding->take_sounding(d_stored.data(), d_tracker.power());
+    current_frame().gain = theta * relay_gain(d_power, received_power);
     current_frame().newest_weight = d_newest_weight.at(d_slot);
     d_theta.store(theta, std::memory_order_relaxed);
-    d_received_power.store(d_tracker.power(), std::memory_order_relaxed);
+    d_received_power.store(received_power, std::memory_order_relaxed);
     ++d_frames_opened;
 }
 

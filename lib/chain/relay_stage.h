@@ -3,6 +3,7 @@
 
 #include "feedback/holding.h"
 #include "feedback/word.h"
+#include "forwarding.h"
 #include "kernel/frame_cursor.h"
 #include "kernel/power_tracker.h"
 
@@ -13,18 +14,29 @@
 
 namespace gr::cooprelay {
 
-//! Amplifies and forwards frames, with the weights that it is fed. Any thread may call the setters
-//! and read the results.
+struct relay_settings {
+    //! As relay_options has them.
+    int tracking_frames = 0;
+    bool waits = false, encodes = true;
+    //! As the combiner's `tracking`, for a relay that decodes.
+    double phase_tracking = 0;
+};
+
+//! Counts of symbols.
+struct progress {
+    int consumed = 0, produced = 0;
+};
+
+/*!
+ * \brief Forwards frames, with the weights that it is fed.
+ *
+ * A section is a sounding or a frame's data. A fixed gain passes it on as it comes. Any other
+ * forwarding stores it whole first. Any thread may call the setters and read the results.
+ */
 class COOPRELAY_API relay_stage
 {
 public:
-    //! \param waits holds each frame's data until its feedback has come
-    //! \param encodes lets the second relay of a pair send its half of the Alamouti code
-    relay_stage(const frame_format& format,
-                int index,
-                int tracking_frames,
-                bool waits,
-                bool encodes = true);
+    relay_stage(const frame_format& format, int index, const relay_settings& settings);
 
     // Each of these holds from the next frame on.
     void set_power(double power);
@@ -36,10 +48,14 @@ public:
     //! On radios: the slot of the frame that comes next.
     void begin_slot(std::uint64_t slot) { d_slot = slot; }
 
-    //! How many symbols it can forward in one go: 0 while it waits for feedback.
-    int ready_symbols();
-    //! Forwards up to \p total symbols, as far as it has feedback, and returns their number.
-    int forward(const cfloat* in, cfloat* out, int total);
+    //! What it can do in one go with so much input and space: nothing while it waits for feedback.
+    progress next_step(int available, int space);
+    //! Takes all the steps that it can.
+    //! \param sent as \p in, but as the source sent it. Without it a decoding relay goes by the
+    //! CRC.
+    progress forward(const cfloat* in, const cfloat* sent, int available, cfloat* out, int space);
+    //! Whether it has symbols to send without further input.
+    bool holds_section() const { return !d_stored.empty() && d_missing == 0; }
 
     const frame_format& format() const { return d_format; }
     int index() const { return d_index; }
@@ -48,6 +64,8 @@ public:
     bool tracks() const { return d_tracker.tracks(); }
     double power() const { return d_power; }
     std::uint64_t frame() const { return d_cursor.frame(); }
+    //! The frames whose data it left out, since it had got them wrong.
+    std::uint64_t undecoded() const { return d_undecoded; }
     std::uint64_t count_of(verdict which) const { return d_verdicts[int(which)]; }
 
     // What the latest frame had; before the first, what that will have.
@@ -78,6 +96,7 @@ private:
 
     verdict judge(const feedback& given);
     frame_state& current_frame() { return d_frames[d_cursor.frame() % d_frames.size()]; }
+    void store(const cfloat* in, const cfloat* sent, int count);
     void open_frame();
     //! False if the section needs feedback that has not come.
     bool open_section();
@@ -92,6 +111,12 @@ private:
     std::atomic<std::uint64_t> d_frames_opened{ 0 };
     std::uint64_t d_slot = 0;
     bool d_section_is_open = false;
+
+    const std::unique_ptr<forwarding> d_forwarding;
+    //! The section at hand as it was heard and as it was sent, and how much of it is still to come.
+    std::vector<cfloat> d_stored, d_sent;
+    int d_missing = 0, d_replayed = 0;
+    std::atomic<std::uint64_t> d_undecoded{ 0 };
     awaited_weights d_awaited;
     scheduled_value<cfloat> d_newest_weight{ 1 };
     scheduled_value<double> d_theta_schedule{ 1 };

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel.h"
 
-#include "kernel/space_time.h"
+#include "forwarding.h"
+
+#include <algorithm>
 
 namespace gr::cooprelay {
 namespace {
 
-COOPRELAY_VECTORISED void shape_fades(cfloat mean, float variance, complex_lanes& fades)
+COOPRELAY_VECTORISED void scale_fades(cfloat mean, float variance, complex_lanes& fades)
 {
     if (mean == cfloat() && variance == 1)
         return;
@@ -15,47 +17,32 @@ COOPRELAY_VECTORISED void shape_fades(cfloat mean, float variance, complex_lanes
         fades.set(lane, plus(mean, scaled(fades[lane], deviation)));
 }
 
-//! \p fades holds f for every relay, then g.
-COOPRELAY_VECTORISED void
-find_paths(const link_model& model, const complex_lanes* fades, path_batch& batch)
+void age(cfloat mean,
+         const real_lanes& correlation,
+         const complex_lanes& innovation,
+         complex_lanes& fades)
 {
-    const float source_amplitude = std::sqrt(model.source_power);
-    batch.paths.resize(model.relays());
-    batch.forwarded_noise.resize(model.relays());
-    real_lanes total;
-    total.fill(1);
-    for (int i = 0; i < model.relays(); ++i) {
-        const float gain = relay_gain(model.relay_powers[i], model.received_powers[i]);
-        const float imag_sign = model.conjugates(i) ? -1 : 1;
-        const complex_lanes &f = fades[i], &g = fades[model.relays() + i];
-        complex_lanes& path = batch.paths[i];
-        real_lanes& noise = batch.forwarded_noise[i];
-#pragma GCC ivdep
-        for (int lane = 0; lane < lanes; ++lane) {
-            const cfloat heard =
-                scaled({ f.real[lane], imag_sign * f.imag[lane] }, source_amplitude);
-            const cfloat onward = scaled(g[lane], gain);
-            path.set(lane, times(heard, onward));
-            noise[lane] = power_of(onward);
-            total[lane] += power_of(onward);
-        }
-    }
-    batch.total_noise = total;
+    for (int lane = 0; lane < lanes; ++lane)
+        fades.set(lane,
+                  mean + aged_scatter(fades[lane] - mean, correlation[lane], innovation[lane]));
 }
+
+bool is_shadowed(const link_law& law) { return law.shape.shadowing_db() > 0; }
 
 } // namespace
 
 batch_channel::batch_channel(const link_model& model, std::uint64_t seed)
     : d_model(model),
-      d_means(model.source_means),
-      d_variances(model.source_variances),
-      d_fades(2 * model.relays())
+      // A history's fades come with their shapes.
+      d_reshapes(!model.predicts &&
+                 !std::all_of(model.links.begin(),
+                              model.links.end(),
+                              [](const link_law& law) { return law.shape.is_gaussian(); })),
+      d_fades(model.links.size()),
+      d_shadows(model.links.size())
 {
-    d_means.insert(d_means.end(), model.destination_means.begin(), model.destination_means.end());
-    d_variances.insert(
-        d_variances.end(), model.destination_variances.begin(), model.destination_variances.end());
     for (std::size_t link = 0; model.predicts && link < d_fades.size(); ++link)
-        d_histories.emplace_back(random_stream(seed, purpose::fade, link));
+        d_histories.emplace_back(seed, link);
 }
 
 void batch_channel::draw(steered_batch& batch)
@@ -63,23 +50,46 @@ void batch_channel::draw(steered_batch& batch)
     const frame_batch& frames = batch.frames;
     if (d_model.trace)
         read_trace(frames, {});
-    for (std::size_t link = 0; !d_model.trace && link < d_fades.size(); ++link)
-        if (d_model.predicts) {
-            for (int lane = frames.begin; lane < frames.end; ++lane)
-                d_fades[link].set(
-                    lane, d_histories[link].next(d_means[link], d_variances[link], d_model.motion));
-        } else {
-            frames.gaussians(purpose::fade, link, 0, d_fades[link]);
-            shape_fades(d_means[link], d_variances[link], d_fades[link]);
-        }
-    find_paths(d_model, d_fades.data(), batch.present);
+    for (std::size_t link = d_model.trace_links; link < d_fades.size(); ++link)
+        draw_fresh(frames, link);
+    find_paths(d_model, frames, shaped_fades(), batch.present);
     if (d_model.predicts || (d_model.feedback_delay == 0 && d_model.feedback_loss == 0))
         return;
     if (d_model.trace)
         read_trace(frames, ages(frames));
     else
-        age_fades(frames);
-    find_paths(d_model, d_fades.data(), batch.past);
+        age_fades(frames, ages(frames));
+    find_paths(d_model, frames, shaped_fades(), batch.past);
+}
+
+void batch_channel::draw_fresh(const frame_batch& frames, std::size_t link)
+{
+    const link_law& law = d_model.links[link];
+    if (d_model.predicts) {
+        for (int lane = frames.begin; lane < frames.end; ++lane)
+            d_fades[link].set(lane, d_histories[link].next(law, d_model.motion));
+        return;
+    }
+    frames.gaussians(purpose::fade, link, 0, d_fades[link]);
+    scale_fades(law.mean, law.variance, d_fades[link]);
+    if (is_shadowed(law))
+        frames.gaussians(purpose::shadowing, link, 0, d_shadows[link]);
+}
+
+const complex_lanes* batch_channel::shaped_fades()
+{
+    if (!d_reshapes)
+        return d_fades.data();
+    d_shaped = d_fades;
+    for (std::size_t link = 0; link < d_fades.size(); ++link) {
+        const link_law& law = d_model.links[link];
+        law.shape.apply(law.variance,
+                        d_shadows[link].real.data(),
+                        d_shaped[link].real.data(),
+                        d_shaped[link].imag.data(),
+                        lanes);
+    }
+    return d_shaped.data();
 }
 
 lane_array<double> batch_channel::ages(const frame_batch& frames) const
@@ -94,22 +104,22 @@ lane_array<double> batch_channel::ages(const frame_batch& frames) const
     return ages;
 }
 
-void batch_channel::age_fades(const frame_batch& frames)
+void batch_channel::age_fades(const frame_batch& frames, const lane_array<double>& ages)
 {
-    const lane_array<double> age = ages(frames);
     real_lanes correlation;
     for (int lane = 0; lane < lanes; ++lane)
-        correlation[lane] = lane > 0 && age[lane] == age[lane - 1]
+        correlation[lane] = lane > 0 && ages[lane] == ages[lane - 1]
                                 ? correlation[lane - 1]
-                                : d_model.motion.correlation_after(age[lane]);
+                                : d_model.motion.correlation_after(ages[lane]);
     complex_lanes innovation;
     for (std::size_t link = 0; link < d_fades.size(); ++link) {
+        const link_law& law = d_model.links[link];
         frames.gaussians(purpose::fade, link, 1, innovation);
-        shape_fades(0, d_variances[link], innovation);
-        for (int lane = 0; lane < lanes; ++lane) {
-            const cfloat scatter = d_fades[link][lane] - d_means[link];
-            d_fades[link].set(
-                lane, d_means[link] + aged_scatter(scatter, correlation[lane], innovation[lane]));
+        scale_fades(0, law.variance, innovation);
+        age(law.mean, correlation, innovation, d_fades[link]);
+        if (is_shadowed(law)) {
+            frames.gaussians(purpose::shadowing, link, 1, innovation);
+            age(0, correlation, innovation, d_shadows[link]);
         }
     }
 }
@@ -121,8 +131,8 @@ void batch_channel::read_trace(const frame_batch& frames, const lane_array<doubl
         // The warm-up takes the rows before the first, so that counted frame n has row n.
         const auto back = std::uint64_t(std::fmod(ages[lane] + d_model.warm_up_frames, length));
         const std::uint64_t row = (frames.first_frame + lane + length - back) % length;
-        for (std::size_t link = 0; link < d_fades.size(); ++link)
-            d_fades[link].set(lane, d_model.trace[row * d_fades.size() + link]);
+        for (std::size_t link = 0; link < d_model.trace_links; ++link)
+            d_fades[link].set(lane, d_model.trace[row * d_model.trace_links + link]);
     }
 }
 

@@ -18,15 +18,17 @@ private:
     //! How old the feedback in use is. Each frame gets a past of its own, which leaves the error
     //! rate as it is and the frames independent.
     lane_array<double> ages(const frame_batch& frames) const;
-    void age_fades(const frame_batch& frames);
+    void draw_fresh(const frame_batch& frames, std::size_t link);
+    void age_fades(const frame_batch& frames, const lane_array<double>& ages);
     void read_trace(const frame_batch& frames, const lane_array<double>& ages);
+    //! Gives the links that are not Gaussian their shapes, and returns the fades of all.
+    const complex_lanes* shaped_fades();
 
     const link_model& d_model;
-    //! These hold f for every relay, then g.
-    std::vector<cfloat> d_means;
-    std::vector<float> d_variances;
+    const bool d_reshapes;
+    // These have the order of the model's links.
     std::vector<block_fading> d_histories;
-    std::vector<complex_lanes> d_fades;
+    std::vector<complex_lanes> d_fades, d_shadows, d_shaped;
 };
 
 } // namespace gr::cooprelay

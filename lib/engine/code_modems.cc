@@ -49,14 +49,14 @@ public:
 
     void count(const frame_batch& frames, const combined_link& link, int_lanes& errors) override
     {
-        const combined_link& view = destination_view(d_model, frames, link, d_scratch);
+        const combined_link& view = destination_view(d_model, frames, link, 4, d_scratch);
         const int mask = (1 << d_model.bits_per_symbol) - 1;
         for (int block = 0; block < d_model.payload_symbols / 4; ++block) {
             const four_symbol_draw draw(frames, block);
             for (int lane = frames.begin; lane < frames.end; ++lane) {
                 four_labels sent;
                 for (int t = 0; t < 4; ++t)
-                    sent[t] = draw.words[lane] >> 4 * t & mask;
+                    sent[t] = draw.words[lane] >> label_width(d_model.bits_per_symbol) * t & mask;
                 const four_labels decided = d_code.decode(
                     channel_in(view, lane), draw.received(link, lane, d_code.encode(sent)));
                 for (int t = 0; t < 4; ++t)

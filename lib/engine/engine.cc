@@ -4,6 +4,7 @@
 #include "channel.h"
 #include "feedback/holding.h"
 #include "feedback/impairments.h"
+#include "forwarding.h"
 #include "kernel/unit_counter.h"
 
 #include <algorithm>
@@ -17,7 +18,7 @@ std::unique_ptr<steering> make_steering(const link_model& model)
     static const std::map<std::string, decltype(&make_steering)> makers{
         { "paths", make_path_steering },        { "optimal", make_optimal_steering },
         { "probe", make_probe_steering },       { "best-relay", make_best_relay_steering },
-        { "codebook", make_codebook_steering },
+        { "codebook", make_codebook_steering }, { "none", make_path_steering },
     };
     return makers.at(model.steering)(model);
 }
@@ -139,7 +140,9 @@ void for_each_link(const link_model& model,
     const std::unique_ptr<steering> steerer = make_steering(model);
     batch_channel channel(model, seed);
     late_feedback feedback(model, seed);
-    combined_link link{};
+    relay_detection detection(model);
+    combined_link link{}, direct{};
+    link.direct = model.has_direct_link() ? &direct : nullptr;
     const std::uint64_t start = model.predicts ? 0 : first, counted = start + model.warm_up_frames;
     std::size_t filled = 0;
     for_each_batch(seed, start, model.warm_up_frames + frames, [&](const frame_batch& next) {
@@ -155,6 +158,10 @@ void for_each_link(const link_model& model,
             if (kept.first_frame + kept.end <= counted)
                 continue;
             kept.begin = std::max(counted, kept.first_frame) - kept.first_frame;
+            if (model.relays_detect())
+                detection.apply(kept, batches[i].present);
+            if (link.direct)
+                hear_source(model, batches[i].present.fades.back(), direct_receiver, direct);
             combine(model, batches[i], link);
             action(kept, link);
         }
@@ -197,7 +204,8 @@ void sample_snr(const link_model& model,
                 double signal = 0;
                 for (int t = 0; t < model.block_size; ++t)
                     signal += power_of(link.channel[t][lane]);
-                *snr++ = signal / link.noise[lane];
+                *snr++ = signal / link.noise[lane] +
+                         (link.direct ? power_of(link.direct->channel[0][lane]) : 0);
             }
         });
 }

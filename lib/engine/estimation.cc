@@ -41,14 +41,16 @@ const std::vector<complex_lanes>& known_paths(const link_model& model,
 const combined_link& destination_view(const link_model& model,
                                       const frame_batch& frames,
                                       const combined_link& link,
+                                      int block_size,
                                       combined_link& scratch)
 {
     if (link.estimate)
         return *link.estimate;
     if (model.known_channels)
         return link;
-    for (int t = 0; t < model.block_size; ++t) {
-        const int stream = model.relays() + t; // the paths take the streams before it
+    for (int t = 0; t < block_size; ++t) {
+        // The paths take the streams before it.
+        const int stream = stream_at(link.receiver, model.relays() + t);
         estimate_channel(
             frames, stream, link.channel[t], link.noise, model.pilot_symbols, scratch.channel[t]);
     }

@@ -3,6 +3,7 @@
 
 #include "kernel/fading.h"
 
+#include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
 #include <string>
@@ -10,8 +11,19 @@
 
 namespace gr::cooprelay {
 
-//! From paths [draw][group][T] to weights [draw][group] of size at most 1.
-using weight_rule = std::function<void(const cdouble* paths, std::size_t draws, cfloat* weights)>;
+//! What a user's rule chooses from.
+struct rule_input {
+    std::size_t draws = 0;
+    //! [draw][group][T]
+    std::vector<cdouble> paths;
+    //! Each [draw][relay], if the rule asks for them: the forwarded noise, f and g.
+    std::vector<double> noise;
+    std::vector<cdouble> source, destination;
+};
+
+//! Writes one value a draw and group.
+template <typename Value>
+using user_rule = std::function<void(const rule_input&, Value*)>;
 
 //! All that the engine knows of one point of a curve. Lists have one entry a relay.
 struct link_model {
@@ -27,20 +39,27 @@ struct link_model {
 
     double source_power = 1;
     std::vector<double> relay_powers, received_powers;
-    std::vector<cfloat> source_means, destination_means;
-    std::vector<float> source_variances, destination_variances;
+    forwarding_kind forwarding = forwarding_kind::fixed_gain;
+    //! For outage: a decoding relay has the frames with at least this SNR. Without it, a relay has
+    //! those whose bits it gets right.
+    std::optional<float> decoding_snr;
+    //! f for every relay, then g, and then the direct link if there is one.
+    std::vector<link_law> links;
     fading_motion motion;
-    //! Measured fades instead, as [frame][f of every relay, then g]. The caller keeps them.
+    //! Given fades for the first of the links instead, as [frame][link]. The caller keeps them.
     const cfloat* trace = nullptr;
-    std::uint64_t trace_frames = 0;
+    std::uint64_t trace_frames = 0, trace_links = 0;
 
     double feedback_error = 0, feedback_loss = 0;
     int feedback_delay = 0;
     int phase_bits = 1;
 
-    //! Both are empty for no feedback.
+    //! One of these three chooses, or none for no feedback. The last gives any weights of size at
+    //! most 1, and the others indices.
     phase_selector selector;
-    weight_rule rule;
+    user_rule<std::uint8_t> index_rule;
+    user_rule<cfloat> weight_rule;
+    bool rule_sees_links = false;
     //! Whether they are in Python, where a call is dear.
     bool wants_large_batches = false;
     //! Whether the selector is known to find the optimum, so that any such search will do.
@@ -54,6 +73,8 @@ struct link_model {
     std::uint64_t warm_up_frames = 0, unit_frames = 1;
 
     int relays() const { return relay_powers.size(); }
+    bool has_direct_link() const { return int(links.size()) > 2 * relays(); }
+    bool relays_detect() const { return forwarding == forwarding_kind::decode && !decoding_snr; }
     int groups() const { return (relays() + block_size - 1) / block_size; }
     bool conjugates(int relay) const { return relay % block_size == 1 || relay % block_size == 2; }
 };

@@ -66,7 +66,7 @@ public:
     void steer_all(steered_batch* batches, int count) override
     {
         constexpr int max_lane_search_groups = 10;
-        if (!d_model.selector && !d_model.rule) {
+        if (!d_model.selector && !d_model.index_rule && !d_model.weight_rule) {
             // The weights stay 1, but for the bits that flip on their way.
             for (int i = 0; d_model.feedback_error > 0 && i < count; ++i) {
                 std::fill(d_indices.begin(), d_indices.end(), int_lanes{});
@@ -79,9 +79,9 @@ public:
             std::for_each(batches, batches + count, [this](auto& batch) { search(batch); });
             return;
         }
-        d_draws.clear();
+        d_input.draws = 0;
         std::for_each(batches, batches + count, [this](auto& batch) { gather(batch); });
-        if (d_model.rule)
+        if (d_model.weight_rule)
             apply_rule(batches, count);
         else
             apply_selector(batches, count);
@@ -106,22 +106,42 @@ private:
     void gather(const steered_batch& batch)
     {
         const std::vector<complex_lanes>& known = known_paths(d_model, batch, d_scratch);
-        std::size_t first = d_draws.size();
-        d_draws.resize(first + (batch.frames.end - batch.frames.begin) * known.size());
-        for (int lane = batch.frames.begin; lane < batch.frames.end;
-             ++lane, first += known.size()) {
+        const std::size_t draws = d_input.draws + batch.frames.end - batch.frames.begin;
+        d_input.paths.resize(draws * known.size());
+        if (d_model.rule_sees_links)
+            gather_links(batch, draws);
+        for (int lane = batch.frames.begin; lane < batch.frames.end; ++lane) {
+            cdouble* paths = &d_input.paths[d_input.draws++ * known.size()];
             for (std::size_t i = 0; i < known.size(); ++i)
-                d_draws[first + i] = known[i][lane];
-            d_predictor.predict(batch.frames.first_frame + lane, &d_draws[first]);
+                paths[i] = known[i][lane];
+            d_predictor.predict(batch.frames.first_frame + lane, paths);
         }
     }
 
-    std::size_t draws() const { return d_draws.size() / d_model.groups() / d_model.block_size; }
+    //! \param draws how many there are with those of this batch
+    void gather_links(const steered_batch& batch, std::size_t draws)
+    {
+        const path_batch& sounded = batch.sounded();
+        const int relays = d_model.relays();
+        d_input.noise.resize(draws * relays);
+        d_input.source.resize(draws * relays);
+        d_input.destination.resize(draws * relays);
+        std::size_t at = d_input.draws * relays;
+        for (int lane = batch.frames.begin; lane < batch.frames.end; ++lane)
+            for (int i = 0; i < relays; ++i, ++at) {
+                d_input.noise[at] = sounded.forwarded_noise[i][lane];
+                d_input.source[at] = sounded.fades[i][lane];
+                d_input.destination[at] = sounded.fades[relays + i][lane];
+            }
+    }
 
     void apply_selector(steered_batch* batches, int count)
     {
-        d_chosen.resize(draws() * d_model.groups());
-        d_model.selector(d_draws.data(), draws(), d_chosen.data());
+        d_chosen.resize(d_input.draws * d_model.groups());
+        if (d_model.index_rule)
+            d_model.index_rule(d_input, d_chosen.data());
+        else
+            d_model.selector(d_input.paths.data(), d_input.draws, d_chosen.data());
         auto chosen = d_chosen.begin();
         for (steered_batch* batch = batches; batch < batches + count; ++batch) {
             for (int lane = batch->frames.begin; lane < batch->frames.end; ++lane)
@@ -133,8 +153,8 @@ private:
 
     void apply_rule(steered_batch* batches, int count)
     {
-        d_weights.resize(draws() * d_model.groups());
-        d_model.rule(d_draws.data(), draws(), d_weights.data());
+        d_weights.resize(d_input.draws * d_model.groups());
+        d_model.weight_rule(d_input, d_weights.data());
         auto weight = d_weights.begin();
         for (steered_batch* batch = batches; batch < batches + count; ++batch)
             for (int lane = batch->frames.begin; lane < batch->frames.end; ++lane)
@@ -146,7 +166,7 @@ private:
     path_predictor d_predictor;
     std::vector<complex_lanes> d_scratch;
     std::vector<int_lanes> d_indices;
-    std::vector<cdouble> d_draws;
+    rule_input d_input;
     std::vector<std::uint8_t> d_chosen;
     std::vector<cfloat> d_weights;
 };

@@ -15,6 +15,8 @@ struct path_batch {
     std::vector<real_lanes> forwarded_noise;
     //! With all relays sending, the destination's own noise included.
     real_lanes total_noise;
+    //! In the order of the model's links, if a later stage needs them.
+    std::vector<complex_lanes> fades;
 };
 
 /*!
@@ -28,7 +30,19 @@ struct combined_link {
     real_lanes noise;
     //! The destination's estimate of the channel, if it has been drawn already.
     const combined_link* estimate = nullptr;
+    //! What the destination hears in the source's own slot, if it listens.
+    const combined_link* direct = nullptr;
+    //! Whose noise it has: 0 for the destination's in the relays' slot.
+    int receiver = 0;
 };
+
+constexpr int direct_receiver = 1, first_relay_receiver = 2;
+
+//! Keeps the random numbers of the receivers apart.
+constexpr int stream_at(int receiver, int stream) { return 256 * receiver + stream; }
+
+//! The bits of a random word that one label takes up.
+constexpr int label_width(int bits_per_symbol) { return bits_per_symbol <= 4 ? 4 : 8; }
 
 //! One lane a frame, on its way from the fades to the weights.
 struct steered_batch {
@@ -98,6 +112,7 @@ void feed_back(const link_model& model, int group, int_lanes& indices, steered_b
 const combined_link& destination_view(const link_model& model,
                                       const frame_batch& frames,
                                       const combined_link& link,
+                                      int block_size,
                                       combined_link& scratch);
 
 std::unique_ptr<steering> make_path_steering(const link_model& model);
@@ -107,6 +122,8 @@ std::unique_ptr<steering> make_optimal_steering(const link_model& model);
 std::unique_ptr<steering> make_codebook_steering(const link_model& model);
 
 std::unique_ptr<modem> make_coherent_modem(const link_model& model);
+//! What one relay makes of the source's symbols.
+std::unique_ptr<modem> make_relay_modem(const link_model& model);
 std::unique_ptr<modem> make_differential_modem(const link_model& model);
 std::unique_ptr<modem> make_quasi_orthogonal_modem(const link_model& model);
 std::unique_ptr<modem> make_sp2_modem(const link_model& model);

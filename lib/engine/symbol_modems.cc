@@ -39,22 +39,22 @@ public:
 
     void draw(int symbol)
     {
-        constexpr int labels_in_word = 8;
+        constexpr int labels_in_word = 32 / label_width(Bits);
         if (symbol % labels_in_word == 0)
             d_frames.words(purpose::payload, symbol / labels_in_word, d_words);
-        d_shift = symbol % labels_in_word * 4;
+        d_shift = symbol % labels_in_word * label_width(Bits);
         draw_noise(T + symbol);
     }
 
     void draw_noise(int position)
     {
         for (int t = 0; t < T; ++t)
-            d_frames.gaussians(purpose::noise, 0, position + t, d_noise[t]);
+            d_frames.gaussians(purpose::noise, d_link.receiver, position + t, d_noise[t]);
     }
 
     int label(int lane, int t) const
     {
-        return d_words[lane] >> (d_shift + 4 * t) & ((1 << Bits) - 1);
+        return d_words[lane] >> (d_shift + label_width(Bits) * t) & ((1 << Bits) - 1);
     }
 
     code_block<T> symbols(int lane) const
@@ -122,6 +122,48 @@ COOPRELAY_VECTORISED void count_coherent(const frame_batch& frames,
     }
 }
 
+//! The same with maximum-ratio combining of the relays' slot and the source's.
+template <int T, int Bits>
+COOPRELAY_VECTORISED void count_with_direct(const frame_batch& frames,
+                                            const combined_link& link,
+                                            const combined_link& view,
+                                            const complex_lanes& direct_view,
+                                            int payload,
+                                            int_lanes& errors)
+{
+    block_source<T, Bits> source(frames, link);
+    complex_lanes relayed_weight[T], direct_weight, direct_noise[T];
+    for (int lane = 0; lane < lanes; ++lane) {
+        const auto relayed = block_in<T>(view.channel.data(), lane);
+        const float snr =
+            power_of_block<T>(relayed) / link.noise[lane] + power_of(direct_view[lane]);
+        const float scale = snr > 0 ? 1 / snr : 0;
+        put_block<T>(relayed_weight, lane, matched_channel<T>(relayed, scale / link.noise[lane]));
+        direct_weight.set(lane, scaled(conjugate(direct_view[lane]), scale));
+    }
+    const complex_lanes& direct = link.direct->channel[0];
+    for (int symbol = 0; symbol < payload; symbol += T) {
+        source.draw(symbol);
+        for (int t = 0; t < T; ++t)
+            frames.gaussians(purpose::noise, direct_receiver, symbol + t, direct_noise[t]);
+#pragma GCC ivdep
+        for (int lane = 0; lane < lanes; ++lane) {
+            const auto sent = source.symbols(lane);
+            const auto relayed =
+                through_channel<T>(block_in<T>(relayed_weight, lane), source.received(lane, sent));
+            const auto combined = [&](int t) {
+                const cfloat heard = plus(times(direct[lane], sent[t]), direct_noise[t][lane]);
+                return plus(relayed[t], times(direct_weight[lane], heard));
+            };
+            if constexpr (T == 1)
+                errors[lane] += source.errors(lane, { combined(0) }, true);
+            else
+                errors[lane] +=
+                    source.errors(lane, { combined(0), combined(1) }, symbol + T <= payload);
+        }
+    }
+}
+
 template <int T, int Bits>
 COOPRELAY_VECTORISED void count_differential(const frame_batch& frames,
                                              const combined_link& link,
@@ -160,15 +202,20 @@ public:
 
     void count(const frame_batch& frames, const combined_link& link, int_lanes& errors) override
     {
-        const combined_link& view = destination_view(d_model, frames, link, d_scratch);
-        count_coherent<T, Bits>(frames, link, view, d_model.payload_symbols, errors);
+        const combined_link& view = destination_view(d_model, frames, link, T, d_scratch);
+        if (!link.direct)
+            return count_coherent<T, Bits>(frames, link, view, d_model.payload_symbols, errors);
+        const combined_link& direct =
+            destination_view(d_model, frames, *link.direct, 1, d_direct_scratch);
+        count_with_direct<T, Bits>(
+            frames, link, view, direct.channel[0], d_model.payload_symbols, errors);
     }
 
     //! Of one random block, which is enough: the fades, not the symbols, make the variance.
     bool
     expect(const frame_batch& frames, const combined_link& link, lane_array<double>& rates) override
     {
-        const combined_link& view = destination_view(d_model, frames, link, d_scratch);
+        const combined_link& view = destination_view(d_model, frames, link, T, d_scratch);
         block_source<T, Bits> source(frames, link);
         source.draw(0);
         for (int lane = frames.begin; lane < frames.end; ++lane) {
@@ -186,7 +233,7 @@ public:
 
 private:
     const link_model& d_model;
-    combined_link d_scratch;
+    combined_link d_scratch, d_direct_scratch;
 };
 
 template <int T, int Bits>
@@ -205,11 +252,11 @@ private:
 };
 
 template <template <int, int> typename Modem>
-std::unique_ptr<modem> make_sized(const link_model& model)
+std::unique_ptr<modem> make_sized(const link_model& model, int block_size)
 {
     std::unique_ptr<modem> made;
     with_bits(model.bits_per_symbol, [&](auto bits) {
-        if (model.block_size == 1)
+        if (block_size == 1)
             made = std::make_unique<Modem<1, bits>>(model);
         else
             made = std::make_unique<Modem<2, bits>>(model);
@@ -221,12 +268,17 @@ std::unique_ptr<modem> make_sized(const link_model& model)
 
 std::unique_ptr<modem> make_coherent_modem(const link_model& model)
 {
-    return make_sized<coherent_modem>(model);
+    return make_sized<coherent_modem>(model, model.block_size);
+}
+
+std::unique_ptr<modem> make_relay_modem(const link_model& model)
+{
+    return make_sized<coherent_modem>(model, 1);
 }
 
 std::unique_ptr<modem> make_differential_modem(const link_model& model)
 {
-    return make_sized<differential_modem>(model);
+    return make_sized<differential_modem>(model, model.block_size);
 }
 
 } // namespace gr::cooprelay

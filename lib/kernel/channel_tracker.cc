@@ -25,17 +25,31 @@ void channel_tracker::equalise(const cfloat* in, cfloat* out, int count)
         d_filled += part;
         done += part;
         if (d_filled == run)
-            correct();
+            correct(d_equalised.data());
+    }
+}
+
+void channel_tracker::blend(const cfloat* in, float share, cfloat* combined, int count)
+{
+    for (int done = 0; done < count;) {
+        const int part = std::min(count - done, run - d_filled);
+        apply_channel(d_inverse.data(), d_block_size, in + done, &d_equalised[d_filled], part);
+        for (const int end = done + part; done < end; ++done, ++d_filled)
+            d_combined[d_filled] = combined[done] =
+                scaled(combined[done], 1 - share) + scaled(d_equalised[d_filled], share);
+        if (d_filled == run && d_gain > 0)
+            correct(d_combined.data());
+        d_filled %= run;
     }
 }
 
 // What is left between the decisions and the equalised symbols is a channel of its own,
 // close to (1, 0). A part of it is folded into the estimate.
-void channel_tracker::correct()
+void channel_tracker::correct(const cfloat* best)
 {
     std::uint8_t labels[run];
     cfloat decided[run], partners[run] = {};
-    decide_labels(d_bits, d_equalised.data(), labels, run);
+    decide_labels(d_bits, best, labels, run);
     map_labels(d_bits, labels, 1, decided, run);
     if (d_block_size == 2)
         forward(1, true, decided, partners, run);

@@ -20,16 +20,20 @@ public:
     //! A single relay is a pair whose second path is zero.
     void start(const code_block<2>& channel);
     void equalise(const cfloat* in, cfloat* out, int count);
+    //! Gives the equalised symbols this \p share of \p combined, and decides on the result. A weak
+    //! branch could not follow its channel by its own decisions.
+    void blend(const cfloat* in, float share, cfloat* combined, int count);
 
 private:
     static constexpr int run = 16;
 
-    void correct();
+    //! \param best the run's symbols, as well as they are known
+    void correct(const cfloat* best);
 
     int d_block_size, d_bits;
     float d_gain;
     code_block<2> d_channel, d_inverse;
-    std::array<cfloat, run> d_equalised;
+    std::array<cfloat, run> d_equalised, d_combined;
     int d_filled = 0;
 };
 

@@ -10,7 +10,9 @@ namespace gr::cooprelay {
 
 int bits_per_symbol_of(const std::string& modulation)
 {
-    return 1 + require_choice("modulation", modulation, { "bpsk", "qpsk", "8psk", "16qam" });
+    constexpr int bits[] = { 1, 2, 3, 4, 6 };
+    return bits[require_choice(
+        "modulation", modulation, { "bpsk", "qpsk", "8psk", "16qam", "64qam" })];
 }
 
 COOPRELAY_VECTORISED void
@@ -41,7 +43,9 @@ void soft_bits(int bits,
     with_bits(bits, [=](auto width) {
         constexpr float far = std::numeric_limits<float>::infinity();
         for (int i = 0; i < count; ++i) {
-            float nearest[4][2] = { { far, far }, { far, far }, { far, far }, { far, far } };
+            float nearest[most_symbol_bits][2];
+            for (int bit = 0; bit < width; ++bit)
+                nearest[bit][0] = nearest[bit][1] = far;
             for (int label = 0; label < 1 << width; ++label) {
                 const float distance = power_of(symbols[i] - point_of<width>(label));
                 for (int bit = 0; bit < width; ++bit) {
@@ -80,10 +84,21 @@ double expected_bit_errors(int bits, int label, cfloat mean, double noise_power)
         const double a = (x + y) / std::sqrt(2), b = (sent_one(2) ? y - x : x - y) / std::sqrt(2);
         errors += below_zero(a) * below_zero(-b) + below_zero(-a) * below_zero(b);
     }
-    for (int bit = 2; bits == 4 && bit < 4; ++bit) {
-        const double size = std::abs(bit == 2 ? x : y), edge = 2 * qam_step;
-        errors += sent_one(bit) ? below_zero(size - edge) - below_zero(size + edge)
-                                : below_zero(edge - size) + below_zero(size + edge);
+    for (int bit = 2; is_qam(bits) && bit < bits; ++bit) {
+        const double size = std::abs(bit % 2 ? y : x), step = bits == 4 ? qam_step<4> : qam_step<6>;
+        // The chances that this part's size is found below and above so many steps.
+        const auto below = [&](int steps) {
+            return below_zero(size - steps * step) - below_zero(size + steps * step);
+        };
+        const auto above = [&](int steps) {
+            return below_zero(steps * step - size) + below_zero(size + steps * step);
+        };
+        if (const int middle = bits == 4 ? 2 : 4; bit < 4)
+            errors += sent_one(bit) ? below(middle) : above(middle);
+        else if (!sent_one(bit))
+            errors += below(2) + above(6);
+        else
+            errors += size < 4 * step ? above(2) - above(6) : below(6) - below(2);
     }
     return errors;
 }

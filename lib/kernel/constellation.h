@@ -13,10 +13,17 @@
 // is a symbol's bits as a number, with the first bit highest.
 namespace gr::cooprelay {
 
-//! \throws std::invalid_argument unless "bpsk", "qpsk", "8psk" or "16qam".
+//! \throws std::invalid_argument unless "bpsk", "qpsk", "8psk", "16qam" or "64qam".
 int bits_per_symbol_of(const std::string& modulation);
 
-constexpr float qam_step = 0.316227766017f; // 1 / sqrt(10)
+constexpr int most_symbol_bits = 6;
+
+//! Half the distance between two neighbours of a square constellation.
+template <int Bits>
+constexpr float qam_step = Bits == 4 ? 0.316227766017f : 0.154303349962f; // 1 / sqrt(10 or 42)
+
+//! Whether its points lie on a square grid, and so differ in size.
+constexpr bool is_qam(int bits) { return bits >= 4; }
 
 template <int Bits>
 cfloat point_of(int label)
@@ -29,9 +36,14 @@ cfloat point_of(int label)
     } else if constexpr (Bits == 3) {
         constexpr float far = 0.923879532511f, near = 0.382683432365f;
         return { sign(2) * (label & 1 ? near : far), sign(1) * (label & 1 ? far : near) };
+    } else if constexpr (Bits == 4) {
+        constexpr float step = qam_step<4>;
+        return { sign(3) * (label & 2 ? 3 * step : step), sign(2) * (label & 1 ? 3 * step : step) };
     } else {
-        return { sign(3) * (label & 2 ? 3 * qam_step : qam_step),
-                 sign(2) * (label & 1 ? 3 * qam_step : qam_step) };
+        const auto size = [&](int bit) {
+            return (4 - sign(bit + 2) * (2 - sign(bit))) * qam_step<6>;
+        };
+        return { sign(5) * size(1), sign(4) * size(0) };
     }
 }
 
@@ -46,15 +58,23 @@ int nearest_label(cfloat symbol)
         return quadrant;
     else if constexpr (Bits == 3)
         return quadrant << 1 | (std::abs(x) < std::abs(y) ? 1 : 0);
-    else
-        return quadrant << 2 | (std::abs(x) > 2 * qam_step ? 2 : 0) |
-               (std::abs(y) > 2 * qam_step ? 1 : 0);
+    else if constexpr (Bits == 4)
+        return quadrant << 2 | (std::abs(x) > 2 * qam_step<4> ? 2 : 0) |
+               (std::abs(y) > 2 * qam_step<4> ? 1 : 0);
+    else {
+        const auto size_bits = [](float part) {
+            const float from_middle = std::abs(part) - 4 * qam_step<6>;
+            return (from_middle > 0 ? 4 : 0) | (std::abs(from_middle) > 2 * qam_step<6> ? 1 : 0);
+        };
+        return quadrant << 4 | size_bits(x) << 1 | size_bits(y);
+    }
 }
 
 inline int differing_bits(int label, int other)
 {
     const int differ = label ^ other;
-    return (differ & 1) + (differ >> 1 & 1) + (differ >> 2 & 1) + (differ >> 3 & 1);
+    return (differ & 1) + (differ >> 1 & 1) + (differ >> 2 & 1) + (differ >> 3 & 1) +
+           (differ >> 4 & 1) + (differ >> 5 & 1);
 }
 
 //! Calls \p action with \p bits as a compile-time constant.
@@ -68,8 +88,10 @@ void with_bits(int bits, Action&& action)
         return action(std::integral_constant<int, 2>{});
     case 3:
         return action(std::integral_constant<int, 3>{});
-    default:
+    case 4:
         return action(std::integral_constant<int, 4>{});
+    default:
+        return action(std::integral_constant<int, 6>{});
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "clarke.h"
+#include "fade_shape.h"
 
 #include <optional>
 
@@ -27,13 +28,20 @@ inline cfloat aged_scatter(cfloat scatter, float correlation, cfloat innovation)
                 scaled(innovation, std::sqrt(1 - correlation * correlation)));
 }
 
-//! One link's coefficient, frame after frame.
-class block_fading
+//! How one link's gain is distributed.
+struct link_law {
+    cfloat mean;
+    float variance = 1;
+    fade_shape shape = fade_shape();
+};
+
+//! A complex Gaussian of unit variance, frame after frame.
+class gaussian_process
 {
 public:
-    explicit block_fading(random_stream draws) : d_draws(draws), d_clarke(draws) {}
+    explicit gaussian_process(random_stream draws) : d_draws(draws), d_clarke(draws) {}
 
-    cfloat next(cfloat mean, float variance, const fading_motion& motion)
+    cfloat next(const fading_motion& motion)
     {
         if (motion.doppler) {
             d_scatter = d_clarke.next(*motion.doppler);
@@ -43,7 +51,7 @@ public:
                 d_frame ? aged_scatter(d_scatter, motion.correlation, innovation) : innovation;
         }
         ++d_frame;
-        return plus(mean, scaled(d_scatter, std::sqrt(variance)));
+        return d_scatter;
     }
 
 private:
@@ -51,6 +59,28 @@ private:
     clarke_process d_clarke;
     cfloat d_scatter;
     std::uint64_t d_frame = 0;
+};
+
+//! One link's gain, frame after frame.
+class block_fading
+{
+public:
+    block_fading(std::uint64_t seed, std::uint32_t link)
+        : d_scatter({ seed, purpose::fade, link }), d_shadow({ seed, purpose::shadowing, link })
+    {
+    }
+
+    cfloat next(const link_law& law, const fading_motion& motion)
+    {
+        const cfloat fade = plus(law.mean, scaled(d_scatter.next(motion), std::sqrt(law.variance)));
+        const float shadow = law.shape.shadowing_db() > 0 ? d_shadow.next(motion).real() : 0;
+        float real = fade.real(), imag = fade.imag();
+        law.shape.apply(law.variance, &shadow, &real, &imag, 1);
+        return { real, imag };
+    }
+
+private:
+    gaussian_process d_scatter, d_shadow;
 };
 
 } // namespace gr::cooprelay

@@ -56,7 +56,7 @@ code_block<4> through_four_relays(const code_block<4>& h, const code_block<4>& s
 quasi_orthogonal_code::quasi_orthogonal_code(int bits)
 {
     // Half of the angle that maps the constellation onto itself gives full diversity.
-    const int symmetry = bits == 4 ? 4 : 1 << bits;
+    const int symmetry = is_qam(bits) ? 4 : 1 << bits;
     const auto rotation = cfloat(std::polar(1.0, pi / symmetry));
     with_bits(bits, [&](auto width) {
         for (int label = 0; label < 1 << width; ++label) {

@@ -47,8 +47,16 @@ void require_overhead(const std::string& name, int symbols, int multiple)
 
 } // namespace
 
+forwarding_kind forwarding_named(const std::string& name)
+{
+    return forwarding_kind(
+        require_choice("forwarding", name, { "fixed-gain", "variable-gain", "decode" }));
+}
+
 frame_format::frame_format(const frame_options& options)
-    : d_options(options), d_bits_per_symbol(bits_per_symbol_of(options.modulation))
+    : d_options(options),
+      d_bits_per_symbol(bits_per_symbol_of(options.modulation)),
+      d_forwarding(forwarding_named(options.forwarding))
 {
     const scheme_row& scheme = scheme_named(options.scheme);
     d_group_size = scheme.group_size;
@@ -64,6 +72,25 @@ frame_format::frame_format(const frame_options& options)
         size_differential_overhead();
     else
         size_coherent_overhead();
+    check_branches();
+}
+
+void frame_format::check_branches() const
+{
+    constexpr int least_pilots = 8;
+    const std::string blind = " for a differential scheme, in which no node knows a channel";
+    require(
+        !(d_differential && relays_store()), "forwarding", "'fixed-gain'" + blind, forwarding());
+    require(!(d_differential && direct_link()), "direct_link", "off" + blind, "one");
+    require(!relays_store() || (sounding_symbols() > 0 && pilot_symbols() > 0),
+            "sounding_symbols and pilot_symbols",
+            "above 0 for forwarding '" + forwarding() + "', whose relays measure their channel",
+            0);
+    require(!direct_link() || pilot_symbols() >= least_pilots,
+            "pilot_symbols",
+            "at least " + std::to_string(least_pilots) +
+                " with a direct link, to measure the noise by which the two signals are weighed",
+            pilot_symbols());
 }
 
 void frame_format::size_coherent_overhead()
@@ -80,7 +107,7 @@ void frame_format::size_coherent_overhead()
 
 void frame_format::size_differential_overhead()
 {
-    require(modulation() != "16qam",
+    require(!is_qam(d_bits_per_symbol),
             "modulation",
             "of constant modulus (bpsk, qpsk or 8psk) for a differential scheme",
             modulation());

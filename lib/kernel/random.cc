@@ -6,14 +6,6 @@
 namespace gr::cooprelay {
 namespace {
 
-template <typename To, typename From>
-inline To same_bits(From from)
-{
-    To to;
-    std::memcpy(&to, &from, sizeof to);
-    return to;
-}
-
 // libm's logf and sincosf do not vectorise, and differ between machines. These series are
 // good to float precision on their reduced ranges.
 inline float natural_log(float x)

@@ -59,6 +59,7 @@ enum class purpose : std::uint32_t {
     preamble,
     phase_noise,
     faults,
+    shadowing,
 };
 
 /*!

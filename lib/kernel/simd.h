@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <complex>
+#include <cstring>
 
 // Marks a loop that is compiled once for each instruction set and chosen at load time.
 // VOLK would do this too, but it rounds the body and the tail of a buffer differently, and
@@ -26,6 +27,14 @@ using cfloat = std::complex<float>;
 using cdouble = std::complex<double>;
 
 constexpr double pi = 3.14159265358979323846;
+
+template <typename To, typename From>
+inline To same_bits(From from)
+{
+    To to;
+    std::memcpy(&to, &from, sizeof to);
+    return to;
+}
 
 //! a * b without the library's recovery of infinities, which stops vectorisation.
 inline cfloat times(cfloat a, cfloat b)

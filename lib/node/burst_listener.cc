@@ -10,6 +10,8 @@ void burst_listener::restart_at(const radio_time& time)
     d_demodulator.reset(d_samples > 0 ? (time - d_origin) * d_format.sample_rate() : 0);
     d_origin = time;
     d_since_origin = 0;
+    if (d_other)
+        d_other->restart_at(time);
 }
 
 void burst_listener::hear(const cfloat* samples, int count)
@@ -17,6 +19,15 @@ void burst_listener::hear(const cfloat* samples, int count)
     d_demodulator.add(samples, count);
     d_since_origin += count;
     d_samples += count;
+    if (d_other)
+        d_other->hear(samples, count);
+}
+
+void burst_listener::flush()
+{
+    d_demodulator.flush();
+    if (d_other)
+        d_other->flush();
 }
 
 const received_burst* burst_listener::next(int early_symbols)

@@ -11,6 +11,9 @@
 
 namespace gr::cooprelay {
 
+//! As the combiner's `tracking`: on radios the phase turns within a frame.
+constexpr double radio_phase_tracking = 0.25;
+
 //! A node's receiving side: timed samples in, bursts out. Any thread may read the measurements.
 class COOPRELAY_API burst_listener
 {
@@ -24,7 +27,9 @@ public:
     void restart_at(const radio_time& time);
     void hear(const cfloat* samples, int count);
     //! Lets a burst at the very end of the samples through.
-    void flush() { d_demodulator.flush(); }
+    void flush();
+    //! From now on \p other gets the same samples, to look for another sender in them.
+    void share_with(burst_listener& other) { d_other = &other; }
     //! The time of the next sample.
     radio_time now() const { return d_origin + d_since_origin / d_format.sample_rate(); }
 
@@ -50,6 +55,7 @@ private:
     const burst_format d_format;
     const sender d_from;
     burst_demodulator d_demodulator;
+    burst_listener* d_other = nullptr;
     radio_time d_origin;
     std::uint64_t d_since_origin = 0;
     snr_meter d_meter;

@@ -15,7 +15,12 @@ constexpr int power_memory_frames = 1000;
 
 relay_node::relay_node(const burst_format& format, int index, const sender_options& options)
     : receiver(format, sender::source),
-      stage(format.frame(), index, power_memory_frames, false),
+      stage(format.frame(),
+            index,
+            { format.frame().relays_store() ? 0 : power_memory_frames,
+              false,
+              true,
+              radio_phase_tracking }),
       transmitter(format, sender::relay, index, options),
       d_format(format),
       d_timing(format),
@@ -46,8 +51,13 @@ const timed_burst* relay_node::next_burst()
     if ((!d_held && !hold_next_burst()) || awaits_word())
         return nullptr;
     stage.begin_slot(d_slot);
-    stage.forward(std::exchange(d_held, nullptr)->frame.data(), d_frame.data(), d_frame.size());
+    stage.forward(std::exchange(d_held, nullptr)->frame.data(),
+                  nullptr,
+                  d_frame.size(),
+                  d_frame.data(),
+                  d_frame.size());
     repeater.follow(d_format, d_arrival);
+    // A decoding relay too sends on the carrier that it heard. On its own, its path would turn.
     return &transmitter.send(d_frame.data(), d_arrival.relayed_at(d_format), d_arrival.found_on);
 }
 

@@ -21,7 +21,9 @@ settings settings_of(const frame_format& format)
              { "pilot_symbols", std::to_string(format.pilot_symbols()) },
              { "guard_symbols", std::to_string(format.guard_symbols()) },
              { "lead", std::to_string(format.lead()) },
-             { "phase_bits", std::to_string(format.phase_bits()) } };
+             { "phase_bits", std::to_string(format.phase_bits()) },
+             { "forwarding", format.forwarding() },
+             { "direct_link", format.direct_link() ? "on" : "off" } };
 }
 
 settings settings_of(const burst_format& format)

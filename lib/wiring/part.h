@@ -81,6 +81,10 @@ struct part {
     bool holds_first = true;
     //! Whether a combiner was given its channel, although it could estimate it.
     bool ignores_pilots = false;
+    //! Whether a decoding relay is told what was sent, and so needs no CRC.
+    bool knows_sent = false;
+    //! Whether input 1 passes the relays by: a relay's `sent`, or a destination's direct link.
+    bool side_input = false;
     //! Whether anything takes a decoder's soft bits, or a deframer's bytes.
     bool is_read = false;
 
@@ -97,7 +101,8 @@ struct part {
     std::string label;
     //! Items on each port in earlier runs of this block; empty if this is its first.
     std::vector<std::uint64_t> read, written;
-    std::vector<feed> feeds;
+    //! Those of a side input are kept apart, so that they do not count as upstream.
+    std::vector<feed> feeds, side_feeds;
     //! Our blocks that would feed it if a stock Selector were switched.
     std::vector<const part*> standing_by;
     //! Our blocks that get its messages, directly or through blocks of others.

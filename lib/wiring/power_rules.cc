@@ -74,7 +74,7 @@ bool is_in_decibels(const part& framer, double wanted, const part& relay)
 void check_power(const part& relay, findings& found)
 {
     const double heard = power_into(relay, 0), given = relay.received_powers[0];
-    if (relay.tracks || !(std::abs(heard / given - 1) > 0.01))
+    if (relay.tracks || relay.format->relays_store() || !(std::abs(heard / given - 1) > 0.01))
         return;
     const part& framer = *of_kind(upstream(relay), role::framer)[0];
     const parts links = of_kind(hop_into(relay), role::link);

@@ -120,7 +120,8 @@ void check_direct_path(const part& receiver, const parts& last_hop, findings& fo
                     "direct",
                     receiver,
                     fmt::format("{} hears {} added to the relays, but a source sends in the slot "
-                                "before theirs, so the two never add. Remove that connection.",
+                                "before theirs, so the two never add. Remove that connection. To "
+                                "combine the two, turn direct_link on in the format.",
                                 receiver.label,
                                 framer->label));
 }

@@ -40,6 +40,7 @@ void check_formats(const part& block, findings& found);
 void check_streams(const part& block, findings& found);
 void check_restart(const part& block, findings& found);
 void check_relays(const part& block, findings& found);
+void check_side_input(const part& block, findings& found);
 void check_powers(const network& all, findings& found);
 void check_feedback(const part& block, findings& found);
 void check_equalisers(const part& sounder, const network& all, findings& found);

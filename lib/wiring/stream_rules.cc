@@ -225,8 +225,9 @@ int period_of(const part& reader)
 
 void check_streams(const part& block, findings& found)
 {
-    for (const feed& in : block.feeds)
-        check_content(block, in, found);
+    for (const auto* feeds : { &block.feeds, &block.side_feeds })
+        for (const feed& in : *feeds)
+            check_content(block, in, found);
     const std::map<role, decltype(&check_streams)> rules{
         { role::differential_decoder, check_differential },
         { role::counter, check_counter },

@@ -167,7 +167,7 @@ public:
         for (feed& each : d_found) {
             each.noisy = d_noisy;
             if (each.plain() || !takes_labels) // a code of the user's makes other labels
-                to.feeds.push_back(each);
+                (to.side_input && input == 1 ? to.side_feeds : to.feeds).push_back(each);
         }
     }
 
@@ -217,7 +217,9 @@ void find_feeds(part& reader, bool is_stage, const parts_by_block& ours)
     // What a framer is given is data, even if it comes from another network.
     if (!reader.feeds.empty() || is_any(reader, { role::framer, role::selector }))
         return;
-    for (int port = 0; port < (is_stage ? 1 : reader.block->detail()->ninputs()); ++port)
+    for (int port = 0;
+         port < (is_stage ? 1 + reader.side_input : reader.block->detail()->ninputs());
+         ++port)
         feed_tracer(ours, reader, port);
 }
 

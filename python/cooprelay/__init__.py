@@ -67,7 +67,7 @@ _PUBLIC = {
     "selection.selectors": ("select_phases", "select_signs"),
     "radio.usrp": ("set_up_usrp",),
     "studies.analysis": ("analyse",),
-    "studies.reports.results": ("save_results",),
+    "studies.reports.results": ("save_plot", "save_results"),
     "studies.reports.saved": ("load_results",),
     "studies.snr": ("sample_snr",),
     "studies.sweep": ("ber",),

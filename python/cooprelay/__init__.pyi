@@ -43,6 +43,7 @@ from .radio.usrp import set_up_usrp as set_up_usrp
 from .selection.selectors import select_phases as select_phases
 from .selection.selectors import select_signs as select_signs
 from .studies.analysis import analyse as analyse
+from .studies.reports.results import save_plot as save_plot
 from .studies.reports.results import save_results as save_results
 from .studies.reports.saved import load_results as load_results
 from .studies.snr import sample_snr as sample_snr

@@ -15,6 +15,9 @@ namespace gr::cooprelay {
  * constellation, with the tags `frame` and `noise_power` on each frame's first. It estimates the
  * channel of all relays together from the pilots that precede the payload. Those have the weights
  * that the relays really used, so wrong feedback lowers the SNR but does not mislead it.
+ *
+ * If the format has a direct link, a second input takes the frames from the source's own slot. The
+ * two are joined by maximum-ratio combining.
  */
 class COOPRELAY_API combiner : public guarded_block
 {

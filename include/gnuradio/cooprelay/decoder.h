@@ -21,7 +21,8 @@ public:
     using sptr = std::shared_ptr<decoder>;
 
     /*!
-     * \param modulation "bpsk", "qpsk", "8psk" or "16qam": Gray-mapped, with a mean power of 1
+     * \param modulation "bpsk", "qpsk", "8psk", "16qam" or "64qam": Gray-mapped, with a mean power
+     * of 1
      * \param noise_power the noise's variance in the input, which is 1 / SNR. It scales only the
      *        soft bits, and only until a `noise_power` tag replaces it.
      */

@@ -35,12 +35,18 @@ struct fading_link_options {
     //! Measured complex gains in place of random ones, shaped (frames, inputs); in C++, row after
     //! row. The rows repeat.
     std::vector<gr_complex> trace = {};
+    //! Nakagami's m, from 0.5 to 1000: one value for all inputs, or one each. 1 leaves the gain
+    //! Gaussian. Any other needs a mean of 0, and the variance is then the mean power.
+    std::vector<double> nakagami_m{ 1 };
+    //! The deviation in dB, up to 20, of log-normal shadowing with a median of 0 dB: one value for
+    //! all inputs, or one each. It changes as the fades do.
+    std::vector<double> shadowing_db{ 0 };
 };
 
 /*!
  * \brief Block fading and Gaussian noise at one receiver.
  *
- * It multiplies each input stream by a complex Gaussian gain of its own, which lasts a frame, and
+ * It multiplies each input stream by a random complex gain of its own, which lasts a frame, and
  * puts out their sum plus noise. If the format's csi is "perfect", it adds no noise to the
  * sounding or the first block of pilots, so the destination's estimates are exact.
  */

@@ -14,7 +14,8 @@ struct relay_options {
     //! is 10 dB).
     double power = 1;
     //! The mean power of the input over many fades, noise included: the source's power times the
-    //! link's mean power gain, plus 1. With tracking_frames it is only the starting value.
+    //! link's mean power gain, plus 1. With tracking_frames it is only the starting value. Only a
+    //! fixed gain uses it.
     double received_power = 1;
     //! A factor on the amplitude, from 0 to 1, which turns down a relay that forwards mostly noise.
     double theta = 1;
@@ -31,7 +32,7 @@ struct relay_options {
 };
 
 /*!
- * \brief An amplify-and-forward relay, which the destination steers by feedback.
+ * \brief A relay, which the destination steers by feedback.
  *
  * Frames go in and come out, at one complex sample a symbol:
  *
@@ -40,6 +41,11 @@ struct relay_options {
  * The weight is +1 or -1, or a phase if the format has more than one phase bit. It arrives on the
  * message port `feedback`, as a new theta may. They, and every setter, take effect at a frame
  * boundary.
+ *
+ * That is the format's forwarding "fixed-gain". With "variable-gain" it measures received_power
+ * anew on each frame's sounding. With "decode" it sends the frame afresh if its packet passes the
+ * CRC, and otherwise leaves the data out. If the source sends labels, which have no CRC, connect
+ * its frames straight to the second input, so that the relay can tell whether every bit is right.
  */
 class COOPRELAY_API relay : public guarded_block
 {
@@ -73,6 +79,8 @@ public:
     //! The mean input power that it allowed for in the latest frame: linear, noise included.
     virtual double received_power() const = 0;
 
+    //! The number of frames whose data a decoding relay left out, since it had got them wrong.
+    virtual std::uint64_t undecoded() const = 0;
     //! The number of feedback messages ignored for a wrong type, length or range.
     virtual std::uint64_t malformed() const = 0;
     //! The number of feedback messages ignored because their frame had passed.

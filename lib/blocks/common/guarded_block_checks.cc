@@ -73,6 +73,7 @@ void guarded_block::check_network(bool starting)
         for (const auto check : { wiring::check_formats,
                                   wiring::check_streams,
                                   wiring::check_relays,
+                                  wiring::check_side_input,
                                   wiring::check_feedback })
             check(part, found);
         if (!starting)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/io_signature.h>
 
 // Stream signatures.
@@ -17,6 +18,12 @@ inline gr::io_signature::sptr complex_streams(int count = 1)
 inline gr::io_signature::sptr byte_streams(int count = 1)
 {
     return gr::io_signature::make(count, count, 1);
+}
+
+//! The buffer that a stream needs which passes the relays by, and waits for them to store a frame.
+inline long bypass_items(const frame_format& format)
+{
+    return format.relays_store() ? 2 * format.frame_symbols() : 0;
 }
 
 } // namespace gr::cooprelay

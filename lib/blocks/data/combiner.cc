@@ -10,7 +10,7 @@ class combiner_impl : public payload_extractor<combiner, pilot_equaliser>
 {
 public:
     combiner_impl(const frame_format& format, const std::vector<cfloat>& channel, double tracking)
-        : payload_extractor("combiner", format, [&](const notifier& warn) {
+        : payload_extractor("combiner", format, tracking, [&](const notifier& warn) {
               return std::make_unique<pilot_equaliser>(format, tracking, warn);
           })
     {
@@ -21,13 +21,14 @@ public:
     {
         d_equaliser->set_channel(channel);
     }
-    double snr_db() const override { return d_equaliser->snr_db(); }
+    double snr_db() const override { return d_stream.snr_db(); }
 
 private:
     void describe(wiring::part& part) const override
     {
         part.kind = wiring::role::combiner;
         part.format = d_format;
+        part.side_input = d_format.direct_link();
         part.ignores_pilots = d_equaliser->ignores_pilots();
     }
 };

@@ -45,10 +45,14 @@ private:
     }
     int needed() const override { return 1; }
 
-    int equalise(const cfloat* in, int available, cfloat* out, int space, tag_list& tags) override
+    int equalise(const gr_vector_const_void_star& inputs,
+                 int available,
+                 cfloat* out,
+                 int space,
+                 tag_list& tags) override
     {
         const int count = std::min(available, space);
-        std::copy_n(in, count, out);
+        std::copy_n(static_cast<const cfloat*>(inputs[0]), count, out);
         get_tags_in_window(tags, 0, 0, count);
         consume_each(count);
         return count;
@@ -67,10 +71,11 @@ gr::block_sptr decoding_block::open_ends() { return gnuradio::make_block_sptr<op
 
 decoding_block::decoding_block(const std::string& name,
                                const frame_format& its_format,
-                               bool has_packets)
+                               bool has_packets,
+                               int inputs)
     : guarded_block(
           name,
-          complex_streams(),
+          complex_streams(inputs),
           gr::io_signature::makev(
               3, 4, { 1, sizeof(cfloat), 1, its_format.bits_per_symbol() * int(sizeof(float)) })),
       format(its_format),
@@ -97,7 +102,7 @@ bool decoding_block::is_read(output port) const
 
 void decoding_block::forecast(int, gr_vector_int& required)
 {
-    required[0] = d_packets.has_bytes() ? 0 : needed();
+    required.assign(required.size(), d_packets.has_bytes() ? 0 : needed());
 }
 
 int decoding_block::process(int space,
@@ -109,8 +114,8 @@ int decoding_block::process(int space,
         auto* equalised = static_cast<cfloat*>(outputs[symbols]);
         auto* decided = static_cast<std::uint8_t*>(outputs[labels]);
         d_tags.clear();
-        const int count =
-            equalise(static_cast<const cfloat*>(inputs[0]), available[0], equalised, space, d_tags);
+        const int count = equalise(
+            inputs, std::min(available.front(), available.back()), equalised, space, d_tags);
         if (d_has_packets || is_read(labels))
             decide_labels(format.bits_per_symbol(), equalised, decided, count);
         if (is_read(soft_bits))

@@ -35,13 +35,19 @@ public:
     const frame_format format;
 
 protected:
-    decoding_block(const std::string& name, const frame_format& format, bool has_packets);
+    decoding_block(const std::string& name,
+                   const frame_format& format,
+                   bool has_packets,
+                   int inputs = 1);
 
     //! The least input with which equalise() gets on.
     virtual int needed() const = 0;
     //! Consumes what it reads, and returns how many symbols it has written, with which \p tags.
-    virtual int
-    equalise(const cfloat* in, int available, cfloat* out, int space, tag_list& tags) = 0;
+    virtual int equalise(const gr_vector_const_void_star& inputs,
+                         int available,
+                         cfloat* out,
+                         int space,
+                         tag_list& tags) = 0;
     //! The place in their stream of the symbols that equalise() writes.
     std::uint64_t symbols_written() const { return d_written; }
 

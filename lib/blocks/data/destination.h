@@ -14,7 +14,7 @@ public:
     destination(const frame_format& format, bool has_packets, const policy_options& options);
 
     weight_chooser& chooser() { return d_chooser; }
-    double snr_db() const { return d_equaliser->snr_db(); }
+    double snr_db() const { return d_stream.snr_db(); }
     using decoding_block::warn_of_signs;
 
     bool start() override;
@@ -22,7 +22,11 @@ public:
 private:
     void describe(wiring::part& whole) const override;
     int needed() const override { return d_stream.needed(); }
-    int equalise(const cfloat* in, int available, cfloat* out, int space, tag_list& tags) override;
+    int equalise(const gr_vector_const_void_star& inputs,
+                 int available,
+                 cfloat* out,
+                 int space,
+                 tag_list& tags) override;
 
     weight_chooser d_chooser;
     sounding_reader d_soundings;

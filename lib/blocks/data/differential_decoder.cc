@@ -10,7 +10,7 @@ class differential_decoder_impl : public payload_extractor<differential_decoder,
 {
 public:
     explicit differential_decoder_impl(const frame_format& format)
-        : payload_extractor("differential_decoder", format, [&](const notifier&) {
+        : payload_extractor("differential_decoder", format, 0, [&](const notifier&) {
               return make_differential_equaliser(format);
           })
     {

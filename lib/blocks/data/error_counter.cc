@@ -151,7 +151,7 @@ private:
 
     void note_clear_frames(int count)
     {
-        constexpr double clear_noise = 0.15;
+        const double clear_noise = d_format.bits_per_symbol() > 4 ? 0.04 : 0.15;
         std::vector<gr::tag_t> tags;
         for (const int port : { 0, 1 }) {
             get_tags_in_window(tags, port, 0, count, names().noise_power);

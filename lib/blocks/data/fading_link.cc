@@ -15,13 +15,21 @@ class fading_link_impl : public fading_link
 public:
     fading_link_impl(const frame_format& format, const fading_link_options& options)
         : fading_link("fading_link", complex_streams(options.inputs), complex_streams()),
-          stage(format, options.inputs, options.seed, options.link_id, options.trace)
+          stage(format,
+                options.inputs,
+                options.seed,
+                options.link_id,
+                options.trace,
+                options.nakagami_m,
+                options.shadowing_db)
     {
         set_mean(options.mean);
         set_variance(options.variance);
         set_correlation(options.correlation);
         set_doppler_per_frame(options.doppler_per_frame);
         set_noise_power(options.noise_power);
+        if (format.direct_link())
+            set_min_output_buffer(0, std::max(min_output_buffer(0), bypass_items(format)));
         if (options.inputs > 1)
             set_tag_propagation_policy(TPP_CUSTOM);
     }

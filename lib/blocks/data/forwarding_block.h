@@ -17,16 +17,31 @@ namespace gr::cooprelay {
 template <typename Interface>
 class forwarding_block : public steered_block<Interface>
 {
+public:
+    void forecast(int space, gr_vector_int& required) override
+    {
+        const relay_stage& relay = this->first_relay();
+        required.assign(required.size(),
+                        relay.format().relays_store() ? !relay.holds_section() : space);
+    }
+
 protected:
-    forwarding_block(const std::string& name, const frame_format& format, double timeout)
-        : steered_block<Interface>(name, complex_streams(), complex_streams()),
+    forwarding_block(const std::string& name,
+                     const frame_format& format,
+                     double timeout,
+                     gr::io_signature::sptr inputs,
+                     gr::io_signature::sptr outputs)
+        : steered_block<Interface>(name, inputs, outputs),
           d_timeout(require_between("feedback_timeout", timeout, 1e-3, 1e6))
     {
         this->set_output_multiple(format.group_size());
     }
 
-    //! As relay_stage::forward().
-    virtual int forward(const cfloat* in, cfloat* out, int total) = 0;
+    //! As relay_stage::forward(), to the first output. It must produce any other itself.
+    virtual progress forward(const gr_vector_const_void_star& inputs,
+                             int available,
+                             const gr_vector_void_star& outputs,
+                             int space) = 0;
 
 private:
     using seconds = std::chrono::duration<double>;
@@ -40,11 +55,12 @@ private:
         for (seconds waited(0);;) {
             this->drain_messages();
             // It returns before it waits, since the feedback depends on what it has forwarded.
-            if (const int done = forward(static_cast<const cfloat*>(inputs[0]),
-                                         static_cast<cfloat*>(outputs[0]),
-                                         std::min(space, available[0]))) {
-                this->consume_each(done);
-                return done;
+            const progress done = forward(
+                inputs, *std::min_element(available.begin(), available.end()), outputs, space);
+            if (done.consumed + done.produced > 0) {
+                this->consume_each(done.consumed);
+                this->produce(0, done.produced);
+                return gr::block::WORK_CALLED_PRODUCE;
             }
             if (this->detail()->output(0)->done() || (this->sender_finished() && waited > grace))
                 return gr::block::WORK_DONE;

@@ -23,6 +23,8 @@ public:
     {
         set_power(power);
         set_tag_propagation_policy(TPP_CUSTOM);
+        if (bypass_items(format) > min_output_buffer(0))
+            set_min_output_buffer(1, bypass_items(format));
     }
 
     void set_power(double power) override

@@ -14,16 +14,22 @@ template <typename Interface, typename Equaliser>
 class payload_extractor : public Interface
 {
 public:
-    void forecast(int, gr_vector_int& required) override { required[0] = d_stream.needed(); }
+    void forecast(int, gr_vector_int& required) override
+    {
+        required.assign(required.size(), d_stream.needed());
+    }
 
 protected:
     //! \p make gets the block's notifier, and returns its equaliser.
     template <typename Maker>
-    payload_extractor(const std::string& name, const frame_format& format, Maker make)
-        : Interface(name, complex_streams(), complex_streams()),
+    payload_extractor(const std::string& name,
+                      const frame_format& format,
+                      double tracking,
+                      Maker make)
+        : Interface(name, complex_streams(1 + format.direct_link()), complex_streams()),
           d_format(format),
           d_equaliser(make(this->warner())),
-          d_stream(format, *d_equaliser)
+          d_stream(format, *d_equaliser, tracking, this->warner())
     {
         this->set_tag_propagation_policy(gr::block::TPP_CUSTOM);
         this->set_output_multiple(format.group_size());
@@ -31,6 +37,7 @@ protected:
 
     const frame_format d_format;
     const std::unique_ptr<Equaliser> d_equaliser;
+    payload_stream d_stream;
 
 private:
     int process(int space,
@@ -40,8 +47,8 @@ private:
     {
         d_tags.clear();
         const int produced = d_stream.read(*this,
-                                           static_cast<const cfloat*>(inputs[0]),
-                                           available[0],
+                                           inputs,
+                                           std::min(available.front(), available.back()),
                                            static_cast<cfloat*>(outputs[0]),
                                            space,
                                            this->nitems_written(0),
@@ -51,7 +58,6 @@ private:
         return produced;
     }
 
-    payload_stream d_stream;
     tag_list d_tags;
 };
 

@@ -145,15 +145,19 @@ private:
                             d_format.modulation(),
                             *std::max_element(d_gathered.begin(), d_gathered.end()),
                             points));
-        for (std::size_t i = 0; points == 16 && i < d_gathered.size() && d_judged < judged_labels;
+        for (std::size_t i = 0; is_qam(d_format.bits_per_symbol()) && i < d_gathered.size() &&
+                                d_judged < judged_labels;
              ++i) {
-            d_label_power += power_of(point_of<4>(d_gathered[i])) / judged_labels;
+            cfloat point;
+            map_labels(d_format.bits_per_symbol(), &d_gathered[i], 1, &point, 1);
+            d_label_power += power_of(point) / judged_labels;
             if (++d_judged == judged_labels && std::abs(d_label_power - 1) > 0.1)
-                this->warn_once(
-                    "label power",
-                    fmt::format("these labels give 16qam {:.2f} of its mean power, and so "
-                                "another error rate. Use all from 0 to 15 alike.",
-                                d_label_power));
+                this->warn_once("label power",
+                                fmt::format("these labels give {} {:.2f} of its mean power, and so "
+                                            "another error rate. Use all from 0 to {} alike.",
+                                            d_format.modulation(),
+                                            d_label_power,
+                                            points - 1));
         }
     }
 

@@ -42,35 +42,42 @@ private:
     float d_told = 0;
 };
 
-//! A payload_reader on a block's first input, which moves the tags along with their symbols.
+//! A payload_reader on a block's inputs, which moves the first one's tags along with their symbols.
 class payload_stream
 {
 public:
-    payload_stream(const frame_format& format, equaliser& chosen)
-        : d_equaliser(chosen), d_reader(format, chosen)
+    payload_stream(const frame_format& format, equaliser& chosen, double tracking, notifier warn)
+        : d_equaliser(chosen), d_reader(format, chosen, tracking, std::move(warn))
     {
     }
 
     int needed() const { return d_reader.needed(); }
+    double snr_db() const { return d_reader.snr_db(); }
 
     //! Consumes what it reads, and returns how many symbols it has written.
     //! \param tags gets theirs, for an output that has \p written so many
     int read(gr::block& reader,
-             const cfloat* in,
+             const gr_vector_const_void_star& inputs,
              int available,
              cfloat* out,
              int space,
              std::uint64_t written,
              tag_list& tags)
     {
+        // Without a direct link there is one input, and `direct` is not read.
+        const auto *in = static_cast<const cfloat*>(inputs.front()),
+                   *direct = static_cast<const cfloat*>(inputs.back());
         const std::uint64_t first = reader.nitems_read(0);
         reader.detail()->get_tags_in_range(
             d_given, 0, first, first + available, reader.unique_id());
         auto tag = d_given.begin();
         int consumed = 0, produced = 0;
         while (true) {
-            const auto piece = d_reader.read(
-                in + consumed, available - consumed, out + produced, space - produced);
+            const auto piece = d_reader.read(in + consumed,
+                                             direct + consumed,
+                                             available - consumed,
+                                             out + produced,
+                                             space - produced);
             if (piece.consumed == 0)
                 break;
             if (piece.noise)
@@ -84,7 +91,7 @@ public:
             consumed += piece.consumed;
             produced += piece.produced;
         }
-        reader.consume(0, consumed);
+        reader.consume_each(consumed);
         return produced;
     }
 

@@ -51,6 +51,7 @@ public:
      * `bursts`, `snr_db`, `offset_hz`, `headroom_db` and `overflows` describe what it hears, as the
      * methods of `burst_receiver` do. `sign` is its weight, or with more than one bit, `phase` is
      * the weight's index. `sent`, `late`, `clipped` and `lost_packets` are its transmitter's.
+     * A decoding relay has `undecoded`, the bursts whose packet failed its CRC.
      */
     const relay_node& status() const { return d_node; }
 

@@ -22,29 +22,22 @@ namespace gr::cooprelay {
 template <typename Number>
 using dense_array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 
-/*!
- * \brief A Python function from (draws, groups, T) paths to one \p Value a draw and group.
- *
- * Any thread may call it. The function checks its own values.
- */
-template <typename Value>
-auto callable_on_paths(const py::object& function, int groups, int group_size)
+//! Its last owner may be a scheduler thread, which does not hold the GIL.
+inline std::shared_ptr<py::function> shared_function(const py::object& function)
 {
-    // The last owner may be a scheduler thread, which does not hold the GIL.
-    const std::shared_ptr<py::function> callable(new py::function(function),
-                                                 [](py::function* owned) {
-                                                     const py::gil_scoped_acquire acquired;
-                                                     delete owned;
-                                                 });
-    return [=](const std::complex<double>* paths, std::size_t draws, Value* values) {
-        const py::gil_scoped_acquire acquired;
-        const std::vector<std::size_t> shape{ draws, std::size_t(groups), std::size_t(group_size) };
-        const dense_array<Value> chosen =
-            (*callable)(dense_array<std::complex<double>>(shape, paths));
-        if (std::size_t(chosen.size()) != draws * groups)
-            throw std::invalid_argument("a selector must return one value a draw and group");
-        std::copy_n(chosen.data(), chosen.size(), values);
-    };
+    return { new py::function(function), [](py::function* owned) {
+                const py::gil_scoped_acquire acquired;
+                delete owned;
+            } };
+}
+
+//! Copies what a selector in Python has \p chosen. That function checks its own values.
+template <typename Value>
+void copy_choices(const dense_array<Value>& chosen, std::size_t count, Value* values)
+{
+    if (std::size_t(chosen.size()) != count)
+        throw std::invalid_argument("a selector must return one value a draw and group");
+    std::copy_n(chosen.data(), count, values);
 }
 
 //! From a built-in method's name, or a function that returns indices.

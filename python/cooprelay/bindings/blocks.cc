@@ -97,6 +97,7 @@ void bind_relay(py::module& module)
         .def("sign", &relay::sign, relay_sign_doc)
         .def("theta", &relay::theta, relay_theta_doc)
         .def("received_power", &relay::received_power, relay_received_power_doc)
+        .def("undecoded", &relay::undecoded, relay_undecoded_doc)
         .def("malformed", &relay::malformed, relay_malformed_doc)
         .def("stale", &relay::stale, relay_stale_doc)
         .def("duplicate", &relay::duplicate, relay_duplicate_doc);
@@ -122,7 +123,9 @@ void bind_channels(py::module& module)
                          lenient<std::uint64_t> seed,
                          whole link_id,
                          std::optional<double> doppler_per_frame,
-                         const std::optional<dense_array<gr_complex>>& trace) {
+                         const std::optional<dense_array<gr_complex>>& trace,
+                         lenient<std::vector<double>> nakagami_m,
+                         lenient<std::vector<double>> shadowing_db) {
                  return fading_link::make(format,
                                           { inputs,
                                             mean,
@@ -132,7 +135,9 @@ void bind_channels(py::module& module)
                                             seed,
                                             link_id,
                                             doppler_per_frame,
-                                            rows_of(trace, inputs) });
+                                            rows_of(trace, inputs),
+                                            nakagami_m,
+                                            shadowing_db });
              }),
              "format"_a,
              "inputs"_a = defaults.inputs,
@@ -144,7 +149,9 @@ void bind_channels(py::module& module)
              "seed"_a = defaults.seed,
              "link_id"_a = defaults.link_id,
              "doppler_per_frame"_a = py::none(),
-             "trace"_a = py::none())
+             "trace"_a = py::none(),
+             "nakagami_m"_a = defaults.nakagami_m,
+             "shadowing_db"_a = defaults.shadowing_db)
         .def("set_noise_power",
              &fading_link::set_noise_power,
              "noise_power"_a,

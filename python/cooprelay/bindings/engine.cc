@@ -67,6 +67,26 @@ void bind_error_tally(py::module& module)
         });
 }
 
+//! \p function takes the paths; and if the rule sees the links, those by name.
+template <typename Value>
+user_rule<Value> rule_for(const link_model& model, const py::object& function)
+{
+    const std::size_t groups = model.groups(), size = model.block_size, relays = model.relays();
+    return [=, sees_links = model.rule_sees_links, callable = shared_function(function)](
+               const rule_input& in, Value* values) {
+        const py::gil_scoped_acquire acquired;
+        py::dict links;
+        if (sees_links) {
+            const std::vector<std::size_t> shape{ in.draws, relays };
+            links["noise"] = dense_array<double>(shape, in.noise.data());
+            links["source"] = dense_array<cdouble>(shape, in.source.data());
+            links["destination"] = dense_array<cdouble>(shape, in.destination.data());
+        }
+        const dense_array<cdouble> paths(std::vector{ in.draws, groups, size }, in.paths.data());
+        copy_choices<Value>((*callable)(paths, **links), in.draws * groups, values);
+    };
+}
+
 void bind_link_model(py::module& module)
 {
     py::class_<link_model>(module, "link_model")
@@ -82,10 +102,19 @@ void bind_link_model(py::module& module)
         .def_readwrite("source_power", &link_model::source_power)
         .def_readwrite("relay_powers", &link_model::relay_powers)
         .def_readwrite("received_powers", &link_model::received_powers)
-        .def_readwrite("source_means", &link_model::source_means)
-        .def_readwrite("destination_means", &link_model::destination_means)
-        .def_readwrite("source_variances", &link_model::source_variances)
-        .def_readwrite("destination_variances", &link_model::destination_variances)
+        .def_readwrite("decoding_snr", &link_model::decoding_snr)
+        .def("set_forwarding",
+             [](link_model& model, const std::string& name) {
+                 model.forwarding = forwarding_named(name);
+             })
+        .def("add_link",
+             [](link_model& model,
+                cfloat mean,
+                float variance,
+                double nakagami_m,
+                double shadowing_db) {
+                 model.links.push_back({ mean, variance, fade_shape(nakagami_m, shadowing_db) });
+             })
         .def_readwrite("feedback_error", &link_model::feedback_error)
         .def_readwrite("feedback_loss", &link_model::feedback_loss)
         .def_readwrite("feedback_delay", &link_model::feedback_delay)
@@ -101,13 +130,18 @@ void bind_link_model(py::module& module)
             "set_trace",
             [](link_model& model, const py::array_t<cfloat, py::array::c_style>& trace) {
                 model.trace = trace.data();
-                model.trace_frames = trace.size() / (2 * model.relays());
+                model.trace_frames = trace.shape(0);
+                model.trace_links = trace.shape(1);
             },
             py::arg().noconvert(),
             py::keep_alive<1, 2>())
         .def("set_rule",
-             [](link_model& model, const py::object& rule) {
-                 model.rule = callable_on_paths<cfloat>(rule, model.groups(), model.block_size);
+             [](link_model& model, const py::object& rule, bool gives_indices, bool sees_links) {
+                 model.rule_sees_links = sees_links;
+                 if (gives_indices)
+                     model.index_rule = rule_for<std::uint8_t>(model, rule);
+                 else
+                     model.weight_rule = rule_for<cfloat>(model, rule);
                  model.wants_large_batches = true;
              })
         .def_readwrite("selector_is_optimal", &link_model::selector_is_optimal)

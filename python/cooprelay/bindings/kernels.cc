@@ -30,7 +30,9 @@ void bind_frame_format(py::module& module)
                                   "pilot_symbols",
                                   "guard_symbols",
                                   "lead",
-                                  "phase_bits" })
+                                  "phase_bits",
+                                  "forwarding",
+                                  "direct_link" })
             arguments[name] = py::cast(format).attr(name);
         return arguments;
     });
@@ -44,7 +46,9 @@ void bind_frame_format(py::module& module)
                          std::optional<whole> pilot_symbols,
                          whole guard_symbols,
                          whole lead,
-                         whole phase_bits) {
+                         whole phase_bits,
+                         word forwarding,
+                         bool direct_link) {
                  return frame_format({ relays,
                                        scheme,
                                        modulation,
@@ -54,7 +58,9 @@ void bind_frame_format(py::module& module)
                                        pilot_symbols,
                                        guard_symbols,
                                        lead,
-                                       phase_bits });
+                                       phase_bits,
+                                       forwarding,
+                                       direct_link });
              }),
              "relays"_a = defaults.relays,
              "scheme"_a = defaults.scheme,
@@ -66,7 +72,9 @@ void bind_frame_format(py::module& module)
              "pilot_symbols"_a = py::none(),
              "guard_symbols"_a = defaults.guard_symbols,
              "lead"_a = defaults.lead,
-             "phase_bits"_a = defaults.phase_bits)
+             "phase_bits"_a = defaults.phase_bits,
+             "forwarding"_a = defaults.forwarding,
+             "direct_link"_a = defaults.direct_link)
         .def_property_readonly("relays", &frame_format::relays, frame_format_relays_doc)
         .def_property_readonly("scheme", &frame_format::scheme, frame_format_scheme_doc)
         .def_property_readonly("modulation", &frame_format::modulation, frame_format_modulation_doc)
@@ -81,6 +89,9 @@ void bind_frame_format(py::module& module)
             "guard_symbols", &frame_format::guard_symbols, frame_format_guard_symbols_doc)
         .def_property_readonly("lead", &frame_format::lead, frame_format_lead_doc)
         .def_property_readonly("phase_bits", &frame_format::phase_bits, frame_format_phase_bits_doc)
+        .def_property_readonly("forwarding", &frame_format::forwarding, frame_format_forwarding_doc)
+        .def_property_readonly(
+            "direct_link", &frame_format::direct_link, frame_format_direct_link_doc)
         .def_property_readonly(
             "bits_per_symbol", &frame_format::bits_per_symbol, frame_format_bits_per_symbol_doc)
         .def_property_readonly(
@@ -140,7 +151,13 @@ phase_selector to_selector(const py::object& method, int groups, int group_size,
 {
     if (py::isinstance<py::str>(method))
         return make_phase_selector(method.cast<std::string>(), groups, group_size, bits);
-    return callable_on_paths<std::uint8_t>(method, groups, group_size);
+    return [=, callable = shared_function(method)](
+               const cdouble* paths, std::size_t draws, std::uint8_t* indices) {
+        const py::gil_scoped_acquire acquired;
+        const std::vector<std::size_t> shape{ draws, std::size_t(groups), std::size_t(group_size) };
+        copy_choices<std::uint8_t>(
+            (*callable)(dense_array<cdouble>(shape, paths)), draws * groups, indices);
+    };
 }
 
 void bind_kernels(py::module& module)

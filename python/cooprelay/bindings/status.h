@@ -39,7 +39,10 @@ inline py::dict status_of(const relay_node& node)
     const int phase = std::lround(std::arg(node.stage.weight()) / (2 * pi) * phases) & (phases - 1);
     const py::dict used =
         phases == 2 ? py::dict("sign"_a = 1 - 2 * phase) : py::dict("phase"_a = phase);
-    return py::dict(**status_of(node.receiver), **used, **status_of(node.transmitter));
+    py::dict status(**status_of(node.receiver), **used, **status_of(node.transmitter));
+    if (node.stage.format().forwards_by(forwarding_kind::decode))
+        status["undecoded"] = node.stage.undecoded();
+    return status;
 }
 
 inline py::dict status_of(const destination_node& node)
@@ -49,6 +52,10 @@ inline py::dict status_of(const destination_node& node)
     status["snr_db"] = node.snr_db();
     status[word.bits == 1 ? "signs" : "phases"] = word.bits == 1 ? word.signs() : word.indices;
     status["feedback_age"] = node.feedback_age();
+    if (node.direct) {
+        status["direct_bursts"] = node.direct->receiver.bursts();
+        status["direct_snr_db"] = node.direct->receiver.snr_db();
+    }
     return status;
 }
 

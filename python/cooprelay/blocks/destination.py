@@ -36,10 +36,13 @@ class Decoding(Composite):
     ) -> None:
         # The soft bits are always output 3, and fill the place of the bytes if there are none.
         soft = FLOAT * format.bits_per_symbol
-        super().__init__(block.name(), [COMPLEX], [BYTE, COMPLEX, BYTE if packets else soft, soft])
+        inputs = [COMPLEX] * block.input_signature().min_streams()
+        super().__init__(block.name(), inputs, [BYTE, COMPLEX, BYTE if packets else soft, soft])
         self._block, self._decoder, self._format = block, decoder, format
         self.set_selector(selector)
         self.connect(self, *map(self._add, [block] if decoder is block else [block, decoder]))
+        if len(inputs) > 1:
+            self.connect((self, 1), (block, 1))
         self._impl._add_part((open_ends := decoder.open_ends()).to_basic_block())
         for port in range(3):
             self.connect((decoder, port), (open_ends, port))
@@ -90,7 +93,9 @@ class destination(Decoding):
     """The whole destination of a simulated network: it chooses the relays' weights, and decodes.
 
     Input: frames, as a `relay_bank` puts them out. Connect the message port `feedback` to the
-    relays, directly or through a `feedback_channel`. The port `pdus` has the good packets.
+    relays, directly or through a `feedback_channel`. The port `pdus` has the good packets. If
+    the format has a direct link, a second input takes the frames from the source's own slot, and
+    the two are joined by maximum-ratio combining.
 
     Outputs, any of which may be left open:
         0: The decided labels: a byte a symbol, which holds its bits.

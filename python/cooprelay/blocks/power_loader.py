@@ -9,7 +9,7 @@ import numpy as np
 from .. import _native
 from ..model import checks
 from ..model.network import Hop, Network
-from ..model.scenario import LOADING_METHODS, Reals, Scenario
+from ..model.scenario import LOADING_METHODS, Reals, Scenario, require_papers_model
 from ..optimisation.loading import best_theta
 
 #: A change counts if it is this many standard errors, and this share of the path's size.
@@ -127,7 +127,10 @@ class power_loader(_native.power_loader):
             loading=loading,
             theta_min=floor,
             phase_bits=format.phase_bits,
+            forwarding=format.forwarding,
+            direct_link={} if format.direct_link else None,
         )
+        require_papers_model(scenario, "power loading")
         received = per_relay("received_power", received_power, 1.000001, 1e15)
         first_theta = per_relay("theta", theta, 0.01, 1)
         learner = Learner(

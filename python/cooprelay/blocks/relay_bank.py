@@ -6,9 +6,37 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
-from ..model.checks import require_type
+from ..model.checks import refuse, require_type
+from ..model.links import check_nakagami_m, check_shadowing_db
 from ..model.network import Hop, Network
 from ..model.scenario import Gains, Reals, Scenario, check_power_db, network_of
+
+
+def link_for(
+    format: _native.frame_format,
+    hop: Hop,
+    links: list[int],
+    link_id: int,
+    correlation: float,
+    seed: int,
+    doppler_per_frame: float | None,
+) -> Any:
+    """The receiver of some `links` of a hop."""
+    gains: dict[str, Any]
+    if hop.trace is None:
+        laws = zip(*(hop.laws()[link] for link in links), strict=True)
+        gains = dict(zip(("mean", "variance", "nakagami_m", "shadowing_db"), laws, strict=True))
+    else:
+        gains = {"trace": hop.trace[:, links]}
+    return _native.fading_link(
+        format,
+        len(links),
+        correlation=correlation,
+        seed=seed,
+        link_id=link_id,
+        doppler_per_frame=doppler_per_frame,
+        **gains,
+    )
 
 
 class LinkedRelays(_native.relay_bank):
@@ -22,43 +50,41 @@ class LinkedRelays(_native.relay_bank):
         seed: int,
         doppler_per_frame: float | None,
         feedback_timeout: float = 10,
+        has_sampled_fades: bool = False,
         **relay_options: Any,
     ) -> None:
-        def link(link_id: int, hop: Hop, relays: list[int]) -> Any:
-            return _native.fading_link(
-                format,
-                len(relays),
-                correlation=correlation,
-                seed=seed,
-                link_id=link_id,
-                doppler_per_frame=doppler_per_frame,
-                trace=None if hop.trace is None else hop.trace[:, relays],
-            )
-
         indices = list(range(network.relays))
-        relays = [
+        self._relays = [
             _native.relay(format, i, theta=network.theta[i], **relay_options) for i in indices
         ]
-        links = [link(index, network.source_hop, [index]) for index in indices]
-        links.append(link(network.relays, network.destination_hop, indices))
-        super().__init__(relays, links, feedback_timeout)
-        self._relays, self._from_source, self._to_destination = relays, links[:-1], links[-1]
-        for block in (self, *relays):
+        #: For each receiver, the place of its hop in the network, and its links in that hop.
+        self._ends = (
+            [(0, [index]) for index in indices] + [(1, indices)] + [(2, [0])] * format.direct_link
+        )
+        self._links = [
+            link_for(
+                format, network.hops[hop], links, link_id, correlation, seed, doppler_per_frame
+            )
+            for link_id, (hop, links) in enumerate(self._ends)
+        ]
+        super().__init__(self._relays, self._links, feedback_timeout, has_sampled_fades)
+        for block in (self, *self._relays):
             block.set_label("relay_bank")
         self._set_network(network)
 
     def _set_network(self, network: Network) -> None:
-        first, second = network.source_hop, network.destination_hop
-        if second.trace is None:
-            self._to_destination.set_mean(second.mean)
-            self._to_destination.set_variance(second.variance)
-        for index, (link, relay) in enumerate(zip(self._from_source, self._relays, strict=True)):
-            if first.trace is None:
-                link.set_mean(first.mean[index])
-                link.set_variance(first.variance[index])
+        for receiver, (place, links) in zip(self._links, self._ends, strict=True):
+            if (hop := network.hops[place]).trace is None:
+                receiver.set_mean(hop.mean[links])
+                receiver.set_variance(hop.variance[links])
+        for index, relay in enumerate(self._relays):
             relay.set_power(network.relay_powers[index])
             relay.set_received_power(network.received_powers[index])
         self._recheck_soon()
+
+    def undecoded(self) -> list[int]:
+        """For each decoding relay, the frames that it got wrong, and so left out."""
+        return [relay.undecoded() for relay in self._relays]
 
     def signs(self) -> list[int]:
         """The sign, +1 or -1, that each relay used last."""
@@ -94,7 +120,9 @@ class relay_bank(LinkedRelays):
     """All the relays of a simulated network, with block fading and noise on both hops.
 
     Inputs: the source's frames, and the message port `feedback` from the destination. Output: what
-    the destination hears. "Per relay" means one value for all, or a list with one each.
+    the destination hears from the relays. If the format has a direct link, a second output has what
+    it hears from the source. The format also sets the relays' forwarding; those that decode know
+    whether every bit is right. "Per relay" means one value for all, or a list with one each.
 
     Args:
         format: The network's frame_format, the same for all its blocks.
@@ -118,6 +146,11 @@ class relay_bank(LinkedRelays):
         channel_file: Measured gains in place of random ones: a .npz or .mat file with the complex
             arrays `source` and `destination`, each shaped (frames, relays). The rows repeat. It is
             read once, and is relative to the current folder.
+        direct_mean: The complex mean of the direct link's gain, if the format has that link.
+        direct_variance: The variance of the direct link's gain.
+        nakagami_m: Nakagami's m for every link, from 0.5 to 1000. 1 leaves the gains Gaussian. Any
+            other needs means of 0, and the variances are then the mean powers.
+        shadowing_db: The deviation in dB of log-normal shadowing on every link, up to 20.
     """
 
     def __init__(
@@ -138,8 +171,17 @@ class relay_bank(LinkedRelays):
         wait_for_feedback: bool = True,
         doppler_per_frame: float | None = None,
         channel_file: str | os.PathLike[str] | None = None,
+        direct_mean: complex = 0,
+        direct_variance: float = 1,
+        nakagami_m: float = 1,
+        shadowing_db: float = 0,
     ) -> None:
         require_type("format", format, _native.frame_format)
+        self._format = format
+        self._shape = {
+            "nakagami_m": check_nakagami_m("nakagami_m", nakagami_m),
+            "shadowing_db": check_shadowing_db("shadowing_db", shadowing_db),
+        }
         keys: dict[str, Any] = {
             "power_db": check_power_db("power_db", power_db),
             "source_share": source_share,
@@ -147,8 +189,9 @@ class relay_bank(LinkedRelays):
             "theta": theta,
             "doppler_per_frame": doppler_per_frame,
             "channel_file": None if channel_file == "" else channel_file,  # Companion's empty field
-            "source_links": {"mean": source_mean, "variance": source_variance},
-            "destination_links": {"mean": destination_mean, "variance": destination_variance},
+            "source_links": self._table(source_mean, source_variance),
+            "destination_links": self._table(destination_mean, destination_variance),
+            "direct_link": self._direct_table(direct_mean, direct_variance),
         }
         scenario = Scenario(format.relays, correlation=correlation, seed=seed, **keys)
         network = network_of(scenario, power_db)
@@ -162,6 +205,17 @@ class relay_bank(LinkedRelays):
             wait_for_feedback=wait_for_feedback,
         )
         self._scenario, self._first_network = scenario, network
+
+    def _table(self, mean: Gains, variance: Reals) -> dict[str, Any]:
+        return {"mean": mean, "variance": variance, **self._shape}
+
+    def _direct_table(self, mean: complex, variance: float) -> dict[str, Any] | None:
+        if self._format.direct_link:
+            return self._table(mean, variance)
+        if (mean, variance) != (0, 1):
+            rule = "left out unless the format has direct_link on"
+            refuse("direct_mean and direct_variance", rule, [mean, variance])
+        return None
 
     def _network_of(self, scenario: Scenario) -> Network:
         """The links keep the trace that they were made with, whatever becomes of its file."""
@@ -201,7 +255,7 @@ class relay_bank(LinkedRelays):
             mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
             variance: Of the gain: one value for all relays, or one each.
         """
-        self._change(source_links={"mean": mean, "variance": variance})
+        self._change(source_links=self._table(mean, variance))
 
     def set_destination_links(self, mean: Gains, variance: Reals) -> None:
         """Change the statistics of the links from the relays to the destination.
@@ -210,7 +264,16 @@ class relay_bank(LinkedRelays):
             mean: Of the complex gain: one value for all relays, or one each. 0 is Rayleigh fading.
             variance: Of the gain: one value for all relays, or one each.
         """
-        self._change(destination_links={"mean": mean, "variance": variance})
+        self._change(destination_links=self._table(mean, variance))
+
+    def set_direct_link(self, mean: complex, variance: float) -> None:
+        """Change the statistics of the link from the source to the destination.
+
+        Args:
+            mean: Of the complex gain. 0 is Rayleigh fading.
+            variance: Of the gain.
+        """
+        self._change(direct_link=self._direct_table(mean, variance))
 
     def set_theta(self, theta: Reals) -> None:
         """Turn relays down or up, from the next frame on.
@@ -228,7 +291,7 @@ class relay_bank(LinkedRelays):
         Args:
             correlation: From 0 (independent) to 1 (the same).
         """
-        for link in (*self._from_source, self._to_destination):
+        for link in self._links:
             link.set_correlation(correlation)
 
     def set_doppler_per_frame(self, doppler_per_frame: float | None) -> None:
@@ -238,5 +301,5 @@ class relay_bank(LinkedRelays):
             doppler_per_frame: It is the greatest Doppler shift in Hz times a frame's length in
                 seconds, from 0 to 0.5. None goes back to the correlation.
         """
-        for link in (*self._from_source, self._to_destination):
+        for link in self._links:
             link.set_doppler_per_frame(doppler_per_frame)

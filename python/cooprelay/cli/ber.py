@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure error rates or outage, against power or any key."""
+"""Measure error rates, outage, capacity or throughput, against power or any key."""
 
 import argparse
 import dataclasses
@@ -15,6 +15,7 @@ from ..errors import InputError, notify
 from ..files import as_text
 from . import paths
 from .common import (
+    METRICS,
     add_plot_arguments,
     add_seed_argument,
     print_table,
@@ -55,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         check=paths.table,
         metavar="F.csv",
-        help="save the results; a killed run resumes",
+        help="save the results, as .mat too; a killed run resumes",
     )
     paths.add_output(
         parser,
@@ -64,13 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         action="append",
         default=[],
-        help=".png, .pdf or .svg; repeat it for several",
+        help=".png, .pdf, .svg, .eps or .pgf; repeat it for several",
     )
     add(
         "--metric",
-        choices=("ber", "bler", "outage"),
+        choices=METRICS,
         default="ber",
-        help="what to plot; outage is measured in place of errors; default: ber",
+        help="what to plot; outage and capacity are measured in place of errors; default: ber",
     )
     add("--rate", metavar="R", type=float, help="outage is the chance that log2(1 + SNR)/2 < R")
     add(
@@ -100,7 +101,7 @@ def _run(arguments: argparse.Namespace) -> None:
     scenarios = {label: variant.scenario for label, variant in variants.items()}
     options = {name: getattr(arguments, name) for name in PLAN_OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
-    plan = Plan(**options, rate=rate_for(arguments.metric, arguments.rate))
+    plan = Plan(**options, rate=rate_for(arguments.metric, arguments.rate), metric=arguments.metric)
     _check_plot(arguments, variants)
     _check(arguments, scenarios, plan)
     out = arguments.out
@@ -137,11 +138,16 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _draw(curves: Mapping[str, "Result"], arguments: argparse.Namespace, path: Path) -> None:
-    from ..drawing import curves as curve_plots
-    from ..drawing import figures
+    from ..studies.reports.results import save_plot
 
-    figure = curve_plots.curves_figure(curves, arguments.metric, arguments.title, arguments.x_axis)
-    figures.save(figure, path)
+    save_plot(
+        curves,
+        path,
+        metric=arguments.metric,
+        x_axis=arguments.x_axis,
+        title=arguments.title,
+        width=arguments.width,
+    )
 
 
 def _check(
@@ -159,16 +165,19 @@ def _check(
 
 
 def _check_plot(arguments: argparse.Namespace, variants: Mapping[str, "Variant"]) -> None:
-    from ..drawing.series import POWER_AXES
+    from ..drawing.series import POWER_AXES, check_width
     from ..model.checks import refuse
 
     axes = [*POWER_AXES, *dict(next(iter(variants.values())).varied)]
     if arguments.x_axis not in (None, *axes):
         refuse("--x-axis", f"one of {', '.join(axes)}", arguments.x_axis)
+    if arguments.width is not None:
+        check_width("--width", arguments.width)
     for option, given in (
         ("--metric", arguments.metric == "bler"),
         ("--title", arguments.title),
         ("--x-axis", arguments.x_axis),
+        ("--width", arguments.width),
     ):
         if given and not arguments.plot:
             notify(f"{option} is not used: there is no --plot")
@@ -200,39 +209,48 @@ def _labelled(files: list[Path], seed: int | None) -> dict[str, "Scenario"]:
 
 
 def _print_tables(curves: Mapping[str, "Result"]) -> None:
-    from ..studies.curve import Curve
+    from ..studies.curve import plotted_metric
     from ..studies.intervals import TRUSTED_BAD_UNITS
 
     for label, curve in curves.items():
-        of_errors = isinstance(curve, Curve)
-        name, events, other = (
-            ("BER", "errors", "BLER") if of_errors else ("outage", "outages", "rate")
-        )
+        metric = plotted_metric(curve)
+        other = {"outage": "rate", "capacity": "Eb/N0 (dB)"}.get(metric, "BLER")
         print(label)
-        heads = ("power (dB)", "frames", name, "95% interval", other, "stopped on")
-        print_table(heads, _rows(curve, events))
+        heads = (
+            "power (dB)",
+            "frames",
+            metric.replace("ber", "BER"),
+            "95% interval",
+            other,
+            "stopped on",
+        )
+        print_table(heads, _rows(curve, metric))
+        if metric == "throughput":
+            continue
         if curve.rough.any():
             print(
-                f"* fewer than {TRUSTED_BAD_UNITS} independent {events}, so the interval is rough"
+                f"* fewer than {TRUSTED_BAD_UNITS} independent {curve.EVENTS}, so the "
+                f"interval is rough"
             )
         order, spread = curve.diversity_order()
         if math.isfinite(order):
             print(f"diversity order at the top of this curve: {order:.2f} ± {spread:.2f}")
 
 
-def _rows(curve: Any, events: str) -> Iterator[tuple[str, ...]]:
-    rate, low, high = (getattr(curve, curve.METRICS[0] + end) for end in ("", "_low", "_high"))
+def _rows(curve: Any, metric: str) -> Iterator[tuple[str, ...]]:
+    from ..drawing.series import QUANTITIES
+
+    rate, low, high = (getattr(curve, metric + end) for end in ("", "_low", "_high"))
     for i, power_db in enumerate(curve.power_db):
-        interval = f"{low[i]:.2e} to {high[i]:.2e}" + "*" * int(curve.rough[i])
+        mark = "*" * int(curve.rough[i] and metric != "throughput")
+        if not QUANTITIES[metric].is_chance:
+            value = (f"{rate[i]:.4f}", f"{low[i]:.4f} to {high[i]:.4f}{mark}")
+        elif rate[i]:
+            value = (f"{rate[i]:.3e}", f"{low[i]:.2e} to {high[i]:.2e}{mark}")
+        else:
+            value = (f"no {curve.EVENTS}", f"below {high[i]:.2e}")
         if "bler" in curve.METRICS:
             other = f"{curve.bler[i]:.3e}" if math.isfinite(curve.bler[i]) else "-"
         else:
-            other = f"{curve.rate[i]:g}"
-        yield (
-            f"{power_db:g}",
-            str(curve.frames[i]),
-            f"{rate[i]:.3e}" if rate[i] else f"no {events}",
-            interval if rate[i] else f"below {high[i]:.2e}",
-            other,
-            curve.stop[i],
-        )
+            other = f"{curve.rate[i]:g}" if metric == "outage" else f"{curve.ebn0_db[i]:.2f}"
+        yield f"{power_db:g}", str(curve.frames[i]), *value, other, curve.stop[i]

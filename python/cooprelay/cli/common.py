@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 #: The command for which `read_scenario` names the unused keys, if no public function does so.
 checked_job: ContextVar[str | None] = ContextVar("checked_job", default=None)
 
+METRICS = ("ber", "bler", "outage", "capacity", "throughput")
+
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenario", metavar="S", type=input_path, help="default: four relays")
@@ -41,6 +43,12 @@ def add_burst_log_argument(parser: argparse.ArgumentParser) -> None:
 
 def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", metavar="T", default="", help="of the plot")
+    parser.add_argument(
+        "--width",
+        metavar="INCHES",
+        type=float,
+        help="of the plot; default: 3.5 for .eps and .pgf, else 5.6",
+    )
     parser.add_argument(
         "--x-axis",
         metavar="X",

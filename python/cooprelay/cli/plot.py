@@ -3,14 +3,13 @@
 
 import argparse
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from .. import outputs
 from ..errors import InputError
 from . import paths
-from .common import add_plot_arguments
+from .common import METRICS, add_plot_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,34 +28,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         check=paths.picture,
         metavar="F",
         action="append",
-        help=".png, .pdf or .svg; repeat it for several; default: plot.png",
+        help=".png, .pdf, .svg, .eps or .pgf; repeat it for several; default: plot.png",
     )
-    add("--metric", choices=("ber", "bler", "outage"), help="default: ber, or outage if saved")
+    add("--metric", choices=METRICS, help="default: ber, or what was measured in its place")
     add_plot_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..drawing import figures
-
     def save(path: Path) -> None:
-        figures.save(figure, path)
+        draw(path)
         print(path)
 
     pictures = arguments.out or paths.picture("--out", Path("plot.png"))
-    figure = _figure_of(arguments.files, arguments)
+    draw = _drawing_of(arguments.files, arguments)
     outputs.write_each(*(functools.partial(save, path) for path in pictures))
 
 
-def _figure_of(files: Sequence[Path], arguments: argparse.Namespace) -> Any:
+def _drawing_of(files: Sequence[Path], arguments: argparse.Namespace) -> Callable[[Path], None]:
     """The one place that decides what kind of input the files are."""
-    from ..drawing.curves import curves_figure
+    from ..drawing import figures
     from ..radio.timeline import is_log, timeline_figure
+    from ..studies.reports.results import save_plot
     from ..studies.reports.saved import load_results
 
+    options = {name: getattr(arguments, name) for name in ("metric", "x_axis", "width")}
     if any(map(is_log, files)):
-        if arguments.metric or arguments.x_axis:
-            raise InputError("--metric and --x-axis must be left out for a timeline of logs")
-        return timeline_figure(files, arguments.title)
-    curves = load_results(*files)
-    metric = arguments.metric or next(iter(curves.values())).METRICS[0]
-    return curves_figure(curves, metric, arguments.title, arguments.x_axis)
+        if any(options.values()):
+            raise InputError(
+                "--metric, --x-axis and --width must be left out for a timeline of logs"
+            )
+        return functools.partial(figures.save, timeline_figure(files, arguments.title))
+    return functools.partial(save_plot, load_results(*files), title=arguments.title, **options)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates and outage against a power or a key, with their intervals."""
+"""Error rates and other metrics against a power or a key, with their intervals."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,11 +11,10 @@ from matplotlib.lines import Line2D
 
 from ..files import as_text
 from ..model.checks import choice, refuse
-from .figures import COLOURS, line_style, new_figure, place_legend, plain
-from .series import POWER_AXES, Plottable, Series, default_axis, numbers_in, series_of
+from .figures import COLOURS, NARROW_WIDTH, PAGE_WIDTH, line_style, new_figure, place_legend, plain
+from .series import POWER_AXES, QUANTITIES, Plottable, Series, default_axis, numbers_in, series_of
 
 AXIS_NAMES = {"power_db": r"Total power $P/\sigma^2$ (dB)", "ebn0_db": r"$E_b/N_0$ (dB)"}
-QUANTITIES = {"ber": "Bit error rate", "bler": "Block error rate", "outage": "Outage probability"}
 
 
 def _style_in(fmt: str) -> dict[str, Any]:
@@ -33,13 +32,19 @@ def _style_in(fmt: str) -> dict[str, Any]:
 
 
 def draw_rates(
-    axes: Any, index: int, label: str, places: Sequence[float], rates: Any, **own_style: Any
+    axes: Any,
+    index: int,
+    label: str,
+    places: Sequence[float],
+    rates: Any,
+    is_chance: bool = True,
+    **own_style: Any,
 ) -> None:
     """`rates` has rows (rate, low, high). A point without errors shows as an upper limit."""
     order = np.argsort(places)
     x = np.asarray(places, dtype=float)[order]
     rate, low, high = np.asarray(rates, dtype=float)[order].T
-    seen = rate > 0
+    seen = (rate > 0) | (not is_chance)
     style = line_style(index) | {"capsize": 2, "elinewidth": 0.8}
     style |= _style_in(own_style.pop("fmt", "")) | own_style
     spread = np.clip(np.nan_to_num([(rate - low)[seen], (high - rate)[seen]]), 0, None)
@@ -50,18 +55,22 @@ def draw_rates(
 
 
 def _draw_series(axes: Any, index: int, series: Series, places: Any, **style: Any) -> None:
-    draw_rates(axes, index, series.label, places, series.rates, **style)
+    draw_rates(axes, index, series.label, places, series.rates, series.is_chance, **style)
     for place, (rate, *_), rough in zip(places, series.rates, series.rough, strict=True):
         if rough:
             axes.annotate("*", (place, rate), (4, 0), textcoords="offset points")
 
 
 def finish_axes(
-    axes: Any, quantity: str, title: str | None = "", x_name: str = AXIS_NAMES["power_db"]
+    axes: Any,
+    quantity: str,
+    title: str | None = "",
+    x_name: str = AXIS_NAMES["power_db"],
+    is_chance: bool = True,
 ) -> None:
-    axes.set(xlabel=x_name, ylabel=quantity, yscale="log")
+    axes.set(xlabel=x_name, ylabel=quantity, yscale="log" if is_chance else "linear")
     if title is not None:
-        axes.set_title(as_text(title), fontsize=10, wrap=True)
+        axes.set_title(as_text(title), fontsize=axes.xaxis.label.get_size(), wrap=True)
     axes.grid(which="major", linewidth=0.5, color="0.8")
     axes.grid(which="minor", linewidth=0.3, color="0.92")
     if axes.get_legend_handles_labels()[0]:
@@ -91,12 +100,17 @@ def add_curve(
     for other, name in AXIS_NAMES.items():
         if other != x_axis and axes.get_xlabel() == name:
             refuse("x_axis", f"'{other}', as for the curves on these axes", x_axis)
+    (quantity, is_chance), before = QUANTITIES[metric], axes.get_ylabel()
+    if (
+        before != quantity
+        and (other_is_chance := dict(QUANTITIES.values()).get(before)) is not None
+    ):
+        if other_is_chance != is_chance:
+            refuse("metric", f"one that suits these axes, which show '{before}'", metric)
+        before = "Probability" if is_chance else "Bits a channel use"
     index = sum(not drawn.get_label().startswith("_") for drawn in axes.containers)
     _draw_series(axes, index, series, series.x, **normalize_kwargs(style, Line2D))
-    quantity, before = QUANTITIES[metric], axes.get_ylabel()
-    if before in QUANTITIES.values() and before != quantity:
-        before = "Probability"
-    finish_axes(axes, before or quantity, title, axes.get_xlabel() or AXIS_NAMES[x_axis])
+    finish_axes(axes, before or quantity, title, axes.get_xlabel() or AXIS_NAMES[x_axis], is_chance)
     return axes
 
 
@@ -114,7 +128,8 @@ def draw_curves(
             _draw_series(axes, index, series, series.x)
     else:
         _draw_against_key(axes, lines)
-    finish_axes(axes, QUANTITIES[metric], title, AXIS_NAMES.get(x_axis, x_axis))
+    quantity, is_chance = QUANTITIES[metric]
+    finish_axes(axes, quantity, title, AXIS_NAMES.get(x_axis, x_axis), is_chance)
 
 
 def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
@@ -145,8 +160,17 @@ def _draw_against_key(axes: Any, lines: Sequence[Series]) -> None:
 
 
 def curves_figure(
-    curves: Mapping[str, Plottable], metric: str, title: str = "", x_axis: str | None = None
+    curves: Mapping[str, Plottable],
+    metric: str,
+    title: str = "",
+    x_axis: str | None = None,
+    width: float = PAGE_WIDTH,
 ) -> Figure:
-    figure = new_figure()
-    draw_curves(figure.subplots(), curves, metric, title, x_axis)
+    figure = new_figure(width, 0.75 * width)
+    axes = figure.subplots()
+    if width < NARROW_WIDTH:  # as a caption's
+        axes.tick_params(which="both", labelsize=8)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.label.set_size(8)
+    draw_curves(axes, curves, metric, title, x_axis)
     return figure

@@ -4,14 +4,30 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.checks import refuse
+from ..model.checks import number, refuse
 
 POWER_AXES = ("power_db", "ebn0_db")
+check_width = number(2, 20)
+
+
+class Quantity(NamedTuple):
+    axis_name: str
+    #: A chance has a logarithmic axis.
+    is_chance: bool = True
+
+
+QUANTITIES = {
+    "ber": Quantity("Bit error rate"),
+    "bler": Quantity("Block error rate"),
+    "outage": Quantity("Outage probability"),
+    "capacity": Quantity("Capacity (bits a channel use)", False),
+    "throughput": Quantity("Throughput (bits a channel use)", False),
+}
 
 
 class Plottable(Protocol):
@@ -32,6 +48,7 @@ class Plottable(Protocol):
 @dataclass
 class Series:
     label: str
+    is_chance: bool
     #: Decibels, or the values of a varied key as text.
     x: list[Any] = field(default_factory=list)
     #: Rows of (rate, low, high).
@@ -68,11 +85,14 @@ def default_axis(curves: Mapping[str, Plottable]) -> str:
 
 def series_of(curves: Mapping[str, Plottable], metric: str, x_axis: str) -> list[Series]:
     """A line a curve; or against a varied key, a line for each power and other setting."""
-    kinds = {("outage" in curve.METRICS): label for label, curve in curves.items()}
+    kinds = {
+        curve.METRICS[0].replace("ber", "error rates"): label for label, curve in curves.items()
+    }
     if len(kinds) > 1:
+        one, other = sorted(kinds, reverse=True)[:2]
         raise InputError(
-            f"outage and error rates cannot be mixed in one plot, got outage in '{kinds[True]}' "
-            f"and error rates in '{kinds[False]}'. Plot each kind by itself."
+            f"{one} and {other} cannot be mixed in one plot, got {one} in '{kinds[one]}' "
+            f"and {other} in '{kinds[other]}'. Plot each kind by itself."
         )
     lines: dict[str, Series] = {}
     for label, curve in curves.items():
@@ -86,17 +106,21 @@ def series_of(curves: Mapping[str, Plottable], metric: str, x_axis: str) -> list
                 name = f"{label_without(label, [(x_axis, x)])}, {power_db:g} dB"
             if "outage" in curve.METRICS:
                 name += f", rate {vars(curve)['rate'][i]:g}"
-            line = lines.setdefault(name, Series(name))
+            line = lines.setdefault(name, Series(name, QUANTITIES[metric].is_chance))
             line.x.append(x)
             line.rates.append(rates[i])
-            line.rough.append(curve.rough[i])
+            line.rough.append(curve.rough[i] and metric != "throughput")
     return list(lines.values())
 
 
-def _require_plottable(label: str, curve: Plottable, metric: str, x_axis: str) -> None:
+def require_metric(label: str, curve: Plottable, metric: str) -> None:
     held = [name for name in curve.METRICS if not np.isnan(getattr(curve, name)).all()]
     if metric not in held:
         refuse("metric", f"{' or '.join(held)} for the results '{label}'", metric)
+
+
+def _require_plottable(label: str, curve: Plottable, metric: str, x_axis: str) -> None:
+    require_metric(label, curve, metric)
     axes = [*POWER_AXES, *dict(curve.varied)]
     if x_axis not in axes:
         refuse("the x axis", f"one of {', '.join(axes)} for the results '{label}'", x_axis)

@@ -8,11 +8,11 @@ from gnuradio import analog, blocks, gr
 
 from .. import _native
 from ..blocks.destination import destination
-from ..blocks.relay_bank import LinkedRelays
+from ..blocks.relay_bank import LinkedRelays, link_for
 from ..blocks.source import encoders_for
 from ..errors import JobError
 from ..model.network import Network
-from ..model.scenario import Scenario, frame_format_of
+from ..model.scenario import Scenario, frame_format_of, scheme_of
 from ..model.seeds import derive_seed
 
 LONGEST_LEAD = 256
@@ -45,19 +45,19 @@ class ClosedLoop:
         unit_frames: int = 1,
         warm_up: int = 0,
     ) -> None:
-        self.format = frame_format_of(scenario, _lead_for(scenario, frames))
+        # The direct link may be one that the user's channel returns.
+        keys = scenario.replace(direct_link={}) if network.direct and scenario.channel else scenario
+        self.format = frame_format_of(keys, _lead_for(scenario, frames))
         self.top = gr.top_block("cooprelay")
         self.top.handle_sigint = False
         self.framer = _native.framer(self.format, network.source_power, input)
-        # Nothing here can be miswired, so only a slow solver could reach the time-out.
-        relays = LinkedRelays(
-            self.format,
-            network,
-            scenario.correlation,
-            seed,
-            scenario.doppler_per_frame,
-            feedback_timeout=600,
-        )
+        motion = (scenario.correlation, seed, scenario.doppler_per_frame)
+        has_relays = scheme_of(scenario).hops == 2
+        if has_relays:
+            # Nothing here can be miswired, so only a slow solver could reach the time-out.
+            air = LinkedRelays(self.format, network, *motion, 600, bool(scenario.channel))
+        else:
+            air = link_for(self.format, network.hops[-1], [0], 0, *motion)
         predicts = scenario.predictor == "linear"
         self.destination = destination(
             self.format,
@@ -70,16 +70,19 @@ class ClosedLoop:
             scenario.feedback_error, scenario.feedback_loss, scenario.feedback_delay, seed
         )
         self.counter = _native.error_counter(self.format, unit_frames)
-        self.top.connect(self.framer, *encoders_for(self.format), relays, self.destination)
+        self.top.connect(self.framer, *encoders_for(self.format), air, self.destination)
+        if self.format.direct_link:
+            self.top.connect((air, 1), (self.destination, 1))
         for port, labels in enumerate(((self.framer, 1), self.destination)):
             skip = [blocks.skiphead(1, warm_up * scenario.payload_symbols)] if warm_up else []
             self.top.connect(labels, *skip, (self.counter, port))
-        self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
-        self.top.msg_connect(feedback, "feedback", relays, "feedback")
+        if has_relays:
+            self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
+            self.top.msg_connect(feedback, "feedback", air, "feedback")
         self.cut_short = False
         #: Set once `run` has started the flowgraph, or has failed to.
         self.started = threading.Event()
-        self._parts = (self.framer, relays, self.destination, feedback, self.counter)
+        self._parts = (self.framer, air, self.destination, feedback, self.counter)
 
     def run(self) -> None:
         try:

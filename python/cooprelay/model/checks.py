@@ -117,6 +117,12 @@ def text(name: str, value: Any) -> str:
     return value
 
 
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        refuse(name, "true or false, without quotes", value)
+    return bool(value)
+
+
 def one_or_many(each: Check, longest: int) -> Check:
     """A list gives a tuple. A lone value stays alone, to mean "this for all"."""
 

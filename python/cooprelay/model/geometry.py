@@ -57,6 +57,11 @@ class Geometry:
         "fading.",
         default=0.0,
     )
+    direct: bool = setting(
+        checks.switch,
+        "`true` adds the [direct link](baselines.md#the-direct-link), whose length is 2.",
+        default=False,
+    )
 
     def check(self, relays: int) -> None:
         if self.positions is not None and self.disc_radius is not None:
@@ -81,6 +86,12 @@ class Geometry:
         return radius * np.sqrt(area) * np.exp(2j * np.pi * turn)
 
     def hop(self, relays: int, end: complex) -> Hop:
-        power = np.abs(self.places(relays) - end) ** -self.path_loss_exponent
+        return self._links_of(np.abs(self.places(relays) - end))
+
+    def direct_link(self) -> Hop | None:
+        return self._links_of(np.abs([DESTINATION - SOURCE])) if self.direct else None
+
+    def _links_of(self, lengths: np.ndarray) -> Hop:
+        power = lengths**-self.path_loss_exponent
         variance = power / (1 + self.rice_factor)
         return Hop(np.sqrt(variance * self.rice_factor) + 0j, variance)

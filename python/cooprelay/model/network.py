@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One network at one power: what the maths needs of a scenario."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +21,19 @@ class Hop:
     #: Measured gains, complex64 (frames, relays), which take the place of random fades. Frame n
     #: uses row n modulo the length. `mean` and `variance` are then those of the columns.
     trace: np.ndarray | None = None
+    nakagami_m: np.ndarray | float = 1.0
+    shadowing_db: np.ndarray | float = 0.0
 
     @property
     def power(self) -> np.ndarray:
-        return np.abs(self.mean) ** 2 + self.variance
+        """The mean, which shadowing with a median of 0 dB raises."""
+        shadowing = np.exp((self.shadowing_db * np.log(10) / 10) ** 2 / 2)
+        return (np.abs(self.mean) ** 2 + self.variance) * shadowing
+
+    def laws(self) -> list[tuple[complex, float, float, float]]:
+        """The mean, variance, m and shadowing of each link."""
+        columns = np.broadcast_arrays(self.mean, self.variance, self.nakagami_m, self.shadowing_db)
+        return list(zip(*(column.tolist() for column in columns), strict=True))
 
     @property
     def rice_factors(self) -> np.ndarray:
@@ -40,6 +51,25 @@ class Network:
     theta: np.ndarray
     source_hop: Hop
     destination_hop: Hop
+    #: One link, from the source to the destination.
+    direct: Hop | None = None
+
+    @property
+    def hops(self) -> tuple[Hop, ...]:
+        return self.source_hop, self.destination_hop, *([self.direct] if self.direct else [])
+
+    def with_traces(self, traces: Sequence[np.ndarray]) -> "Network":
+        """With these gains for the first of its `hops`."""
+        names = ("source_hop", "destination_hop", "direct")
+        traced: dict[str, Any] = {
+            name: replace(getattr(self, name), trace=trace)
+            for name, trace in zip(names, traces, strict=False)
+        }
+        return replace(self, **traced)
+
+    @property
+    def traces(self) -> list[np.ndarray]:
+        return [hop.trace for hop in self.hops if hop.trace is not None]
 
     @property
     def relays(self) -> int:
@@ -52,7 +82,7 @@ class Network:
 
     @property
     def gains(self) -> np.ndarray:
-        """The relays' amplitude gains a at θ = 1."""
+        """The relays' fixed amplitude gains a at θ = 1."""
         return np.sqrt(self.relay_powers / self.received_powers)
 
     def with_theta_in_powers(self) -> "Network":

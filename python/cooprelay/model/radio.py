@@ -257,7 +257,8 @@ class Testbed:
     )
     direct_gain: float = setting(
         number(0, 1e6),
-        "The mean power gain, linear, of a link from the source straight to the destination.",
+        "The mean power gain, linear, of a link from the source straight to the destination, which "
+        "the destination hears but does not use. To use one, give `[direct_link]`.",
         default=0.0,
         topic="The air",
     )

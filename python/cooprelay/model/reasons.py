@@ -33,6 +33,10 @@ PRIVATE_SIDE_CHANNEL = Reason(
     lambda job: job.name == "testbed" and job.scenario.radio.feedback == "lan",
     "a testbed makes a private side channel",
 )
+NO_RELAYS = Reason(
+    lambda job: job.scheme.hops == 1,
+    "scheme 'direct' has no relays, and gives the source all the power",
+)
 FADES_ON_AIR = Reason(
     lambda job: job.name in ON_RADIOS,
     "virtual radios fade at testbed.doppler, and real ones as the air does",
@@ -40,6 +44,15 @@ FADES_ON_AIR = Reason(
 REAL_LINKS = Reason(
     lambda job: job.name == "node" and job.loading == "none",
     "on real radios the gains and the air set the powers and the links",
+)
+REAL_PLACES = Reason(
+    lambda job: REAL_LINKS.applies(job) and not job.scenario.geometry.direct, REAL_LINKS.text
+)
+NO_PLACES = Reason(
+    lambda job: job.scheme.hops == 1 and not job.scenario.geometry.direct, NO_RELAYS.text
+)
+GAUSSIAN_ON_AIR = Reason(
+    lambda job: job.name in ON_RADIOS, "virtual radios have Gaussian fades, and real ones the air's"
 )
 NO_FRAMES = Reason(
     lambda job: job.name in ("loading", "analyse"),

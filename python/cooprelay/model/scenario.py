@@ -14,8 +14,11 @@ from ..errors import InputError
 from . import checks
 from . import reasons as why
 from .checks import choice, integer, number, one_or_many, probability, refuse, rule_of, stating
+from .functions import links_named_by, name_of
 from .geometry import DESTINATION, SOURCE, Geometry
+from .links import DirectLink, Links, check_table, hop_of, per_relay
 from .network import Hop, Network, linear
+from .own_channel import Channel, OwnChannel
 from .radio import Radio, Testbed
 from .schemes import SCHEMES, Scheme
 from .settings import Converted, check_settings, setting, settings_table, table
@@ -27,14 +30,11 @@ LOADING_METHODS = (*ERROR_RATE_LOADINGS, "sdp", "bisection", "aggregate")
 check_selector = choice(*SELECTORS, "probe")
 check_predictor = choice("none", "linear")
 check_power_db = number(-60, 80)
-
-
-def _per_relay(each: checks.Check) -> checks.Check:
-    return one_or_many(each, _native.MAX_RELAYS)
+_check_relays = integer(1, _native.MAX_RELAYS)
 
 
 #: From paths, (draws, groups, T), to complex weights of size at most 1, (draws, groups).
-Rule = Callable[[np.ndarray], np.ndarray]
+Rule = Callable[..., np.ndarray]
 #: One value, or several.
 Reals: TypeAlias = float | Sequence[float] | np.ndarray
 Gains: TypeAlias = complex | Sequence[complex] | np.ndarray
@@ -43,6 +43,21 @@ _Table = Mapping[str, Any]
 
 def _selector(name: str, value: Any) -> str | Rule:
     return value if callable(value) else check_selector(name, value)
+
+
+def _function(name: str, value: Any) -> Channel:
+    if not callable(value):
+        refuse(
+            name, "a function in Python", value, "In a file, give channel_file or the link tables."
+        )
+    return value
+
+
+def _relay_count(name: str, value: Any) -> int:
+    if isinstance(value, int) and value == 0:
+        hint = 'For the direct link alone, set scheme = "direct".'
+        refuse(name, f"a whole number from 1 to {_native.MAX_RELAYS}", value, hint)
+    return _check_relays(name, value)
 
 
 def _file_name(name: str, value: Any) -> str:
@@ -58,26 +73,6 @@ def _powers(name: str, value: Any) -> tuple[float, ...]:
 
 
 @settings_table
-class Links:
-    """A scenario's `source_links` or `destination_links`: the complex Gaussian gains of one hop."""
-
-    mean: complex | tuple[complex, ...] = setting(
-        _per_relay(checks.complex_number(1e3)),
-        "Per relay: the mean of the complex gain, which is its line of sight. 0 is Rayleigh "
-        "fading. In a file, a complex number stands in quotes.",
-        default=0j,
-    )
-    variance: float | tuple[float, ...] = setting(
-        _per_relay(number(0, 1e6)),
-        "Per relay: the variance of the gain, which is its scattered power. 0 is a fixed gain.",
-        default=1.0,
-    )
-
-    def hop(self, relays: int) -> Hop:
-        return Hop(np.full(relays, self.mean), np.full(relays, self.variance))
-
-
-@settings_table
 class Scenario:
     """Every setting of a network: the keys of a scenario file, as keyword arguments.
 
@@ -88,13 +83,16 @@ class Scenario:
     the key and its rule.
     """
 
-    relays: int = setting(integer(1, _native.MAX_RELAYS), "How many relays there are.")
+    relays: int = setting(
+        stating(rule_of(_check_relays), _relay_count), "How many relays there are."
+    )
     scheme: str = setting(
         choice(*SCHEMES),
         "[How the relays send](scenarios.md#schemes). `single` has a weight for each relay and "
         "`alamouti` one for each pair; the two `differential` ones do the same without channel "
         "estimates. The rest are for comparison in `ber`: `optimal-beamforming` has unlimited "
-        "feedback, and `quasi-orthogonal` and `sp2` are codes for four relays without any.",
+        "feedback, `quasi-orthogonal` and `sp2` are codes for four relays without any, and "
+        "`direct` is the direct link alone.",
         default="single",
     )
     selector: str | Rule = setting(
@@ -116,7 +114,7 @@ class Scenario:
         topic="Feedback",
     )
     modulation: str = setting(
-        choice("bpsk", "qpsk", "8psk", "16qam"),
+        choice("bpsk", "qpsk", "8psk", "16qam", "64qam"),
         "The constellation, which is Gray-mapped.",
         default="qpsk",
         unused=(why.MEAN_SNR_ONLY,),
@@ -143,22 +141,22 @@ class Scenario:
         number(1e-9, 1),
         "The source's share of the total power.",
         default=0.5,
-        unused=(why.REAL_LINKS,),
+        unused=(why.REAL_LINKS, why.NO_RELAYS),
         topic="Power",
     )
     relay_shares: Converted[Reals, float | tuple[float, ...] | None] = setting(
-        _per_relay(probability),
+        per_relay(probability),
         "Per relay: its share of the total power. Left out, the rest is split equally. All shares, "
         "the source's included, may add up to at most 1.",
         default=None,
-        unused=(why.REAL_LINKS,),
+        unused=(why.REAL_LINKS, why.NO_RELAYS),
         topic="Power",
     )
     theta: Converted[Reals, float | tuple[float, ...]] = setting(
-        _per_relay(probability),
+        per_relay(probability),
         "Per relay: θ, a factor on its amplitude.",
         default=1.0,
-        unused=(why.FROM_STATISTICS,),
+        unused=(why.FROM_STATISTICS, why.NO_RELAYS),
         topic="Power",
     )
     loading: str = setting(
@@ -262,24 +260,25 @@ class Scenario:
     )
     source_links: Converted[_Table, Links] = setting(
         table(Links),
-        "A table: the gains from the source to the relays, by their `mean` and `variance`.",
+        "A table: the gains from the source to the relays, by their `mean`, `variance`, "
+        "`nakagami_m` and `shadowing_db`.",
         default=Links(),
-        unused=(why.REAL_LINKS,),
+        unused=(why.REAL_LINKS, why.NO_RELAYS),
         topic="Links",
     )
     destination_links: Converted[_Table, Links] = setting(
         table(Links),
         "The same for the gains from the relays to the destination.",
         default=Links(),
-        unused=(why.REAL_LINKS,),
+        unused=(why.REAL_LINKS, why.NO_RELAYS),
         topic="Links",
     )
     geometry: Converted[_Table, Geometry | None] = setting(
         table(Geometry),
-        "A table that sets both hops from where the relays stand, in place of those two. Its keys "
-        "are `positions`, `disc_radius`, `seed`, `path_loss_exponent` and `rice_factor`.",
+        "A table that sets the links' means and variances from where the relays stand. Its keys "
+        "are `positions`, `disc_radius`, `seed`, `path_loss_exponent`, `rice_factor` and `direct`.",
         default=None,
-        unused=(why.REAL_LINKS,),
+        unused=(why.REAL_PLACES, why.NO_PLACES),
         topic="Links",
     )
     radio: Converted[_Table, Radio] = setting(
@@ -343,23 +342,50 @@ class Scenario:
         unused=(why.FADES_ON_AIR,),
         topic="Links",
     )
+    forwarding: str = setting(
+        choice("fixed-gain", "variable-gain", "decode"),
+        "[What a relay makes of a frame](baselines.md#forwarding). `fixed-gain` amplifies it by a "
+        "gain that suits the mean power that it hears, and `variable-gain` by one that suits this "
+        "frame. `decode` sends it afresh if every bit is right, and is silent otherwise.",
+        default="fixed-gain",
+        unused=(why.NO_RELAYS,),
+        topic="Power",
+    )
+    direct_link: Converted[_Table, DirectLink | None] = setting(
+        table(DirectLink),
+        "A table with the same keys for the [link from the source to the "
+        "destination](baselines.md#the-direct-link), which then combines both slots. Left out, "
+        "there is none.",
+        default=None,
+        topic="Links",
+    )
+    channel: Channel | None = setting(
+        _function,
+        "In Python only: [a function](baselines.md#a-channel-of-your-own) `channel(rng, frames)` "
+        "that draws the gains. It returns `(source, destination)`, each shaped (frames, relays), "
+        "and optionally the direct link third.",
+        default=None,
+        topic="Links",
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
         self._check_lengths()
         self._check_shares()
+        self._check_branches()
         self._check_scheme()
         self._check_combinations()
-        self._check_channel_file()
+        self._check_given_channels()
 
     def _check_lengths(self) -> None:
         for name in ("relay_shares", "theta"):
             checks.require_length(name, getattr(self, name), self.relays)
+        rice_factor = self.geometry.rice_factor if self.geometry else None
         for hop in ("source_links", "destination_links"):
-            for name, value in vars(getattr(self, hop)).items():
-                checks.require_length(f"{hop}.{name}", value, self.relays)
-            if self.geometry and getattr(self, hop) != Links():
-                refuse(hop, "left out when [geometry] sets the links", vars(getattr(self, hop)))
+            check_table(hop, getattr(self, hop), self.relays, rice_factor)
+        if self.direct_link:
+            is_placed = self.geometry and self.geometry.direct
+            check_table("direct_link", self.direct_link, 1, rice_factor if is_placed else None)
         for name, value in vars(self.testbed).items():
             checks.require_length(f"testbed.{name}", value, self.relays)
         if len(self.radio.relays) not in (0, self.relays):
@@ -381,6 +407,8 @@ class Scenario:
                 f"With source_share = {self.source_share:g}, relay_shares may add up to "
                 f"{1 - self.source_share:g}.",
             )
+        if scheme_of(self).hops == 1:
+            return
         if relays_share == 0 and self.relay_shares is None:
             refuse("source_share", "below 1, to leave power for the relays", self.source_share)
         if relays_share == 0:
@@ -432,23 +460,43 @@ class Scenario:
                 "other than 'sdr', which finds only signs, with phase_bits above 1",
                 "sdr",
             )
+        if scheme.steering == "codebook":
+            require_papers_model(self, "the training of scheme 'codebook'")
         if self.doppler_per_frame is not None and self.correlation:
             refuse("correlation", "left out when doppler_per_frame is given", self.correlation)
 
-    def _check_channel_file(self) -> None:
-        """The file is not read yet, so that a stored scenario opens without it."""
-        if self.channel_file is None:
-            return
-        for key in (
+    def _check_branches(self) -> None:
+        scheme, its = scheme_of(self), f"for scheme '{self.scheme}'"
+        if self.forwarding != "fixed-gain" and not scheme.coherent:
+            hint = "Its nodes know no channel, and such a relay must know its own."
+            refuse("forwarding", f"'fixed-gain' {its}", self.forwarding, hint)
+        if has_direct_link(self):
+            key = "direct_link" if self.direct_link else "geometry.direct"
+            require_combining(self, key)
+            if self.testbed.direct_gain:
+                rule = f"left out when {key} gives the direct link"
+                refuse("testbed.direct_gain", rule, self.testbed.direct_gain)
+        elif scheme.hops == 1 and not self.channel:
+            refuse(
+                "direct_link", f"given {its}", None, "An empty table is Rayleigh fading of power 1."
+            )
+
+    def _check_given_channels(self) -> None:
+        """Neither a file nor a function is used yet, so that a stored scenario opens without it."""
+        drawn = (
             "source_links",
             "destination_links",
             "geometry",
             "correlation",
             "doppler_per_frame",
-        ):
-            if (value := getattr(self, key)) != getattr(Scenario, key):
-                shown = vars(value) if dataclasses.is_dataclass(value) else value
-                refuse(key, "left out when channel_file gives the channels", shown)
+        )
+        # A function's frames have no order, so late feedback would know nothing of them.
+        unordered = ("channel_file", "feedback_delay", "feedback_loss")
+        for giver, keys in (("channel_file", drawn), ("channel", drawn + unordered)):
+            for key in keys if getattr(self, giver) else ():
+                if (value := getattr(self, key)) != getattr(Scenario, key):
+                    shown = vars(value) if dataclasses.is_dataclass(value) else value
+                    refuse(key, f"left out when {giver} gives the channels", shown)
 
     def __repr__(self) -> str:
         """Only the keys that differ from their defaults."""
@@ -490,33 +538,101 @@ def trace_of(scenario: Scenario) -> Trace | None:
     return load_trace(scenario.channel_file, scenario.relays) if scenario.channel_file else None
 
 
-def network_of(scenario: Scenario, power_db: float) -> Network:
-    power, relays, geometry = linear(power_db), scenario.relays, scenario.geometry
-    if trace := trace_of(scenario):
-        first, second = trace.source_hop, trace.destination_hop
-    elif geometry:
-        first, second = geometry.hop(relays, SOURCE), geometry.hop(relays, DESTINATION)
+def has_direct_link(scenario: Scenario) -> bool:
+    """By its keys. A `channel` shows one only when it is called."""
+    return bool(scenario.direct_link or (scenario.geometry and scenario.geometry.direct))
+
+
+def require_combining(scenario: Scenario, key: str) -> None:
+    if scheme_of(scenario).modem != "coherent":
+        hint = "Only a scheme that equalises symbol by symbol can be combined with it."
+        refuse(
+            "scheme",
+            f"one with an SNR after combining when {key} gives a direct link",
+            scenario.scheme,
+            hint,
+        )
+
+
+def _hops_of(scenario: Scenario) -> list[Hop]:
+    """The two hops, and the direct link if there is one."""
+    relays, geometry = scenario.relays, scenario.geometry
+    if scenario.channel:
+        hops = list(OwnChannel(scenario.channel, relays).hops())
+    elif trace := trace_of(scenario):
+        hops = [trace.source_hop, trace.destination_hop]
     else:
-        first, second = scenario.source_links.hop(relays), scenario.destination_links.hop(relays)
+        ends = ((scenario.source_links, SOURCE), (scenario.destination_links, DESTINATION))
+        hops = [
+            hop_of(links, relays, geometry.hop(relays, end) if geometry else None)
+            for links, end in ends
+        ]
+    if len(hops) > 2:
+        require_combining(scenario, "channel")
+        if scenario.direct_link:
+            refuse("direct_link", "left out when channel returns one", vars(scenario.direct_link))
+    elif has_direct_link(scenario):
+        placed = geometry.direct_link() if geometry else None
+        hops.append(hop_of(scenario.direct_link or DirectLink(), 1, placed))
+    elif scheme_of(scenario).hops == 1:
+        refuse("direct_link", "given for scheme 'direct', or returned third by channel", None)
+    return hops
+
+
+def network_of(scenario: Scenario, power_db: float) -> Network:
+    power, has_relays = linear(power_db), scheme_of(scenario).hops == 2
     return Network(
-        source_power=power * scenario.source_share,
-        relay_powers=power * _relay_shares(scenario),
-        theta=np.full(scenario.relays, scenario.theta),
-        source_hop=first,
-        destination_hop=second,
+        power * (scenario.source_share if has_relays else 1),
+        power * _relay_shares(scenario) * has_relays,
+        np.full(scenario.relays, scenario.theta),
+        *_hops_of(scenario),
     )
 
 
+def require_papers_model(scenario: Scenario, purpose: str, hint: str = "") -> None:
+    """For what is worked out from fixed gains, Gaussian links and the relays' paths alone."""
+    tables = {name: getattr(scenario, name) for name in ("source_links", "destination_links")}
+    departures = {
+        "forwarding": scenario.forwarding != "fixed-gain" and scenario.forwarding,
+        "direct_link": scenario.direct_link and vars(scenario.direct_link),
+        "geometry.direct": scenario.geometry and scenario.geometry.direct,
+        "channel": scenario.channel and name_of(scenario.channel),
+    } | {
+        f"{name}.{key}": np.any(np.not_equal(value, getattr(Links, key))) and value
+        for name, links in tables.items()
+        for key, value in vars(links).items()
+        if key in ("nakagami_m", "shadowing_db")
+    }
+    for key, value in departures.items():
+        if value:
+            model = "fixed gains, Gaussian fades and no direct link"
+            refuse(key, f"left out for {purpose}, which assumes {model}", value, hint)
+    require_plain_rule(scenario.selector, f"for {purpose}", hint)
+
+
+def require_plain_rule(selector: str | Rule, where: str, hint: str = "") -> None:
+    if callable(selector) and (names := links_named_by(selector)):
+        rule = f"a rule of the paths alone {where}, without {' or '.join(names)}"
+        refuse(
+            "selector",
+            rule,
+            name_of(selector),
+            hint or "Those are known only in the kernel engine of `ber`.",
+        )
+
+
 def require_blocks(scenario: Scenario) -> None:
-    if not scheme_of(scenario).has_signs:
-        names = ", ".join(name for name, scheme in SCHEMES.items() if scheme.has_signs)
+    runs = [name for name, scheme in SCHEMES.items() if scheme.has_signs or scheme.hops == 1]
+    if scenario.scheme not in runs:
         hint = "The comparison schemes run only in `cooprelay ber --engine kernel`."
-        refuse("scheme", f"one of {names} in a flowgraph", scenario.scheme, hint)
+        refuse("scheme", f"one of {', '.join(runs)} in a flowgraph", scenario.scheme, hint)
+    require_plain_rule(scenario.selector, "in a flowgraph")
 
 
 def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
+    has_relays = scheme_of(scenario).hops == 2
     return _native.frame_format(
-        scenario.relays,
+        scenario.relays if has_relays else 1,
         scheme_of(scenario).frame,
         scenario.modulation,
         scenario.payload_symbols,
@@ -525,4 +641,6 @@ def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
         pilot_symbols=scenario.pilot_symbols,
         lead=lead,
         phase_bits=scenario.phase_bits,
+        forwarding=scenario.forwarding if has_relays else "fixed-gain",
+        direct_link=has_relays and has_direct_link(scenario),
     )

@@ -5,10 +5,11 @@ import dataclasses
 import json
 from typing import Any
 
+from .functions import name_of
 from .radio import UnsetGain
 from .scenario import Scenario
 
-#: Before a rule's name, which is only for people to read. No selector begins so: a scenario that
+#: Before the name of a rule or a channel, which is only for people to read. A scenario that
 #: is built from these keys is refused, and nothing is ever looked up by the name.
 RULE_MARK = "own rule: "
 
@@ -16,7 +17,7 @@ RULE_MARK = "own rule: "
 def to_keys(settings: Any) -> Any:
     """Plain dicts, lists, numbers and text. Keys without a value are left out."""
     if callable(settings):
-        return RULE_MARK + str(getattr(settings, "__name__", type(settings).__name__))
+        return RULE_MARK + name_of(settings)
     if dataclasses.is_dataclass(settings):
         return {
             key: to_keys(value)

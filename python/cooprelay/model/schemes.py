@@ -19,6 +19,11 @@ class Scheme:
         return self.modem in ("coherent", "quasi-orthogonal")
 
     @property
+    def hops(self) -> int:
+        """The channel uses that one symbol takes."""
+        return 1 if self.steering == "none" else 2
+
+    @property
     def has_phases(self) -> bool:
         """Such schemes choose their weights from path estimates, by any selector."""
         return self.has_signs and self.coherent
@@ -41,6 +46,7 @@ SCHEMES = {
     # All four relays form one group, whose sign stays +1.
     "quasi-orthogonal": Scheme("paths", "quasi-orthogonal", 4, "alamouti"),
     "sp2": Scheme("paths", "sp2", 4, "differential"),
+    "direct": Scheme("none", "coherent", 1, "single"),
 }
 
 #: Each modulation's (c1, c2) in the paper's SER ≈ c1 Q(sqrt(c2 SNR)).
@@ -49,4 +55,5 @@ SER_CONSTANTS = {
     "qpsk": (2.0, 1.0),
     "8psk": (2.0, 1 - 0.5**0.5),
     "16qam": (3.0, 0.2),
+    "64qam": (3.5, 1 / 21),
 }

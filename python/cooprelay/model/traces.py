@@ -4,11 +4,12 @@
 import hashlib
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ HOPS = ("source", "destination")
 #: A hop's mean power, in dB: beyond the first a notice is given, and beyond the others an error.
 USUAL_POWER_DB, LEAST_POWER_DB, GREATEST_POWER_DB = 20, -120, 60
 TRACES_KEPT = 4
+Held = TypeVar("Held")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Trace:
 
 _kept: dict[tuple[Path, bytes, int], Trace] = {}
 _lock = threading.Lock()
-_held: ContextVar[dict[tuple[str, int], Trace] | None] = ContextVar("held traces", default=None)
+_held: ContextVar[dict[Hashable, Any] | None] = ContextVar("held traces", default=None)
 
 
 @contextmanager
@@ -48,13 +50,18 @@ def holding_traces() -> Iterator[None]:
         _held.reset(token)
 
 
+def held(key: Hashable, find: Callable[[], Held]) -> Held:
+    """What `find` gives, and within `holding_traces` what it gave the first time."""
+    known = _held.get()
+    if known is None:
+        return find()
+    if key not in known:
+        known[key] = find()
+    return known[key]
+
+
 def load_trace(path: str | os.PathLike[str], relays: int) -> Trace:
-    held, key = _held.get(), (os.fspath(path), relays)
-    if held is None:
-        return _read_trace(path, relays)
-    if key not in held:
-        held[key] = _read_trace(path, relays)
-    return held[key]
+    return held((os.fspath(path), relays), lambda: _read_trace(path, relays))
 
 
 def _read_trace(path: str | os.PathLike[str], relays: int) -> Trace:

@@ -46,7 +46,7 @@ class Job:
     @property
     def has_feedback(self) -> bool:
         one_group = self.scenario.relays <= self.scheme.block_size
-        return self.scheme.steering == "codebook" or not one_group
+        return self.scheme.steering == "codebook" or not (one_group or self.scheme.hops == 1)
 
     @property
     def chooses(self) -> bool:
@@ -65,7 +65,7 @@ class Job:
     @property
     def has_scatter(self) -> bool:
         network = network_of(self.scenario.replace(channel_file=None), 0)
-        return any(hop.variance.any() for hop in (network.source_hop, network.destination_hop))
+        return any(hop.variance.any() for hop in network.hops)
 
 
 def notify_of_unused(job: Job) -> None:

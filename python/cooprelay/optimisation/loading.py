@@ -9,7 +9,14 @@ import numpy as np
 from ..model.checks import choice, refuse
 from ..model.moments import noise_weights, signal_matrix
 from ..model.network import Network
-from ..model.scenario import ERROR_RATE_LOADINGS, LOADING_METHODS, Scenario, network_of, scheme_of
+from ..model.scenario import (
+    ERROR_RATE_LOADINGS,
+    LOADING_METHODS,
+    Scenario,
+    network_of,
+    require_papers_model,
+    scheme_of,
+)
 from ..model.scenario_file import as_scenario
 from ..model.schemes import SER_CONSTANTS
 from ..model.unused import Job, notify_of_unused
@@ -48,10 +55,11 @@ def power_loading(
     return np.array([best_theta(scenario, network, method) for network in networks])
 
 
-def require_statistics(scenario: Scenario, purpose: str) -> None:
+def require_statistics(scenario: Scenario, purpose: str, hint: str = "") -> None:
     if scenario.channel_file is not None:
         rule = f"left out for {purpose}, which draws its own fades from the links' statistics"
         refuse("channel_file", rule, scenario.channel_file)
+    require_papers_model(scenario, purpose, hint)
 
 
 def loaded_network(scenario: Scenario, power_db: float) -> Network:

@@ -18,6 +18,8 @@ HARMLESS = {
     "source": {"radio.frequency", "radio.turnaround", "phase_bits"},
     "relay": {"radio.frequency", "modulation", "phase_bits"},
 }
+#: What a node has that does not name the key.
+IN_EARLIER_RELEASES = {"forwarding": "fixed-gain"}
 
 
 def air_settings(scenario: Scenario) -> dict[str, Any]:
@@ -37,6 +39,7 @@ def air_settings(scenario: Scenario) -> dict[str, Any]:
         "radio.frequency": radio.frequency,
         "phase_bits": scenario.phase_bits,
         "radio.feedback": radio.feedback,
+        "forwarding": scenario.forwarding,
     }
 
 
@@ -90,6 +93,9 @@ class Roll:
                 f"the source sends {_content(carries_file)}, but the destination awaits "
                 f"{_content(self._wants_file)}. Give both IN and OUT, or neither."
             )
+        values += tuple(IN_EARLIER_RELEASES.get(key, own) for key, own in self._settings.items())[
+            len(values) :
+        ]
         for (key, own), theirs in zip(self._settings.items(), values, strict=False):
             if theirs != own:
                 text = f"{name} has {key} = {theirs!r}, but the destination has {own!r}. {CURE}"

@@ -12,6 +12,7 @@ import pmt
 
 from gnuradio import blocks, gr
 
+from .. import _native
 from ..blocks.link_monitor import snr_db_of
 
 #: Bits that are wrong this often are guesses.
@@ -31,6 +32,8 @@ _ONES = np.array([label.bit_count() for label in range(256)])
 
 def pattern_labels(frame: Any) -> list[int]:
     octets = hashlib.shake_128(b"cooprelay pattern").digest(frame.payload_symbols)
+    if frame.forwarding == "decode":  # such relays pass on only what passes its CRC
+        return _native.packet_codec(frame).encode(0, octets).tolist()
     return [octet % 2**frame.bits_per_symbol for octet in octets]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from .. import _native
 from ..errors import InputError
 from ..model.checks import refuse
+from ..model.functions import name_of
 from ..model.radio import node_names
 from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
 from ..optimisation.loading import loaded_network
@@ -26,6 +27,11 @@ ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 def burst_format_of(scenario: Scenario) -> Any:
     require_blocks(scenario)
     radio = scenario.radio
+    if scheme_of(scenario).hops == 1:
+        hint = "For the direct link alone, keep [direct_link] and start no relay."
+        refuse("scheme", "one with relays on radios", scenario.scheme, hint)
+    if scenario.channel:
+        refuse("channel", "left out on radios", name_of(scenario.channel))
     if scenario.selector == "sdr":
         refuse("selector", "fast enough for every burst", "sdr", "'exact' is better and faster.")
     if scenario.loading == "aggregate":

@@ -4,10 +4,11 @@
 import numpy as np
 
 from ..errors import notify
+from ..model.functions import links_named_by, name_of
 from ..model.network import Hop
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import complex_normal
-from .rules import INDEX_HINT, CheckedRule, name_of
+from .rules import INDEX_HINT, CheckedRule
 
 #: More than there can be groups, so that a transposed answer shows.
 TRIAL_DRAWS = 67
@@ -17,8 +18,8 @@ FEW = 2
 ROUNDING = 1e-3
 
 
-def trial_paths(scenario: Scenario, power_db: float, draws: int) -> np.ndarray:
-    """Paths like those of a run, and always the same ones."""
+def trial_draws(scenario: Scenario, power_db: float, draws: int) -> dict[str, np.ndarray]:
+    """All that a rule may take, of about the sizes that it meets in a run, and always the same."""
     network, random = network_of(scenario, power_db), np.random.default_rng(0)
     shape, size = (draws, scenario.relays), frame_format_of(scenario).group_size
 
@@ -27,11 +28,17 @@ def trial_paths(scenario: Scenario, power_db: float, draws: int) -> np.ndarray:
             return hop.trace[np.linspace(0, len(hop.trace) - 1, draws).astype(int)]
         return hop.mean + np.sqrt(hop.variance) * complex_normal(random, shape)
 
-    heard = network.as_forwarded(fades(network.source_hop), size)
+    f = fades(network.source_hop)
     gains = np.sqrt(network.source_power) * network.theta * network.gains
     # On static links all draws would be alike, and full of ties.
     spread = 1 + 0.01 * complex_normal(random, shape)
-    return network.grouped(gains * heard * fades(network.destination_hop) * spread, size)
+    g = fades(network.destination_hop)
+    return {
+        "paths": network.grouped(gains * network.as_forwarded(f, size) * g * spread, size),
+        "noise": np.abs(gains * g) ** 2 / network.source_power,
+        "source": f,
+        "destination": g * spread,
+    }
 
 
 def try_rule(scenario: Scenario) -> None:
@@ -39,10 +46,16 @@ def try_rule(scenario: Scenario) -> None:
     if not callable(rule) or frame_format_of(scenario).groups == 1 or scenario.feedback_loss == 1:
         return
     checked = CheckedRule(rule)
-    paths = trial_paths(scenario, max(scenario.power_db), TRIAL_DRAWS)
+    for name in links_named_by(rule, default=None):
+        notify(
+            f"selector '{name_of(rule)}' does not get {name}, since that argument has a default. "
+            "Remove the default."
+        )
+    draws = trial_draws(scenario, max(scenario.power_db), TRIAL_DRAWS)
 
     def answer(rows: slice = slice(None)) -> np.ndarray:
-        return checked(paths[rows].copy()).copy()  # a rule may write to either array
+        # A rule may write to any of these arrays.
+        return checked(**{name: array[rows].copy() for name, array in draws.items()}).copy()
 
     def in_small_batches() -> np.ndarray:
         return np.concatenate([answer(slice(row, row + FEW)) for row in range(0, 16 * FEW, FEW)])

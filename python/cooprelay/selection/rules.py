@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A user's own rule: a function from paths to weights, whose every answer is checked."""
 
-import os
 import threading
-import traceback
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .. import _native
 from ..errors import InputError, JobError
+from ..model.functions import failure_of, links_named_by, name_of
 from ..model.scenario import Rule
 
 #: Rounding in single precision may leave a weight this far from where it was meant to be.
@@ -17,14 +17,14 @@ SLACK = 1e-5
 #: Ctrl-C reaches only the main thread, and a slow rule would keep the others busy for long.
 INTERRUPTED = threading.Event()
 INDEX_HINT = "For indices m, return np.exp(2j * np.pi * m / 2**bits)."
+ARGUMENTS_HINT = (
+    "A rule must take one argument, the paths. In the kernel engine it may also name noise, source "
+    "and destination."
+)
 
 
 class RuleRaisedError(InputError):
     """Its cause is the rule's own exception."""
-
-
-def name_of(rule: Rule) -> str:
-    return getattr(rule, "__name__", type(rule).__name__)
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,15 @@ class CheckedRule:
 
     rule: Rule
 
-    def __call__(self, paths: np.ndarray) -> np.ndarray:
+    @cached_property
+    def links(self) -> tuple[str, ...]:
+        return links_named_by(self.rule)
+
+    def __call__(self, paths: np.ndarray, **links: np.ndarray) -> np.ndarray:
+        """The rule gets those of the `links` that it names."""
         if INTERRUPTED.is_set():
             raise JobError("the run was interrupted")
-        shape, weights = paths.shape[:2], self._answer(paths)
+        shape, weights = paths.shape[:2], self._answer(paths, links)
         if weights.shape not in (shape, (*shape, 1), (shape[0] * shape[1],)):
             raise self.refusal(f"weights shaped (draws, groups) = {shape}, got {weights.shape}")
         weights = weights.reshape(shape)
@@ -50,20 +55,14 @@ class CheckedRule:
             )
         return weights
 
-    def _answer(self, paths: np.ndarray) -> np.ndarray:
+    def _answer(self, paths: np.ndarray, links: dict[str, np.ndarray]) -> np.ndarray:
         try:
-            answer = self.rule(paths)
+            answer = self.rule(paths, **{name: links[name] for name in links and self.links})
         except Exception as error:
-            # The first entry is the call above. Without another, the rule was never entered.
-            inside = traceback.extract_tb(error.__traceback__)[1:2]
-            place = "".join(
-                f" in line {at.lineno} of {os.path.basename(at.filename)}" for at in inside
-            )
-            misfit = not inside and isinstance(error, TypeError)
+            failure, misfit = failure_of(error)
             raise RuleRaisedError(
-                f"selector '{name_of(self.rule)}' raised {type(error).__name__}{place}, on paths "
-                f"shaped {paths.shape}: {error}"
-                + (". A rule must take one argument, the paths." if misfit else "")
+                f"selector '{name_of(self.rule)}' raised {failure}, on paths shaped "
+                f"{paths.shape}: {error}" + (f". {ARGUMENTS_HINT}" if misfit else "")
             ) from error
         try:
             weights = np.asarray(answer)
@@ -86,9 +85,9 @@ class CarriedRule:
     rule: Rule
     bits: int
 
-    def __call__(self, paths: np.ndarray) -> np.ndarray:
+    def __call__(self, paths: np.ndarray, **links: np.ndarray) -> np.ndarray:
         checked, phases = CheckedRule(self.rule), 2**self.bits
-        weights = checked(paths)
+        weights = checked(paths, **links)
         indices = np.rint(np.angle(weights) * (phases / (2 * np.pi))).astype(int) % phases
         wrong = np.abs(weights - weights_of(indices, self.bits)) > SLACK
         if wrong.any():

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _native
 from ..errors import InputError
 from ..model.checks import choice, integer, refuse
-from ..model.scenario import SELECTORS, Rule
+from ..model.scenario import SELECTORS, Rule, require_plain_rule
 from .rules import CarriedRule, RuleRaisedError
 
 
@@ -17,6 +17,7 @@ def resolve_selector(
 ) -> str | Rule:
     """The form that the C++ takes: a built-in method's name, or a function that gives indices."""
     if callable(method):
+        require_plain_rule(method, "here")
         return CarriedRule(method, bits)
     name = choice(*SELECTORS)(argument, method)
     if name != "sdr":

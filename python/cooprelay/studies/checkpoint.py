@@ -12,9 +12,10 @@ from typing import Any
 
 from .. import outputs
 from ..errors import InputError, OutputError, notify
+from ..model.own_channel import OwnChannel
 from ..model.scenario import ERROR_RATE_LOADINGS, Scenario, frame_format_of, trace_of
 from .plan import Plan
-from .rule_identity import point_digest, rule_digest
+from .rule_identity import channel_digest, point_digest, rule_digest
 from .tally import Tally
 
 FORMAT_VERSION = 1
@@ -50,13 +51,18 @@ def _identity(scenario: Scenario) -> dict[str, Any]:
     keys = _changed(scenario.replace(power_db=0, label=""))
     if callable(scenario.selector):
         keys["selector"] = rule_digest(scenario.selector, frame_format_of(scenario))
+    if scenario.channel:
+        keys["channel"] = channel_digest(OwnChannel(scenario.channel, scenario.relays))
     if trace := trace_of(scenario):
         keys["channel_file"] = trace.digest
     return keys
 
 
 def _fingerprint(identity: dict[str, Any], plan: Plan, method: int) -> str:
-    description = [identity, _changed(plan)]
+    options = _changed(plan)
+    if plan.metric in ("bler", "outage"):  # the other options tell these runs apart
+        del options["metric"]
+    description = [identity, options]
     text = json.dumps(description, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16] + (f"-{method}" if method > 1 else "")
 

@@ -2,23 +2,18 @@
 """The result of a sweep."""
 
 import dataclasses
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ..drawing.series import numbers_in
+from ..drawing.series import QUANTITIES, numbers_in
 from ..installation.extras import lacking
-from ..model.scenario import Scenario, frame_format_of, scheme_of
-from ..selection.rules import name_of
-from .intervals import ber_interval, bler_interval, is_rough
+from ..model.checks import refuse
+from ..model.functions import name_of
+from ..model.scenario import Scenario, has_direct_link, scheme_of
+from .crossing import Crossing, Gain, crossing_of, gain_between
 from .plan import Plan
-from .tally import Tally
-
-#: A block of four symbols is one of 225 matrices.
-SP2_BITS_PER_SYMBOL = math.log2(225) / 4
 
 
 class Columns:
@@ -35,22 +30,19 @@ class Columns:
         )
 
 
-@dataclass(frozen=True)
-class Point:
-    tally: Tally
-    stop: str
-    #: See `Sampler.unseen`.
-    unseen: float
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Columns):
-    """What `Curve` and `OutageCurve` share. They explain the fields."""
+    """What the kinds of curve share. They explain the fields."""
 
     #: The columns that can be plotted. Each has its limits in NAME_low and NAME_high.
     METRICS: ClassVar[tuple[str, ...]]
     #: Those of its table, in their order.
     COLUMNS: ClassVar[tuple[str, ...]]
+    #: Those that end the table if throughput was asked for. Otherwise they follow from the record.
+    THROUGHPUT_COLUMNS: ClassVar[tuple[str, ...]] = ()
+    #: What its intervals rest on, and the column that tells one run from another.
+    EVENTS: ClassVar[str]
+    COUNTED: ClassVar[str]
 
     scenario: Scenario | None
     plan: Plan | None
@@ -81,8 +73,10 @@ class Result(Columns):
         """The decades by which the BER or outage falls in 10 dB, and its 95% interval's half-width.
 
         It is the slope between the two highest powers whose rate is known within a factor of 2, and
-        not rough. Both values are NaN without two such points.
+        not rough. Both values are NaN without two such points, and for capacity.
         """
+        if not QUANTITIES[self.METRICS[0]].is_chance:
+            return np.nan, np.nan
         rate, low, high = (getattr(self, self.METRICS[0] + end) for end in ("", "_low", "_high"))
         usable = np.flatnonzero((rate > 0) & (high < 2 * rate) & ~self.rough)
         ends = usable[np.unique(self.power_db[usable], return_index=True)[1]][-2:]
@@ -91,6 +85,41 @@ class Result(Columns):
         decades = np.ptp(self.power_db[ends]) / 10
         spread = np.hypot(*np.log10(high[ends] / low[ends])) / 2
         return float(np.log10(rate[ends[0]] / rate[ends[1]]) / decades), spread / decades
+
+    def power_for(self, rate: float, metric: str | None = None) -> float:
+        """The power_db at which the curve meets a value, on a straight line between two points.
+
+        Args:
+            rate: The value, such as 1e-3. A ValueError says if the curve does not cross it once.
+            metric: Such as "bler". None is the metric that `ber` was given.
+        """
+        return self._crossing(rate, metric).power_db
+
+    def gain_over(self, other: "Result", rate: float, metric: str | None = None) -> Gain:
+        """By how many dB less power this curve meets a value than another does.
+
+        Args:
+            other: The curve to compare with.
+            rate: The value, such as 1e-3, which both must cross.
+            metric: Such as "bler". None is the metric that `ber` was given for this curve.
+
+        Returns:
+            The named tuple (db, low, high): the gain, and its 95% interval. That allows for the
+            points' own intervals, and for the curves' bend between them.
+        """
+        if not isinstance(other, Result):
+            refuse("other", "a curve from `ber` or `load_results`", other)
+        metric = metric or self._metric()
+        return gain_between(self._crossing(rate, metric), other._crossing(rate, metric))
+
+    def _metric(self) -> str:
+        if self.plan:
+            return self.plan.metric
+        has_throughput = np.isfinite(getattr(self, "throughput", np.nan)).any()
+        return "throughput" if has_throughput else self.METRICS[0]
+
+    def _crossing(self, rate: float, metric: str | None) -> Crossing:
+        return crossing_of(self, _name_of(self), metric or self._metric(), rate)
 
     def plot(
         self,
@@ -107,7 +136,8 @@ class Result(Columns):
         Args:
             ax: The axes, which may hold other curves. None is pyplot's current axes.
             label: The text in the legend. None takes it from the curve or its scenario.
-            metric: "ber" or "bler". None is "ber", or "outage" for a curve of outage.
+            metric: "ber", "bler" or "throughput". None is "ber", unless the curve was measured
+                for outage, capacity or throughput.
             x_axis: "power_db" or "ebn0_db".
             title: The text above the plot, if any.
             style: Further keywords, such as `color` or `fmt`, for Matplotlib's `errorbar`.
@@ -115,7 +145,7 @@ class Result(Columns):
         from ..drawing.curves import add_curve  # Matplotlib is slow to load
 
         name = _name_of(self) if label is None else str(label)
-        return add_curve(ax, self, name, metric or self.METRICS[0], x_axis, title, style)
+        return add_curve(ax, self, name, metric or plotted_metric(self), x_axis, title, style)
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with a row a power, and the columns of the CSV. It needs pandas."""
@@ -126,6 +156,10 @@ class Result(Columns):
         return pandas.DataFrame(columns_of(self, _name_of(self)))
 
 
+def plotted_metric(curve: Result) -> str:
+    return "throughput" if curve._metric() == "throughput" else curve.METRICS[0]
+
+
 def columns_of(curve: Result, label: str) -> dict[str, list[Any]]:
     count = len(curve.power_db)
     columns = {
@@ -134,14 +168,19 @@ def columns_of(curve: Result, label: str) -> dict[str, list[Any]]:
     }
     for key, text in curve.varied:
         columns[key] = [float(text) if numbers_in([text]) else text] * count
-    return columns
+    later = curve.THROUGHPUT_COLUMNS if plotted_metric(curve) == "throughput" else ()
+    return columns | {name: getattr(curve, name).tolist() for name in later}
 
 
 def _name_of(result: Result) -> str:
     scenario = result.scenario
     if result.label or not scenario or scenario.label:
         return result.label or (scenario.label if scenario else "")
+    if scheme_of(scenario).hops == 1:
+        return "direct link alone"
     parts = [scenario.scheme, f"{scenario.relays} relay{'s' * (scenario.relays > 1)}"]
+    parts += [scenario.forwarding] * (scenario.forwarding != "fixed-gain")
+    parts += ["direct link"] * has_direct_link(scenario)
     if scenario.selector != "exact":
         selector = scenario.selector
         parts.append(name_of(selector) if callable(selector) else selector)
@@ -154,7 +193,7 @@ def _name_of(result: Result) -> str:
 class OutageCurve(Result):
     """The chance of outage, as `ber` measures it: arrays with one entry for each power.
 
-    A frame is in outage if ½·log₂(1 + SNR) is below `rate`.
+    A frame is in outage if ½·log₂(1 + SNR) is below `rate`. The direct link alone has no ½.
 
     Attributes:
         outage: The share of frames in outage.
@@ -173,7 +212,7 @@ class OutageCurve(Result):
         varied: The keys that `--vary` set, as pairs of a name and its value as text.
     """
 
-    METRICS = ("outage",)
+    METRICS, EVENTS, COUNTED = ("outage",), "outages", "outages"
     COLUMNS = (
         *("power_db", "frames", "outages", "outage", "outage_low", "outage_high", "rate", "stop"),
         *("scenario", "rough", "ebn0_db"),
@@ -197,6 +236,10 @@ class Curve(Result):
         bler: The share of frames with an error; NaN from the semi-analytic estimator.
         bler_low: The lower limit of its 95% interval.
         bler_high: The upper limit of its 95% interval.
+        throughput: The data bits of right frames for each channel use, with both hops and all
+            known symbols charged; NaN where `bler` is.
+        throughput_low: The lower limit of its 95% interval.
+        throughput_high: The upper limit of its 95% interval.
         bits: The number of payload bits sent.
         bit_errors: The number that were wrong; from the semi-analytic estimator, ber times bits.
         scenario: The `Scenario` that was measured; None if loaded without its record.
@@ -210,7 +253,8 @@ class Curve(Result):
         varied: The keys that `--vary` set, as pairs of a name and its value as text.
     """
 
-    METRICS = ("ber", "bler")
+    METRICS, EVENTS, COUNTED = ("ber", "bler", "throughput"), "errors", "bit_errors"
+    THROUGHPUT_COLUMNS = ("throughput", "throughput_low", "throughput_high")
     COLUMNS = (
         *("power_db", "frames", "bits", "bit_errors", "ber", "ber_low", "ber_high", "bler", "stop"),
         *("scenario", "rough", "bler_low", "bler_high", "ebn0_db"),
@@ -224,46 +268,40 @@ class Curve(Result):
     bler: np.ndarray
     bler_low: np.ndarray
     bler_high: np.ndarray
+    _: dataclasses.KW_ONLY
+    throughput: np.ndarray
+    throughput_low: np.ndarray
+    throughput_high: np.ndarray
 
 
-def ebn0_db_of(scenario: Scenario, power_db: np.ndarray, rate: float | None = None) -> np.ndarray:
-    """A symbol costs the total power. At an outage `rate`, it carries that many bits a hop."""
-    if rate:
-        bits = 2 * rate
-    elif scheme_of(scenario).modem == "sp2":
-        bits = SP2_BITS_PER_SYMBOL
-    else:
-        bits = frame_format_of(scenario).bits_per_symbol
-    return power_db - 10 * math.log10(bits)
+@dataclass(frozen=True, eq=False, repr=False)
+class CapacityCurve(Result):
+    """The ergodic capacity, as `ber` measures it: arrays with one entry for each power.
 
+    Attributes:
+        capacity: The mean of ½·log₂(1 + SNR), in bits a channel use; without relays, no ½.
+        capacity_low: The lower limit of its 95% interval.
+        capacity_high: The upper limit of its 95% interval.
+        scenario: The `Scenario` that was measured; None if loaded without its record.
+        plan: How it was measured; None if loaded without its record.
+        power_db: The network's total power, in dB over a receiver's noise.
+        ebn0_db: The same as Eb/N0 in dB, for the bits of that capacity.
+        frames: The number of frames simulated.
+        stop: Why the point ended: "precision", "frame-cap" or "frames".
+        rough: True where the interval rests on too few independent fades to be trusted.
+        label: One text: the curve's name in a result file.
+        varied: The keys that `--vary` set, as pairs of a name and its value as text.
+    """
 
-def curve_from(scenario: Scenario, plan: Plan, points: Sequence[Point]) -> Curve | OutageCurve:
-    """Of the first powers, if `points` is short."""
-    power_db = np.array(scenario.power_db[: len(points)])
-    rows = [
-        _outage_row(point.tally, plan.rate) if plan.rate else _error_row(scenario, plan, point)
-        for point in points
-    ]
-    return (OutageCurve if plan.rate else Curve)(
-        scenario,
-        plan,
-        power_db,
-        np.array([point.tally.frames for point in points]),
-        *(np.array(column) for column in zip(*rows, strict=True)),
-        stop=np.array([point.stop for point in points]),
-        rough=np.array([is_rough(point.tally, plan.weighted) for point in points]),
-        ebn0_db=ebn0_db_of(scenario, power_db, plan.rate),
+    METRICS, EVENTS, COUNTED = ("capacity",), "fades", "capacity"
+    COLUMNS = (
+        *("power_db", "frames", "capacity", "capacity_low", "capacity_high", "stop", "scenario"),
+        *("rough", "ebn0_db"),
     )
 
+    capacity: np.ndarray
+    capacity_low: np.ndarray
+    capacity_high: np.ndarray
 
-def _outage_row(tally: Tally, rate: float) -> tuple[float, ...]:
-    return (tally.frame_errors, tally.bler, *bler_interval(tally), rate)
 
-
-def _error_row(scenario: Scenario, plan: Plan, point: Point) -> tuple[float, ...]:
-    tally = point.tally
-    ber = (tally.ber, *ber_interval(tally, plan.weighted, point.unseen))
-    if not plan.weighted:
-        return (tally.bits, tally.bit_errors, *ber, tally.bler, *bler_interval(tally))
-    bits = tally.frames * scenario.payload_symbols * frame_format_of(scenario).bits_per_symbol
-    return (bits, tally.ber * bits, *ber, np.nan, np.nan, np.nan)
+KINDS = (Curve, OutageCurve, CapacityCurve)

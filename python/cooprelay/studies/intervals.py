@@ -21,6 +21,8 @@ LARGEST_TERM = 4.0
 SMALLEST_TOTAL = 1e-80
 #: With fewer units that have errors, an interval is rough.
 TRUSTED_BAD_UNITS = 30
+#: In bits, of the highest SNR that single precision holds.
+LARGEST_CAPACITY = 128.0
 
 
 def ber_interval(tally: Tally, weighted: bool = False, unseen: float = 0) -> tuple[float, float]:
@@ -59,6 +61,16 @@ def bler_interval(tally: Tally) -> tuple[float, float]:
     effective = min(max(effective, units), tally.frames)
     bad, good = rate * effective, (1 - rate) * effective
     return float(betaincinv(bad, good + 1, TAIL)), float(betaincinv(bad + 1, good, 1 - TAIL))
+
+
+def mean_interval(tally: Tally) -> tuple[float, float]:
+    """Student's, for the mean of the frames' capacities."""
+    total, units = tally.bit_errors, tally.units
+    if units < 2:
+        return 0.0, LARGEST_CAPACITY
+    variance = max(tally.squared_errors - total**2 / units, 0) * units / (units - 1)
+    reach = float(stdtrit(units - 1, 1 - TAIL)) * math.sqrt(variance)
+    return max(total - reach, 0) / tally.frames, (total + reach) / tally.frames
 
 
 def is_rough(tally: Tally, weighted: bool = False) -> bool:

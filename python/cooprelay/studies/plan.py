@@ -3,12 +3,13 @@
 
 from ..model import checks
 from ..model.checks import choice, integer, number
-from ..model.scenario import Scenario, require_blocks, scheme_of
+from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
 from ..model.schemes import SCHEMES
 from ..model.settings import check_settings, setting, settings_table
 from .sampling.setup import Setup
 
 MOST_FRAMES = 10**12
+METRICS = ("ber", "bler", "outage", "capacity", "throughput")
 
 
 @settings_table
@@ -39,16 +40,26 @@ class Plan:
         "For outage, the rate in bits a channel use. None counts errors.",
         default=None,
     )
+    metric: str = setting(choice(*METRICS), "What the curve is to show.", default="ber")
 
     def __post_init__(self) -> None:
         check_settings(self)
+        if self.rate:  # earlier records have only the rate
+            object.__setattr__(self, "metric", "outage")
         if self.frames and self.max_frames:
             checks.refuse("max_frames", "left out when frames is given", self.max_frames)
         if self.weighted and self.engine != "kernel":
             checks.refuse("engine", "'kernel' for the semi-analytic estimator", self.engine)
         for option, needed in (("engine", "kernel"), ("estimator", "count")):
-            if self.rate and getattr(self, option) != needed:
-                checks.refuse(option, f"'{needed}' for outage", getattr(self, option))
+            if self.samples_snr and getattr(self, option) != needed:
+                checks.refuse(option, f"'{needed}' for {self.metric}", getattr(self, option))
+        if self.weighted and self.metric == "throughput":
+            checks.refuse("estimator", "'count' for throughput", self.estimator)
+
+    @property
+    def samples_snr(self) -> bool:
+        """Whether it looks at each frame's SNR, and sends no data."""
+        return self.metric in ("outage", "capacity")
 
     @property
     def weighted(self) -> bool:
@@ -56,8 +67,11 @@ class Plan:
 
     def check_against(self, scenario: Scenario) -> None:
         scheme = scheme_of(scenario)
-        if self.rate:
+        if self.samples_snr:
             require_snr(scenario)
+        if self.metric == "capacity" and frame_format_of(scenario).forwarding == "decode":
+            hint = "Which relays have a frame depends on its rate. Measure outage or throughput."
+            checks.refuse("forwarding", "other than 'decode' for capacity", "decode", hint)
         if self.engine == "flowgraph":
             require_blocks(scenario)
             _ = Setup.of(scenario).histories  # it refuses a warm-up that is too long
@@ -82,7 +96,7 @@ def require_snr(scenario: Scenario) -> None:
 
 
 def rate_for(metric: str, rate: float | None) -> float | None:
-    if choice("ber", "bler", "outage")("metric", metric) != "outage":
+    if choice(*METRICS)("metric", metric) != "outage":
         if rate is not None:
             checks.refuse("metric", "'outage' when a rate is given", metric)
     elif rate is None:

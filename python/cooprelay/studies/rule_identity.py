@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tells one rule of the user's from another, so that the counts of two are never added.
+"""Tells one rule or channel of the user's from another, so that the counts of two are never added.
 
 A name says nothing: two lambdas share one, and an edited function keeps its own. Code and data
 miss what a rule reads from a file, and trial draws miss a rare branch. So both count.
@@ -11,7 +11,7 @@ import io
 import pickle
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
@@ -20,10 +20,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..model.functions import name_of
+from ..model.own_channel import TRIAL_FRAMES, OwnChannel
 from ..model.scenario import Rule, Scenario
 from ..model.seeds import complex_normal
-from ..selection.rule_trial import trial_paths
-from ..selection.rules import CheckedRule, name_of
+from ..selection.rule_trial import trial_draws
+from ..selection.rules import CheckedRule
 
 #: Draws of every size, and draws like those of one point of a run.
 TRIAL_DRAWS, POINT_DRAWS = 1024, 8192
@@ -31,21 +33,29 @@ TRIAL_DRAWS, POINT_DRAWS = 1024, 8192
 
 def rule_digest(rule: Rule, format: Any) -> str:
     """It may differ for equal rules, such as random ones. That only costs time."""
+    return _digest("selector", rule, lambda: _answers(rule, format))
+
+
+def channel_digest(channel: OwnChannel) -> str:
+    return _digest("channel", channel.function, lambda: np.hstack(channel.draw(0, TRIAL_FRAMES)))
+
+
+def _digest(key: str, function: Callable[..., Any], answers: Callable[[], np.ndarray]) -> str:
     contents = io.BytesIO()
     try:
-        _Describer(contents, getattr(rule, "__module__", None)).dump(rule)
+        _Describer(contents, getattr(function, "__module__", None)).dump(function)
     except Exception as error:
         raise InputError(
-            f"checkpoint must be left out for selector '{name_of(rule)}', since what it uses "
+            f"checkpoint must be left out for {key} '{name_of(function)}', since what it uses "
             f"cannot be compared with a later run's ({error})"
         ) from None
-    contents.write(_answers(rule, format.groups, format.group_size).tobytes())
+    contents.write(answers().tobytes())
     return hashlib.sha256(contents.getvalue()).hexdigest()
 
 
 def point_digest(rule: Rule, scenario: Scenario, power_db: float) -> str:
     """Of the weights for paths of the size that the rule meets at this power."""
-    weights = CheckedRule(rule)(trial_paths(scenario, power_db, POINT_DRAWS))
+    weights = CheckedRule(rule)(**trial_draws(scenario, power_db, POINT_DRAWS))
     return hashlib.sha256(weights.astype(complex).tobytes()).hexdigest()[:16]
 
 
@@ -53,16 +63,15 @@ def require_same_rule(rule: Rule, format: Any, cluster: Executor) -> None:
     """A function from a module travels by name, and the cluster may have another, or none."""
     import cloudpickle  # it comes with Dask
 
-    shape = (format.groups, format.group_size)
     try:
-        remote = cluster.submit(_unpickled_answers, cloudpickle.dumps(rule), *shape).result()
+        remote = cluster.submit(_unpickled_answers, cloudpickle.dumps(rule), format).result()
     except Exception as error:
         raise InputError(
             f"selector '{name_of(rule)}' cannot be sent to the cluster ({error}). Define it in "
             "the main script, or install its module on every worker."
         ) from None
-    own = _answers(rule, *shape)
-    repeats = np.array_equal(own, _answers(rule, *shape))
+    own = _answers(rule, format)
+    repeats = np.array_equal(own, _answers(rule, format))
     if repeats and not np.allclose(own, remote, atol=1e-4):
         raise InputError(
             f"selector '{name_of(rule)}' gives other weights on the cluster than here. Install "
@@ -70,14 +79,17 @@ def require_same_rule(rule: Rule, format: Any, cluster: Executor) -> None:
         )
 
 
-def _unpickled_answers(pickled: bytes, groups: int, group_size: int) -> np.ndarray:
-    return _answers(pickle.loads(pickled), groups, group_size)
+def _unpickled_answers(pickled: bytes, format: Any) -> np.ndarray:
+    return _answers(pickle.loads(pickled), format)
 
 
-def _answers(rule: Rule, groups: int, group_size: int) -> np.ndarray:
-    paths = complex_normal(np.random.default_rng(0), (TRIAL_DRAWS, groups, group_size))
+def _answers(rule: Rule, format: Any) -> np.ndarray:
+    random = np.random.default_rng(0)
+    paths = complex_normal(random, (TRIAL_DRAWS, format.groups, format.group_size))
+    f, g = complex_normal(random, (2, TRIAL_DRAWS, format.relays))
     sizes = np.geomspace(1e-3, 1e5, TRIAL_DRAWS)[:, None, None]
-    return CheckedRule(rule)(sizes * paths).astype(complex)
+    weights = CheckedRule(rule)(sizes * paths, noise=np.abs(g) ** 2, source=f, destination=g)
+    return weights.astype(complex)
 
 
 def _names_in(code: CodeType) -> set[str]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The SNR of single frames after combining, and the outages that follow from it."""
+"""The SNR of single frames after combining, and the outages and capacity that follow from it."""
 
 import os
 from collections.abc import Iterator
@@ -30,6 +30,7 @@ def sample_snr(
     """Draw the SNR of a symbol after combining, for many frames.
 
     The weights are those that the relays really hold, after any late, lost or wrong feedback.
+    A direct link adds its SNR. A decoding relay takes part if it gets every bit of the frame right.
 
     Args:
         scenario: The network: a `Scenario`, or the name of a scenario file. Its scheme must be
@@ -57,7 +58,8 @@ def _sample(scenario: Scenario, frames: int) -> np.ndarray:
         hint = "For rare events use ber(metric='outage'), which stores no frames."
         refuse("frames", f"at most {MOST_VALUES // powers} for {powers} power(s)", frames, hint)
     notify_of_unused(Job(scenario, "ber", "kernel"))
-    notify_of_payload(scenario)
+    if scenario.forwarding != "decode":  # such relays detect the payload
+        notify_of_payload(scenario)
     try_rule(scenario)
     if scenario.correlation or scenario.doppler_per_frame is not None:
         joined = Setup.of(scenario).predicts
@@ -83,8 +85,8 @@ def notify_of_payload(scenario: Scenario) -> None:
             notify(f"{key} is not used: the SNR comes before detection")
 
 
-def kernel_sampler(scenario: Scenario, power_db: float) -> KernelSampler:
-    sampler = sampler_for(scenario, Plan(), power_db)
+def kernel_sampler(scenario: Scenario, power_db: float, rate: float | None = None) -> KernelSampler:
+    sampler = sampler_for(scenario, Plan(rate=rate), power_db)
     assert isinstance(sampler, KernelSampler)
     return sampler
 
@@ -97,11 +99,12 @@ def _chunks(links: KernelSampler, first_frame: int, frames: int) -> Iterator[np.
 
 
 @dataclass(frozen=True)
-class OutageSampler:
-    """Tallies a frame in outage as a bad frame of one wrong bit."""
+class SnrSampler:
+    """With a `rate`, it tallies a frame in outage as a bad frame of one wrong bit. Without, it
+    tallies each frame's capacity."""
 
     links: KernelSampler
-    rate: float
+    rate: float | None
     unseen: float = 0
 
     @property
@@ -113,6 +116,10 @@ class OutageSampler:
         return self.links.least_frames
 
     def __call__(self, first_frame: int, frames: int) -> Tally:
-        needed, chunks = 4**self.rate - 1, _chunks(self.links, first_frame, frames)
-        unit = self.links.unit_frames
-        return sum((Tally.of_events(snr < needed, unit) for snr in chunks), Tally())
+        return sum(map(self._tally, _chunks(self.links, first_frame, frames)), Tally())
+
+    def _tally(self, snr: np.ndarray) -> Tally:
+        hops, unit = self.links.setup.scheme.hops, self.links.unit_frames
+        if self.rate:
+            return Tally.of_events(snr < (2**hops) ** self.rate - 1, unit)
+        return Tally.of_values(np.log2(1 + snr) / hops, unit)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import wait
 from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import Any, Literal, TypeVar, overload
 
 from ..errors import notify
 from ..model.scenario import Scenario, frame_format_of
@@ -20,13 +20,14 @@ from ..model.unused import Job, notify_of_unused
 from ..outputs import require_file
 from ..selection.rule_trial import try_rule
 from .checkpoint import Checkpoint
-from .curve import Curve, OutageCurve, Point, Result, curve_from
-from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval
+from .curve import CapacityCurve, Curve, OutageCurve, Result
+from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval, mean_interval
 from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
 from .plan import Plan, rate_for
+from .points import Point, curve_from
 from .rule_identity import require_same_rule
 from .sampling.engines import Sampler, sampler_for
-from .snr import OutageSampler, kernel_sampler, notify_of_payload
+from .snr import SnrSampler, kernel_sampler, notify_of_payload
 from .tally import Tally
 from .workers import Workers, workers_for
 
@@ -37,8 +38,27 @@ Answer = TypeVar("Answer")
 PIECE_SECONDS = 0.5
 DEFAULT_CAP_SECONDS = 30
 LEAST_UNITS = 100
+#: Below this share of right frames, throughput needs no more precision than it has there.
+LEAST_THROUGHPUT = 0.01
 
 
+@overload
+def ber(  # type: ignore[overload-overlap]
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    engine: str = ...,
+    estimator: str = ...,
+    frames: int | None = ...,
+    precision: float = ...,
+    max_frames: int | None = ...,
+    seed: int | None = ...,
+    jobs: int | None = ...,
+    scheduler: str | None = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    progress: Progress | None = ...,
+    metric: Literal["capacity"],
+    rate: None = ...,
+) -> CapacityCurve: ...
 @overload
 def ber(
     scenario: Scenario | str | os.PathLike[str],
@@ -89,7 +109,7 @@ def ber(
     metric: str = "ber",
     rate: float | None = None,
 ) -> Any:
-    """Simulate a network at each of its powers, and measure its error rates or its outage.
+    """Simulate a network at each of its powers, and measure its error rates or another metric.
 
     For example, `ber(Scenario(relays=4, power_db=[10, 15, 20])).ber` has three bit error rates.
 
@@ -107,17 +127,19 @@ def ber(
         checkpoint: A file that keeps the progress, and from which the same call resumes.
         progress: A function that is called with the share of the work that is done, from 0 to 1.
         metric: "ber" and "bler" both measure bit and frame errors. "outage" measures the chance
-            that ½·log₂(1 + SNR) is below `rate`; the ½ is for the two hops.
+            that ½·log₂(1 + SNR) is below `rate`; the ½ is for the two hops. "capacity" is the mean
+            of ½·log₂(1 + SNR). "throughput" is the data bits of right frames for each channel use.
         rate: For outage only: the rate to be carried, in bits a channel use, such as 1.
 
     Returns:
         A `Curve`, with the arrays `power_db`, `ber`, `ber_low`, `ber_high`, `bler` and more, and a
-        method `plot`. For outage, an `OutageCurve`. `help()` on either lists its arrays.
+        method `plot`. For outage, an `OutageCurve`, and for capacity a `CapacityCurve`. `help()`
+        on each lists its arrays.
     """
     scenario = as_scenario(scenario)
     if seed is not None:
         scenario = scenario.replace(seed=seed)
-    plan = Plan(engine, estimator, frames, precision, max_frames, rate_for(metric, rate))
+    plan = Plan(engine, estimator, frames, precision, max_frames, rate_for(metric, rate), metric)
     saved = Path(checkpoint) if checkpoint else None
     with holding_traces():
         return measure(scenario, plan, jobs, scheduler, saved, progress)
@@ -163,22 +185,32 @@ def measure(
                 so_far(curve_from(scenario, plan, points))
             saved.save()
     curve = curve_from(scenario, plan, points)
-    if curve.rough.any():
+    if curve.rough.any() and plan.metric != "throughput":
         powers = ", ".join(f"{power_db:g}" for power_db in curve.power_db[curve.rough])
         notify(
             f"the intervals at {powers} dB are rough: they rest on fewer than {TRUSTED_BAD_UNITS} "
-            f"independent {'outages' if plan.rate else 'errors'}. Run more frames."
+            f"independent {curve.EVENTS}. Run more frames."
         )
     return curve
 
 
 def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> None:
     notify_of_unused(Job(scenario, "ber", plan.engine))
-    if plan.rate:
+    if plan.samples_snr:
         notify_of_payload(scenario)
     if plan.frames and plan.precision != Plan.precision:
         notify("precision is not used: frames fixes the length of the run")
     notify_of_trace(scenario, plan)
+    if (
+        (scenario.scheme, scenario.forwarding) == ("best-relay", "decode")
+        and not plan.rate
+        and scenario.relays > 1
+    ):
+        notify(
+            "scheme 'best-relay' chooses by the second hop alone, before it is known which relays "
+            "decode the frame, so the first hop has no diversity. A rule that names source and "
+            "destination can choose by both."
+        )
     if saved.outdated:
         notify(
             "the checkpoint's counts for this run come from a method that has since been "
@@ -211,8 +243,8 @@ def _points(
 
 
 def _sampler(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
-    if plan.rate:
-        return OutageSampler(kernel_sampler(scenario, power_db), plan.rate)
+    if plan.samples_snr:
+        return SnrSampler(kernel_sampler(scenario, power_db, plan.rate), plan.rate)
     return sampler_for(scenario, plan, power_db)
 
 
@@ -252,9 +284,17 @@ def _in_order(
 
 def _half_width(tally: Tally, plan: Plan, unseen: float) -> float:
     """Of the interval, as a share of the rate."""
-    if tally.bit_errors == 0 or tally.units < LEAST_UNITS:
+    if tally.units < LEAST_UNITS:
         return math.inf
-    low, high = bler_interval(tally) if plan.rate else ber_interval(tally, plan.weighted, unseen)
+    if plan.metric == "throughput":
+        (low, high), bad = bler_interval(tally), tally.bler
+        return max(high - bad, bad - low) / max(1 - bad, LEAST_THROUGHPUT)
+    if tally.bit_errors == 0:
+        return math.inf
+    if plan.samples_snr:
+        low, high = bler_interval(tally) if plan.rate else mean_interval(tally)
+    else:
+        low, high = ber_interval(tally, plan.weighted, unseen)
     return min(max(high - tally.ber, tally.ber - low) / tally.ber, 1e9)
 
 

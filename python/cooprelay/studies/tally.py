@@ -33,6 +33,14 @@ class Tally:
         return cls(len(rates), len(rates), first, 0, len(rates), second, third)
 
     @classmethod
+    def of_values(cls, values: np.ndarray, unit_frames: int) -> "Tally":
+        """One number a frame, which takes the place of its bit errors. A frame counts as a bit."""
+        sums = np.add.reduceat(values, np.arange(0, len(values), unit_frames))
+        return cls(
+            len(values), len(values), float(sums.sum()), 0, len(sums), float(np.sum(sums**2))
+        )
+
+    @classmethod
     def of_events(cls, happened: np.ndarray, unit_frames: int) -> "Tally":
         """One flag a frame. Each frame counts as one bit, which is wrong where its flag is set."""
         frames, events = len(happened), int(np.count_nonzero(happened))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.links import gaussian
 from ..model.network import Network, linear
 from ..model.radio import node_names
 from ..model.scenario import Scenario, network_of
@@ -60,7 +61,9 @@ class Link:
 
 
 def _network_of(scenario: Scenario) -> Network:
-    return network_of(scenario.replace(channel_file=None), max(scenario.power_db))
+    tables = ("source_links", "destination_links", "direct_link")
+    links = {name: gaussian(getattr(scenario, name)) for name in tables}
+    return network_of(scenario.replace(channel_file=None, **links), max(scenario.power_db))
 
 
 def _wanted_powers(scenario: Scenario) -> np.ndarray:
@@ -153,7 +156,9 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
             for other in range(1, destination)
             if other != place
         ]
-    if scenario.testbed.direct_gain:
+    if direct := network.direct:
+        links.append(link(0, destination, network.source_power, *direct.laws()[0][:2]))
+    elif scenario.testbed.direct_gain:
         links.append(link(0, destination, network.source_power, 0j, scenario.testbed.direct_gain))
     if radio.feedback == "air":  # the destination then sends with the source's power
         powers = [network.source_power, *network.relay_powers, network.source_power]

@@ -19,8 +19,8 @@ struct frame_options {
     //! sends an Alamouti code. "differential" and "differential-alamouti" do the same without
     //! channel estimates.
     std::string scheme = "single";
-    //! "bpsk", "qpsk", "8psk" or "16qam", all Gray-mapped. The differential schemes cannot use
-    //! "16qam".
+    //! "bpsk", "qpsk", "8psk", "16qam" or "64qam", all Gray-mapped. The differential schemes
+    //! cannot use the last two.
     std::string modulation = "qpsk";
     //! The data symbols in a frame, up to 100000. One fade lasts a whole frame.
     int payload_symbols = 256;
@@ -46,7 +46,20 @@ struct frame_options {
     //! The feedback bits for each relay or pair, from 1 to 4. One bit is a sign, and B bits choose
     //! among 2^B phases. The differential schemes have only 1.
     int phase_bits = 1;
+    //! What a relay makes of a frame. "fixed-gain" amplifies it by a gain that suits the mean power
+    //! it hears, and "variable-gain" by one that suits this frame's sounding. "decode" sends it
+    //! afresh if every bit is right, and otherwise leaves the data out. The differential schemes
+    //! have only the first.
+    std::string forwarding = "fixed-gain";
+    //! True lets the destination hear the source's own slot too, and combine it with the relays'.
+    //! It needs a coherent scheme, and at least 8 pilot symbols.
+    bool direct_link = false;
 };
+
+enum class forwarding_kind { fixed_gain, variable_gain, decode };
+
+//! \throws std::invalid_argument unless \p name is one that frame_options has for `forwarding`.
+COOPRELAY_API forwarding_kind forwarding_named(const std::string& name);
 
 /*!
  * \brief The layout of a frame. Make one, and give it to every block of a network.
@@ -83,8 +96,14 @@ public:
     int guard_symbols() const { return d_options.guard_symbols; }
     int lead() const { return d_options.lead; }
     int phase_bits() const { return d_options.phase_bits; }
+    const std::string& forwarding() const { return d_options.forwarding; }
+    bool direct_link() const { return d_options.direct_link; }
 
-    //! The bits that a payload symbol carries: 1 for BPSK, up to 4 for 16QAM.
+    bool forwards_by(forwarding_kind kind) const { return d_forwarding == kind; }
+    //! Whether a relay must hear a whole sounding, or a frame's whole data, before it sends any.
+    bool relays_store() const { return !forwards_by(forwarding_kind::fixed_gain); }
+
+    //! The bits that a payload symbol carries: 1 for BPSK, up to 6 for 64QAM.
     int bits_per_symbol() const { return d_bits_per_symbol; }
     //! Whether the scheme is one of the two that need no channel estimates.
     bool differential() const { return d_differential; }
@@ -119,9 +138,11 @@ public:
 private:
     void size_coherent_overhead();
     void size_differential_overhead();
+    void check_branches() const;
 
     frame_options d_options;
     int d_bits_per_symbol;
+    forwarding_kind d_forwarding;
     int d_group_size;
     bool d_differential;
 };

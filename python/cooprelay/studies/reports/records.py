@@ -17,8 +17,9 @@ from ...model.scenario import Scenario
 from ...model.scenario_text import RULE_MARK, to_keys
 from ...model.settings import from_keys
 from ...outputs import beside
-from ..curve import OutageCurve, Result, ebn0_db_of
+from ..curve import Result
 from ..plan import Plan
+from ..points import ebn0_db_of
 
 FORMAT_VERSION = 1
 UNREADABLE = (ValueError, KeyError, TypeError, AttributeError, OSError)
@@ -54,7 +55,7 @@ def place_for_record(table: Path) -> Path:
 
 
 def points_of(curve: Result) -> list[list[float]]:
-    events = getattr(curve, "outages" if isinstance(curve, OutageCurve) else "bit_errors")
+    events = getattr(curve, curve.COUNTED)
     columns = (curve.power_db, curve.frames, events)
     return [list(point) for point in zip(*(column.tolist() for column in columns), strict=True)]
 
@@ -75,17 +76,21 @@ def _described(label: str, curve: Result) -> dict[str, Any]:
 
 
 @dataclasses.dataclass(frozen=True)
-class AbsentRule:
-    """Stands in a loaded scenario for a user's rule, of which a record holds only the name."""
+class AbsentFunction:
+    """Stands in a loaded scenario for a user's rule or channel, of which a record has the name."""
 
+    key: str
     name: str
 
     @property
     def __name__(self) -> str:
         return self.name
 
-    def __call__(self, paths: np.ndarray) -> np.ndarray:
-        raise LookupError("a record holds only a rule's name. Use scenario.replace(selector=rule).")
+    def __call__(self, *_: Any) -> Any:
+        kind = "rule" if self.key == "selector" else "function"
+        raise LookupError(
+            f"a record holds only a {kind}'s name. Use scenario.replace({self.key}={kind})."
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,7 +102,7 @@ class Run:
 
     def describes(self, curve: Result) -> bool:
         """A spreadsheet may have sorted the curve's rows, removed some, or rounded their counts."""
-        if bool(self.plan.rate) != isinstance(curve, OutageCurve):
+        if self.plan.metric not in curve.METRICS:
             return False
         if self.points is not None:
             return all(any(_agree(row, own) for own in self.points) for row in points_of(curve))
@@ -123,8 +128,9 @@ def read_runs(path: Path) -> dict[str, Run]:
 
 def _run_of(run: dict[str, Any]) -> Run:
     keys, points = run["scenario"], run.get("points")
-    if keys.get("selector", "").startswith(RULE_MARK):
-        keys = keys | {"selector": AbsentRule(keys["selector"].removeprefix(RULE_MARK))}
+    for key in ("selector", "channel"):
+        if keys.get(key, "").startswith(RULE_MARK):
+            keys = keys | {key: AbsentFunction(key, keys[key].removeprefix(RULE_MARK))}
     options = {f.name: run[f.name] for f in dataclasses.fields(Plan) if f.name in run}
     if points is not None:
         points = [[float(power), float(frames), float(events)] for power, frames, events in points]

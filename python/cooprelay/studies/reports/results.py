@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Curves as files: a CSV, and beside it a record of how it was made."""
+"""Curves as files: a CSV or .mat, and beside it a record of how it was made."""
 
 import csv
 import io
@@ -13,14 +13,14 @@ from ... import outputs
 from ...drawing.series import numbers_in
 from ...files import as_text
 from ...model.checks import refuse
-from ..curve import Curve, OutageCurve, Result, columns_of
-from . import records
+from ..curve import KINDS, Curve, Result, columns_of, plotted_metric
+from . import matlab, records
 from .saved import early_runs_of
 from .sheets import cell_of
 
 #: Suffixes that promise something else than a table in plain text.
 OTHER_FORMATS = re.compile(
-    r"\.(png|pdf|svg|eps|ps|pgf|jpe?g|tiff?|gif|webp|bmp|fig|mat|np[yz]|xls[xm]?|ods|json|toml|"
+    r"\.(png|pdf|svg|eps|ps|pgf|jpe?g|tiff?|gif|webp|bmp|fig|np[yz]|xls[xm]?|ods|json|toml|"
     r"ya?ml|xml|html?|tex|h5|hdf5?|nc|parquet|feather|pkl|pickle|gz|bz2|xz|zip|checkpoint)",
     re.IGNORECASE,
 )
@@ -35,6 +35,7 @@ def to_csv(curves: Mapping[str, Result]) -> str:
             rows.append(dict(zip(columns, row, strict=True)) | varied)
     text = io.StringIO()
     heads = list(dict.fromkeys(name for row in rows for name in row))
+    heads.sort(key=lambda name: name in Curve.THROUGHPUT_COLUMNS)
     writer = csv.DictWriter(text, heads, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
@@ -48,7 +49,7 @@ def checkpoint_path(table: Path) -> Path | None:
 def require_table_file(name: str, table: Path) -> list[Path]:
     """Returns the files that saving it writes."""
     if OTHER_FORMATS.fullmatch(table.suffix):
-        hint = "Results are saved as CSV, and --plot saves a picture of them."
+        hint = "Results are saved as CSV or .mat, and --plot saves a picture of them."
         refuse(name, "a name for a CSV file, such as r.csv", str(table), hint)
     outputs.require_writable(name, table)
     if outputs.is_stream(table):
@@ -67,20 +68,23 @@ def lock_of(table: Path | None) -> AbstractContextManager[None]:
 def save_results(
     curves: Mapping[str, Result], path: str | os.PathLike[str], plots: Sequence[Path] = ()
 ) -> None:
-    """Write curves to a CSV file, as `cooprelay ber --out` does.
+    """Write curves to a CSV or MATLAB file, as `cooprelay ber --out` does.
 
     Beside it goes a record of their scenarios, NAME.meta.json. Other results at `path` are kept
     under another name.
 
     Args:
-        curves: A dict from labels to results of `ber`: all of error rates, or all of outage.
-        path: The CSV file, such as "results.csv".
+        curves: A dict from labels to results of `ber`: all of error rates, of outage or of
+            capacity.
+        path: The file, such as "results.csv". One that ends in .mat gets a variable a column.
         plots: Pictures of the older results, which are kept with them. No picture is drawn.
     """
     kinds = {type(curve) for curve in curves.values()} if isinstance(curves, Mapping) else set()
-    if len(kinds) != 1 or not kinds <= {Curve, OutageCurve}:
+    if len(kinds) != 1 or not kinds <= set(KINDS):
         refuse(
-            "curves", "a dict from labels to curves, all of error rates or all of outage", curves
+            "curves",
+            "a dict from labels to curves, all of error rates, of outage or of capacity",
+            curves,
         )
     if len({str(label).strip() for label in curves} - {""}) < len(curves):
         refuse("the labels", "texts that differ in more than the spaces around them", list(curves))
@@ -90,10 +94,47 @@ def save_results(
         write_results(curves, path, [Path(plot) for plot in plots])
 
 
+def save_plot(
+    curves: Mapping[str, Result],
+    path: str | os.PathLike[str],
+    *,
+    metric: str | None = None,
+    x_axis: str | None = None,
+    title: str = "",
+    width: float | None = None,
+) -> None:
+    """Draw curves with their intervals into a file for a paper, as `cooprelay plot` does.
+
+    Args:
+        curves: A dict from labels to results of `ber`.
+        path: A .png, .pdf, .svg, .eps or .pgf file.
+        metric: What to draw. None is as for the first curve's `plot`.
+        x_axis: "power_db", "ebn0_db" or a key that `--vary` set.
+        title: The text above the plot, if any.
+        width: In inches. None is 3.5, a journal's column, for .eps and .pgf, and otherwise 5.6.
+    """
+    from ...drawing import figures  # Matplotlib is slow to load
+    from ...drawing.curves import curves_figure
+
+    if not (
+        isinstance(curves, Mapping)
+        and curves
+        and all(isinstance(each, Result) for each in curves.values())
+    ):
+        refuse("curves", "a dict from labels to curves", curves)
+    figures.require_plot_file("path", path := Path(path))
+    metric = metric or plotted_metric(next(iter(curves.values())))
+    labelled = {str(label): curve for label, curve in curves.items()}
+    figures.save(
+        curves_figure(labelled, metric, title, x_axis, figures.width_for(path, width)), path
+    )
+
+
 def write_results(curves: Mapping[str, Result], table: Path, pictures: Sequence[Path]) -> None:
     """While you hold the table's lock. A stream gets no record."""
     curves = {as_text(str(label)): curve for label, curve in curves.items()}
-    content = to_csv(curves).encode()
+    text = to_csv(curves)
+    content = matlab.from_csv(text) if table.suffix.lower() == ".mat" else text.encode()
     if outputs.is_stream(table):
         outputs.write(table, content)
         return

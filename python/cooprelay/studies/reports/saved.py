@@ -18,15 +18,16 @@ from ...errors import InputError, notify
 from ...files import as_text, open_input
 from ...model.checks import refuse
 from ...model.scenario_file import decode_text
-from ..curve import Curve, OutageCurve, Result, ebn0_db_of
+from ..curve import KINDS, Curve, Result
 from ..intervals import TRUSTED_BAD_UNITS, bler_interval
+from ..points import ebn0_db_of, throughput_of
 from ..tally import Tally
-from . import records
+from . import matlab, records
 from .sheets import Row, label_of, read_rows
 
 LARGEST_FILE = 1 << 28
 #: Release 1.0.0 wrote none of these but `bler`, which the semi-analytic estimator leaves empty.
-OPTIONAL = ("bler", "rough", "bler_low", "bler_high", "ebn0_db")
+OPTIONAL = ("bler", "rough", "bler_low", "bler_high", "ebn0_db", *Curve.THROUGHPUT_COLUMNS)
 WHOLE = ("frames", "bits", "bit_errors", "outages")
 #: Each rate, and the two counts whose ratio it is.
 RATIOS = {"ber": ("bit_errors", "bits"), "outage": ("outages", "frames")}
@@ -40,7 +41,7 @@ def load_results(path: str | os.PathLike[str], *more: str | os.PathLike[str]) ->
     """Read the curves in files of `save_results` or `cooprelay ber --out`.
 
     Args:
-        path: A CSV file of results. The scenarios come from the .meta.json beside it, if any.
+        path: A CSV or .mat file of results. The scenarios come from the .meta.json beside it.
         more: Further such files, whose curves are added.
 
     Returns:
@@ -81,9 +82,10 @@ def _read(path: Path) -> dict[str, Result]:
             raise InputError("this is a record. Give the CSV file beside it.")
         if len(content) > LARGEST_FILE or content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             raise InputError("this is no CSV file of results. Save a workbook as CSV.")
-        fractions = [rate + end for rate in RATIOS for end in ("", "_low", "_high")]
+        text = matlab.to_csv(content) if content.startswith(b"MATLAB") else decode_text(content)
+        fractions = [rate + end for rate in (*RATIOS, "capacity") for end in ("", "_low", "_high")]
         by_label: dict[str, list[Row]] = {}
-        for row in read_rows(decode_text(content), "power_db", fractions):
+        for row in read_rows(text, "power_db", fractions):
             if "scenario" not in row.cells:
                 raise InputError("the column scenario is missing")
             if not row.cells["scenario"]:
@@ -156,7 +158,7 @@ def _has_counted_record(table: Path) -> bool:
 
 
 def _completed(curve: Result, run: records.Run) -> Result:
-    """With its scenario, and with the columns that release 1.0.0 did not write."""
+    """With its scenario, and with the columns that earlier releases did not write."""
     more: dict[str, Any] = {"scenario": run.scenario, "plan": run.plan}
     if np.isnan(curve.ebn0_db).any():
         more["ebn0_db"] = ebn0_db_of(run.scenario, curve.power_db, run.plan.rate)
@@ -169,13 +171,20 @@ def _completed(curve: Result, run: records.Run) -> Result:
                 for frames, bad in zip(curve.frames, bad_frames, strict=True)
             ]
             more["bler_low"], more["bler_high"] = np.transpose(limits)
+    if isinstance(curve, Curve) and np.isnan(curve.throughput).all():
+        names = ("bler", "bler_low", "bler_high")
+        more |= throughput_of(
+            run.scenario, *(more.get(name, getattr(curve, name)) for name in names)
+        )
     return dataclasses.replace(curve, **more)
 
 
 def _curve(label: str, rows: Sequence[Row]) -> Result:
-    kind = OutageCurve if "outage" in rows[0].cells else Curve
-    columns = _columns(rows, [name for name in kind.COLUMNS if name not in ("scenario", "stop")])
-    _check_rates(rows, columns, kind.METRICS[0])
+    kind = next((kind for kind in KINDS if kind.METRICS[0] in rows[0].cells), Curve)
+    names = (*kind.COLUMNS, *kind.THROUGHPUT_COLUMNS)
+    columns = _columns(rows, [name for name in names if name not in ("scenario", "stop")])
+    if kind.METRICS[0] in RATIOS:
+        _check_rates(rows, columns, kind.METRICS[0])
     if kind is Curve and "rough" not in rows[0].cells:
         bad_frames = np.rint(columns["bler"] * columns["frames"])
         columns["rough"] = (bad_frames > 0) & (bad_frames < TRUSTED_BAD_UNITS)
@@ -212,6 +221,6 @@ def _check_rates(rows: Sequence[Row], columns: dict[str, Any], metric: str) -> N
 
 def _varied(label: str, row: Row) -> tuple[tuple[str, str], ...]:
     """From the label, which a spreadsheet leaves as it is, unlike a number."""
-    own = {*Curve.COLUMNS, *OutageCurve.COLUMNS}
+    own = {name for kind in KINDS for name in (*kind.COLUMNS, *kind.THROUGHPUT_COLUMNS)}
     keys = "|".join(re.escape(key) for key in row.cells if key and key not in own)
     return tuple(re.findall(rf", ({keys})=(.*?)(?=, (?:{keys})=|$)", label)) if keys else ()

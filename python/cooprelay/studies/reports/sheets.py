@@ -54,7 +54,7 @@ class Row:
 def read_rows(text: str, key: str, fractions: Sequence[str]) -> list[Row]:
     """The rows below the first line that names the column `key`.
 
-    The columns `fractions` lie from 0 to 1, so a comma in them can only be a decimal mark.
+    The columns `fractions` lie below 1000, so a comma in them can only be a decimal mark.
     """
     for delimiter in DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

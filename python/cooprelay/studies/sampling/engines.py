@@ -4,7 +4,7 @@
 import math
 import pickle
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
@@ -13,6 +13,7 @@ import numpy as np
 from ... import _native
 from ...flowgraphs.closed_loop import count_errors
 from ...model.network import Network
+from ...model.own_channel import CALL_FRAMES
 from ...model.scenario import Scenario
 from ...model.schemes import SER_CONSTANTS
 from ...model.seeds import derive_seed
@@ -29,6 +30,8 @@ START_SECONDS = 0.01
 RULE_CALL_SECONDS = 1e-4
 #: For a frame and relay of a history in the kernel engine.
 PREDICTION_SECONDS = 4e-7
+#: For a frame and relay from a user's channel.
+CHANNEL_SECONDS = 1e-7
 
 
 class Sampler(Protocol):
@@ -53,6 +56,8 @@ def _spoilt_frame(setup: Setup, network: Network) -> float:
     scenario, probed = setup.scenario, not setup.scheme.coherent
     stale = scenario.feedback_loss or scenario.feedback_delay
     brief = scenario.csi == "estimated" and (scenario.sounding_symbols or scenario.pilot_symbols)
+    if setup.format.forwarding == "decode":  # so can a frame that no relay has
+        return scenario.payload_symbols * setup.format.bits_per_symbol / 2
     slips = scenario.feedback_error or stale or probed or brief
     if not (slips and np.any(np.minimum(first, second) >= STEADY_RICE_FACTOR)):
         return 0
@@ -70,11 +75,7 @@ def _starting_at(network: Network, frame: int, ahead: int, behind: int = 0) -> N
             return np.roll(trace, -frame, axis=0)
         return trace[(frame + np.r_[0:ahead, -behind:0]) % len(trace)]
 
-    first, second = (
-        hop if hop.trace is None else replace(hop, trace=turned(hop.trace))
-        for hop in (network.source_hop, network.destination_hop)
-    )
-    return replace(network, source_hop=first, destination_hop=second)
+    return network.with_traces([turned(trace) for trace in network.traces])
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,10 @@ class FlowgraphSampler:
         scenario, histories, total = self.setup.scenario, self.setup.histories, Tally()
         unit, warm_up = histories.unit_frames, histories.warm_up
         for seed, start, length in histories.runs(self.seed, first_frame, frames):
-            network = _starting_at(self.network, start - warm_up, warm_up + length)
+            if scenario.channel:
+                network = self.setup.drawn_for(self.network, self.seed, start, length)
+            else:
+                network = _starting_at(self.network, start - warm_up, warm_up + length)
             total += Tally.of(count_errors(scenario, network, seed, length, unit, warm_up))
         return total
 
@@ -128,7 +132,11 @@ class KernelSampler:
         symbol = 5e-8 if scheme.block_size == 4 else 1.5e-9
         relay = 4e-9 * (1 if scheme.coherent else format.sounding_symbols)
         relay += 0 if self.codebook is None else 5e-10 * len(self.codebook)
-        sending = scenario.payload_symbols * symbol
+        relay += CHANNEL_SECONDS if scenario.channel else 0
+        detectors = scenario.relays * (
+            format.forwarding == "decode" and not self.setup.decoding_snr
+        )
+        sending = scenario.payload_symbols * symbol * (1 + detectors)
         if not self.setup.predicts:
             return sending + scenario.relays * relay + self.setup.selection_seconds
         histories = self.setup.histories
@@ -165,6 +173,13 @@ class KernelSampler:
 
     def _calls(self, first_frame: int, frames: int) -> Iterator[tuple[Any, int, int, int]]:
         """The engine's arguments for a range of frames: model, seed, first frame and frames."""
+        if self.setup.scenario.channel:  # one call at a time, whose rows the engine reads in a ring
+            end = first_frame + frames
+            for start in range(first_frame - first_frame % CALL_FRAMES, end, CALL_FRAMES):
+                network = self.setup.drawn_for(self.network, self.seed, start, CALL_FRAMES)
+                first, last = max(start, first_frame), min(start + CALL_FRAMES, end)
+                yield link_model(self.setup, network, None), self.seed, first, last - first
+            return
         if not self.setup.predicts:
             model = link_model(self.setup, self.network, self.codebook, self._trace)
             yield model, self.seed, first_frame, frames
@@ -177,7 +192,7 @@ class KernelSampler:
 
 def sampler_for(scenario: Scenario, plan: Plan, power_db: float) -> Sampler:
     seed, network = derive_seed(scenario.seed, "ber", power_db), loaded_network(scenario, power_db)
-    setup = Setup.of(scenario)
+    setup = Setup.of(scenario, plan.rate)
     if plan.engine == "flowgraph":
         return FlowgraphSampler(setup, network, seed)
     codebook = _codebook_for(scenario, network) if setup.scheme.steering == "codebook" else None

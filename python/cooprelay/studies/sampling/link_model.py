@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 
 from ... import _native
+from ...model.functions import links_named_by
 from ...model.network import Network
-from ...selection.rules import CheckedRule
+from ...selection.rules import CarriedRule, CheckedRule
 from ...selection.selectors import resolve_selector
 from .setup import Setup
 
 
 def joined_trace(network: Network) -> np.ndarray | None:
-    """Both hops side by side, as the engine reads them."""
-    first, second = network.source_hop.trace, network.destination_hop.trace
-    if first is None or second is None:
-        return None
-    return np.ascontiguousarray(np.hstack([first, second]), np.complex64)
+    """Side by side, as the engine reads them."""
+    return np.ascontiguousarray(np.hstack(network.traces), np.complex64) if network.traces else None
 
 
 def link_model(
@@ -41,17 +39,19 @@ def link_model(
         network.relay_powers.sum() if pooled else network.relay_powers
     )
     model.received_powers = network.received_powers
-    model.source_means = network.source_hop.mean
-    model.source_variances = network.source_hop.variance
-    model.destination_means = network.destination_hop.mean
-    model.destination_variances = network.destination_hop.variance
-
+    model.set_forwarding(format.forwarding)
+    model.decoding_snr = setup.decoding_snr
+    for hop in network.hops:
+        for law in hop.laws():
+            model.add_link(*law)
     if network.source_hop.trace is not None:
         model.set_trace(joined_trace(network) if trace is None else trace)
 
     if codebook is not None:
         model.codebook = codebook.tolist()
-    if scenario.feedback_loss == 1:  # nothing ever arrives, so the signs stay +1
+    if (
+        scenario.feedback_loss == 1 or scheme.hops == 1
+    ):  # nothing ever arrives, so the signs stay +1
         return model
     model.feedback_error, model.feedback_loss = scenario.feedback_error, scenario.feedback_loss
     model.feedback_delay, model.phase_bits = scenario.feedback_delay, scenario.phase_bits
@@ -62,8 +62,10 @@ def link_model(
         model.warm_up_frames, model.unit_frames = histories.warm_up, histories.unit_frames
     if callable(scenario.selector) and format.groups == 1:  # nothing is fed back
         return model
-    if callable(scenario.selector) and setup.takes_any_weight:
-        model.set_rule(CheckedRule(scenario.selector))
+    if callable(rule := scenario.selector):
+        carried = not setup.takes_any_weight
+        checked = CarriedRule(rule, scenario.phase_bits) if carried else CheckedRule(rule)
+        model.set_rule(checked, carried, bool(links_named_by(rule)))
     elif scheme.has_signs and scenario.selector != "none":
         # The probe asks only whether there is a selector.
         method = scenario.selector if scheme.coherent else "greedy"

@@ -94,7 +94,7 @@ class SemiAnalyticSampler:
 
 
 def _require_estimable(setup: Setup) -> None:
-    require_statistics(setup.scenario, "the semi-analytic estimator")
+    require_statistics(setup.scenario, "the semi-analytic estimator", "Use --estimator count.")
     if setup.predicts:
         rule = "'none' for the semi-analytic estimator, whose frames have no history to learn from"
         refuse("predictor", rule, setup.scenario.predictor, "Use --estimator count.")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ...model.network import Network
+from ...model.own_channel import OwnChannel
 from ...model.scenario import Scenario, frame_format_of, scheme_of
 from ...model.schemes import Scheme
 from .histories import Histories
@@ -18,10 +20,19 @@ class Setup:
     scenario: Scenario
     scheme: Scheme
     format: Any
+    #: For outage: a decoding relay has the frames with at least this SNR.
+    decoding_snr: float | None = None
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Setup":
-        return cls(scenario, scheme_of(scenario), frame_format_of(scenario))
+    def of(cls, scenario: Scenario, rate: float | None = None) -> "Setup":
+        return cls(scenario, scheme_of(scenario), frame_format_of(scenario), rate and 4**rate - 1)
+
+    def drawn_for(self, network: Network, seed: int, first: int, frames: int) -> Network:
+        """With a range of frames from the user's channel as its traces."""
+        assert self.scenario.channel
+        arrays = len(network.hops) - bool(self.scenario.direct_link)
+        channel = OwnChannel(self.scenario.channel, network.relays)
+        return network.with_traces(channel.rows(seed, first, frames, arrays))
 
     def changed(self, **keys: Any) -> "Setup":
         return Setup.of(self.scenario.replace(**keys))
