@@ -4,8 +4,9 @@
 import json
 import os
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from timing import Row, best_rates, rate_of
@@ -58,6 +59,39 @@ def engine() -> Iterator[Row | str]:
     yield Row("engine, two cores against one", two, one, "Mframe/s", 1.8)
     ours = cooprelay.ber(LINK, frames=numpy_frames).ber[0]
     yield f"  both measure the same: BER {ours:.2e} and {numpy_link(numpy_frames):.2e}"
+
+
+def baselines() -> Iterator[Row | str]:
+    def rayleigh(rng: np.random.Generator, frames: int) -> np.ndarray:
+        return gaussian(rng, 2, frames, 4)
+
+    def on_both_hops(**links: float) -> dict[str, Any]:
+        return {"source_links": links, "destination_links": links}
+
+    def rate(frames: int = 20_000_000, **keys: Any) -> Callable[[], float]:
+        scenario = LINK.replace(**keys)
+        return lambda: rate_of(lambda: cooprelay.ber(scenario, frames=frames, jobs=1), frames / 1e6)
+
+    choices = {
+        "variable gain": {"forwarding": "variable-gain"},
+        "decode": {"forwarding": "decode"},
+        "direct link": {"direct_link": {}},
+        "Nakagami": on_both_hops(nakagami_m=1.5),
+        "shadowing": on_both_hops(shadowing_db=6),
+        "64-QAM": {"modulation": "64qam"},
+    }
+    for name, keys in choices.items():
+        own, fixed = best_rates(rate(**keys), rate(), rounds=3)
+        yield Row(f"engine, {name} against fixed gain", own, fixed, "Mframe/s", 0.4)
+    frames, rng = 4096 * 1000, np.random.default_rng(0)
+    own, fixed, alone = best_rates(
+        rate(frames, channel=rayleigh),
+        rate(),
+        lambda: rate_of(lambda: [len(rayleigh(rng, 4096)) for _ in range(1000)], frames / 1e6),
+        rounds=3,
+    )
+    yield Row("a user's channel against fixed gain", own, fixed, "Mframe/s", 0.4)
+    yield Row("a user's channel in ber, against it alone", own, alone, "Mframe/s", 0.5)
 
 
 def sionna(python: str) -> Iterator[Row | str]:

@@ -17,12 +17,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # "one core" must hold for the baselin
 import releases
 from block_rows import decoding, link, loop, node, relay
 from growth_rows import growth
-from kernel_rows import engine, own_rule, sionna
+from kernel_rows import baselines, engine, own_rule, sionna
 from node_rows import fast_nodes, relay_process
 from selector_rows import phases, sdr, signs
 from timing import HEADING, Row
 
-KERNELS = (signs, phases, sdr, engine, own_rule)
+KERNELS = (signs, phases, sdr, engine, baselines, own_rule)
 ROWS = {
     each.__name__: each
     for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, relay_process, growth)

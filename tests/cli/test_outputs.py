@@ -215,7 +215,7 @@ def test_one_output_that_fails_costs_no_other(folder):
     ("arguments", "words"),
     [
         ((*BER, "--out", "fig.pdf"), "--plot saves a picture"),
-        ((*BER, "--out", "r.MAT"), "--out must be a name for a CSV file"),
+        ((*BER, "--out", "r.NPZ"), "--out must be a name for a CSV file"),
         ((*BER, "--out", "r.xlsx"), "--out must be a name for a CSV file"),
         ((*BER, "--out", "results/"), "must name a file and not a folder"),
         ((*BER, "--out", "x" * 300), "File name too long"),

@@ -22,6 +22,7 @@ DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
 EQUIVALENTS = {
     "four_relays": {},
     "network": {},
+    "decode_and_forward": {"forwarding": "decode", "direct_link": {"variance": 0.125}},
     "alamouti_pairs": {"scheme": "alamouti"},
     "differential": {"scheme": "differential"},
     "differential_alamouti": {"scheme": "differential-alamouti"},

@@ -40,6 +40,8 @@ CHANGES = {
     "phase_bits": 2,
     "doppler_per_frame": 0.05,
     "predictor": "linear",
+    "forwarding": "decode",
+    "direct_link": {"variance": 0.5},
 }
 STATIC = {hop: {"mean": 1, "variance": 0} for hop in ("source_links", "destination_links")}
 UNEQUAL = Scenario(
@@ -68,7 +70,9 @@ def keys_refused_with(base):
     if base.scheme in ("differential", "differential-alamouti"):
         refused |= {"feedback_loss", "feedback_delay"}
     if "differential" in base.scheme or base.scheme == "sp2":
-        refused |= {"pilot_symbols"}
+        refused |= {"pilot_symbols", "forwarding", "direct_link"}
+    if base.scheme == "quasi-orthogonal":
+        refused |= {"direct_link"}
     if base.scheme == "sp2":
         refused |= {"modulation"}
     if base.relays != 4:
@@ -80,7 +84,7 @@ def keys_refused_with(base):
     return refused
 
 
-def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
+def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES, also_refused=()):
     before, _ = with_notices(function, base)
     refused = set()
     for key in keys:
@@ -95,18 +99,31 @@ def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES):
             key in notice.partition(" not used")[0] for notice in notices if " not used" in notice
         )
         assert changed == base or named == (after == before), (key, notices)
-    assert refused == keys_refused_with(base) & set(keys)
+    assert refused == (keys_refused_with(base) & set(keys)) | set(also_refused)
 
 
 def test_every_key_has_a_change():
-    always_used = {"relays", "scheme", "power_db", "source_links", "label", "channel_file"}
+    always_used = {
+        "relays",
+        "scheme",
+        "power_db",
+        "source_links",
+        "label",
+        "channel_file",
+        "channel",
+    }
     assert {field.name for field in dataclasses.fields(Scenario)} == always_used | set(CHANGES)
 
 
 @pytest.mark.parametrize(
     "keys",
     [
-        *({"scheme": scheme} for scheme in SCHEMES if scheme not in ("codebook", "alamouti")),
+        *(
+            {"scheme": scheme}
+            for scheme in SCHEMES
+            if scheme not in ("codebook", "alamouti", "direct")
+        ),
+        {"scheme": "direct", "direct_link": {}},
         {"scheme": "alamouti", "relays": 8},  # greedy is optimal for two pairs
         {"csi": "perfect"},
         {"selector": "none"},
@@ -125,13 +142,13 @@ def test_ber_names_just_the_keys_that_change_no_count(keys):
 
 
 def test_loading_and_analyse_name_just_the_keys_that_change_nothing():
-    keys = set(CHANGES) - {"loading", "csi"}
+    keys, baselines = set(CHANGES) - {"loading", "csi"}, ("forwarding", "direct_link")
     for study in (module.analyse, lambda s: module.power_loading(s, "aggregate")):
         assert with_notices(study, UNEQUAL.replace(csi="perfect"))[1] == []  # as they assume
     assert_warns_just_if_nothing_changes(
-        UNEQUAL, lambda s: module.power_loading(s, "aggregate").tolist(), keys
+        UNEQUAL, lambda s: module.power_loading(s, "aggregate").tolist(), keys, baselines
     )
-    assert_warns_just_if_nothing_changes(UNEQUAL, module.analyse, keys)
+    assert_warns_just_if_nothing_changes(UNEQUAL, module.analyse, keys, baselines)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 from scipy.special import erfc
 
-MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4}
+MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6}
 
 
 def q_function(x):
@@ -22,7 +22,10 @@ def constellation(modulation):
     if modulation == "bpsk":
         return np.array([1, -1], dtype=complex)
     quadrants = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+    sizes = {(0, 0): 3, (0, 1): 1, (1, 0): 5, (1, 1): 7}
+    grid = [sizes[a, c] + 1j * sizes[b, d] for a, b, c, d in itertools.product((0, 1), repeat=4)]
     first_quadrant = {
+        "64qam": np.array(grid) / np.sqrt(42),
         "qpsk": np.array([1 + 1j]) / np.sqrt(2),
         "8psk": np.exp(1j * np.pi / 8 * np.array([1, 3])),
         "16qam": np.array([1 + 1j, 1 + 3j, 3 + 1j, 3 + 3j]) / np.sqrt(10),

@@ -7,12 +7,12 @@ import re
 from gnuradio import cooprelay
 from gnuradio.cooprelay import _native
 from gnuradio.cooprelay.studies.analysis import Analysis
-from gnuradio.cooprelay.studies.curve import Curve, OutageCurve
+from gnuradio.cooprelay.studies.curve import KINDS
 from gnuradio.cooprelay.studies.plan import Plan
 from support.surface import KEY_TABLES
 
 EXPORTED = {name: getattr(cooprelay, name) for name in cooprelay.__all__ if name != "__version__"}
-RETURNED = {kind.__name__: kind for kind in (Analysis, Curve, OutageCurve, _native.error_tally)}
+RETURNED = {kind.__name__: kind for kind in (Analysis, *KINDS, _native.error_tally)}
 #: Users read their fields. Their methods serve the package.
 TABLES = {kind.__name__: kind for kind in (*KEY_TABLES, Plan)}
 #: GNU Radio calls these, and users do not.

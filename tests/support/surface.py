@@ -12,7 +12,7 @@ import yaml
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.cli.main import build_parser
 from gnuradio.cooprelay.files import BLOCK_DEFINITIONS
-from gnuradio.cooprelay.model import geometry, radio, scenario
+from gnuradio.cooprelay.model import geometry, links, radio, scenario
 from support import flow
 
 REQUIRED = "required"
@@ -21,7 +21,8 @@ REPEATABLE_EXAMPLES = ("alamouti_pairs", "differential", "four_relays", "network
 LOGGED_RUN = ("--pattern", 1, "--log", "status.jsonl", "--log-bursts", "bursts.jsonl")
 KEY_TABLES = (
     scenario.Scenario,
-    scenario.Links,
+    links.Links,
+    links.DirectLink,
     geometry.Geometry,
     radio.Radio,
     radio.Node,
