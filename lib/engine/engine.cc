@@ -142,7 +142,8 @@ void for_each_link(const link_model& model,
     late_feedback feedback(model, seed);
     relay_detection detection(model);
     combined_link link{}, direct{};
-    link.direct = model.has_direct_link() ? &direct : nullptr;
+    const bool has_relays = model.steering != "none";
+    link.direct = has_relays && model.has_direct_link() ? &direct : nullptr;
     const std::uint64_t start = model.predicts ? 0 : first, counted = start + model.warm_up_frames;
     std::size_t filled = 0;
     for_each_batch(seed, start, model.warm_up_frames + frames, [&](const frame_batch& next) {
@@ -162,7 +163,10 @@ void for_each_link(const link_model& model,
                 detection.apply(kept, batches[i].present);
             if (link.direct)
                 hear_source(model, batches[i].present.fades.back(), direct_receiver, direct);
-            combine(model, batches[i], link);
+            if (has_relays)
+                combine(model, batches[i], link);
+            else
+                hear_source(model, batches[i].present.fades.back(), direct_receiver, link);
             action(kept, link);
         }
         filled = 0;

@@ -31,10 +31,15 @@ void age_meter::note_heard(std::uint64_t frame,
         return;
     for (int age = 1; age < size; ++age) {
         const std::vector<cfloat>& weights = d_words[(frame + size - age) % size];
-        cfloat left[2] = { combined[0], combined.back() };
-        for (std::size_t i = 0; i < paths.size(); ++i)
-            left[i % group_size] -= times(weights[i / group_size], paths[i]);
-        d_errors[age] = power_of(left[0]) + (group_size - 1) * power_of(left[1]);
+        d_errors[age] = INFINITY;
+        for (unsigned silent = 0; silent < 1u << d_resting_relays; ++silent) {
+            cfloat left[2] = { combined[0], combined.back() };
+            for (int i = 0; i < int(paths.size()); ++i)
+                if (i >= d_resting_relays || !(silent >> i & 1))
+                    left[i % group_size] -= times(weights[i / group_size], paths[i]);
+            d_errors[age] = std::min<double>(
+                d_errors[age], power_of(left[0]) + (group_size - 1) * power_of(left[1]));
+        }
     }
     const auto [least, most] = std::minmax_element(d_errors.begin() + 1, d_errors.end());
     const double limit = 2 * *least + clear_misfit * noise;

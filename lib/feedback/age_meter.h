@@ -19,8 +19,12 @@ class age_meter
 {
 public:
     //! Ages from 1 to \p oldest are told apart.
-    explicit age_meter(int oldest)
-        : d_words(oldest + 1), d_misfits(oldest + 1), d_errors(oldest + 1)
+    //! \param resting_relays how many may each sound and then stay silent, as decoding ones do
+    explicit age_meter(int oldest, int resting_relays = 0)
+        : d_resting_relays(resting_relays <= most_resting_relays ? resting_relays : 0),
+          d_words(oldest + 1),
+          d_misfits(oldest + 1),
+          d_errors(oldest + 1)
     {
     }
 
@@ -43,6 +47,10 @@ public:
     std::optional<int> age() const { return d_age; }
 
 private:
+    //! Among more, some would add up to any channel.
+    static constexpr int most_resting_relays = 6;
+
+    const int d_resting_relays;
     //! A ring, by frame: the weights of the newest word by then.
     std::vector<std::vector<cfloat>> d_words;
     std::optional<std::uint64_t> d_newest;

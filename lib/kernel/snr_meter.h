@@ -16,6 +16,8 @@ public:
         constexpr int memory = 32;
         if (!std::isfinite(signal + noise))
             return;
+        if (signal + noise == 0) // silence says nothing of the noise
+            noise = d_noise;
         d_count = std::min(d_count + 1, memory);
         d_signal += (signal - d_signal) / d_count;
         d_noise += (noise - d_noise) / d_count;

@@ -125,3 +125,25 @@ def test_a_relay_that_cannot_decode_adds_nothing_to_the_others():
     bursts, status = network.send_pattern(0.5), network.relays[1].status()
     assert status["undecoded"] == status["sent"] > 100
     assert 10 * np.log10(np.median(snrs(network, bursts))) == pytest.approx(14 - 0.5, abs=0.5)
+
+
+def test_the_age_of_feedback_shows_although_relays_often_cannot_decode():
+    keys = {"testbed": {"doppler": 5}, "radio": {"feedback": "air"}}
+    ages = []
+    for forwarding in ("fixed-gain", "decode"):
+        network = settled(4, power_db=14, forwarding=forwarding, **keys)
+        network.send_pattern(6)
+        ages.append(network.destination.feedback_age())
+    assert ages[1] == pytest.approx(ages[0])
+
+
+def test_the_snr_loses_the_relays_share_when_they_go():
+    network = settled(2, power_db=20, direct_link={"mean": 0.5, "variance": 0}, **STILL)
+    network.relays = [None, None]
+    true_db = 10 * np.log10(np.median(snrs(network, network.send_pattern(1.5)[-100:])))
+    assert network.destination.status()["snr_db"] == pytest.approx(true_db, abs=1)
+
+
+def test_relays_without_power_leave_the_direct_link_alone():
+    network = SteppedNetwork(Scenario(1, power_db=22, theta=0, direct_link=STATIC))
+    assert network.send_file(content := bytes(range(256)) * 9) == content

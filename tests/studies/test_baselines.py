@@ -8,7 +8,8 @@ from scipy import integrate, special
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Scenario
 from support import model, reference
-from support.command import ROOT, read_csv
+from support.command import ROOT, read_csv, scenario_file
+from support.command import cooprelay as command
 from support.truth import STATIC
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.uninstrumented]
@@ -280,3 +281,38 @@ def test_best_relay_says_that_it_does_not_know_who_will_decode():
     scenario = Scenario(2, "best-relay", power_db=5, forwarding="decode")
     with pytest.warns(UserWarning, match="by the second hop alone"):
         cooprelay.ber(scenario, frames=500)
+
+
+@pytest.mark.parametrize("pilots", [1, 4])
+def test_the_direct_link_alone_pays_for_one_estimate_and_no_more(pilots):
+    scenario = ALONE.replace(csi="estimated", pilot_symbols=pilots, modulation="bpsk")
+    correlation = ALONE_SNR / np.sqrt((ALONE_SNR + 1) * (ALONE_SNR + 1 / pilots))
+    assert_near(
+        cooprelay.ber(scenario.replace(payload_symbols=4), frames=10**6),
+        "ber",
+        (1 - correlation) / 2,
+    )
+
+
+@pytest.mark.parametrize("keys", [{"direct_link": {"shadowing_db": 4}}, {"scheme": "direct"}])
+def test_a_geometry_never_has_a_direct_link_of_power_1_by_mistake(keys):
+    with pytest.raises(ValueError, match=r"geometry\.direct must be true"):
+        Scenario(2, geometry={}, **keys)
+
+
+def test_the_direct_link_alone_carries_a_file(tmp_path):
+    scenario = scenario_file(
+        tmp_path, 'relays = 1\nscheme = "direct"\npower_db = 22\n[direct_link]'
+    )
+    (tmp_path / "in").write_bytes(data := bytes(range(256)) * 9)
+    command("send", tmp_path / "in", tmp_path / "out", "--scenario", scenario)
+    assert (tmp_path / "out").read_bytes() == data
+
+
+def test_overhead_that_matters_is_not_called_unused(recwarn):
+    cooprelay.ber(Scenario(2, csi="perfect", pilot_symbols=8), metric="throughput", frames=2000)
+    steady = Scenario(
+        2, selector="none", forwarding="variable-gain", sounding_symbols=4, power_db=5
+    )
+    cooprelay.ber(steady, frames=2000)
+    assert not recwarn

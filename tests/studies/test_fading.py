@@ -170,3 +170,19 @@ def test_intervals_cover_the_truth_neither_seldom_nor_always(case, seeds):
     covered = np.mean([curve.ber_low[0] <= truth <= curve.ber_high[0] for curve in curves])
     print(f"{case.__name__}: {covered:.1%} of {seeds}")
     assert 0.92 <= covered <= 0.98
+
+
+def one_shadow_a_call(rng, frames):
+    return np.array(rayleigh(rng, frames)) * 10 ** (rng.normal(0, 0.4) / 20)
+
+
+def in_db(rng, frames):
+    return rng.normal(-10, 4, (2, frames, 2))
+
+
+@pytest.mark.parametrize(
+    ("channel", "words"), [(one_shadow_a_call, "lack its size"), (in_db, "look like dB")]
+)
+def test_a_channel_with_a_slip_is_refused(channel, words):
+    with pytest.raises(ValueError, match=words):
+        cooprelay.ber(Scenario(2, channel=channel), frames=100)

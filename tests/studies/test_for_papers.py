@@ -14,7 +14,7 @@ from gnuradio import cooprelay as module
 from gnuradio.cooprelay.drawing.figures import line_style
 from support.command import cooprelay, scenario_file
 
-AWKWARD = r"a_b & 50% #1 $x ^ ~ {y} \z"
+AWKWARD = r"a_b & 50% #1 $x ^ ~ {y} \z θ λ Ω"
 
 
 @pytest.fixture(scope="module")

@@ -85,3 +85,9 @@ def test_where_only_the_paths_are_known_such_a_rule_is_refused():
             ValueError, match=r"a rule of the paths alone .*without noise, got 'bound'"
         ):
             use()
+
+
+def test_a_first_argument_with_the_name_of_a_link_draws_a_notice():
+    scenario = Scenario(2, power_db=5, selector=lambda source: np.ones(source.shape[:2]))
+    with pytest.warns(UserWarning, match=r"Write \(paths, source\)"):
+        cooprelay.ber(scenario, frames=1000)

@@ -213,7 +213,7 @@ class relay_bank(LinkedRelays):
         if self._format.direct_link:
             return self._table(mean, variance)
         if (mean, variance) != (0, 1):
-            rule = "left out unless the format has direct_link on"
+            rule = "0 and 1 in a Relay Bank whose format has no direct link"
             refuse("direct_mean and direct_variance", rule, [mean, variance])
         return None
 

@@ -7,6 +7,7 @@ measure with that, and need no LaTeX.
 
 import io
 import re
+import unicodedata
 from typing import Any
 
 import matplotlib
@@ -15,6 +16,14 @@ from matplotlib.backends.backend_pgf import RendererPgf
 from matplotlib.figure import Figure
 
 _SPELLINGS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+
+
+def _greek(found: re.Match[str]) -> str:
+    """pdfLaTeX has these letters only in formulas."""
+    name = unicodedata.name(found[0]).split()[-1].lower().replace("lamda", "lambda")
+    if name == "omicron":
+        return "o"
+    return rf"\ensuremath{{\{name.title() if found[0].isupper() else name}}}"
 
 
 class _Renderer(RendererPgf):
@@ -33,6 +42,7 @@ class _Renderer(RendererPgf):
     ) -> None:
         if not ismath:
             s = re.sub(r"[\\~^_&#$%{}]", lambda found: _SPELLINGS.get(found[0], "\\" + found[0]), s)
+            s = re.sub("[\u03b1-\u03c9ΓΔΘΛΞΠΣΦΨΩ]", _greek, s)
         super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
 
 

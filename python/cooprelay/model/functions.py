@@ -23,12 +23,14 @@ def failure_of(error: Exception) -> tuple[str, bool]:
     return f"{type(error).__name__}{place}", not inside and isinstance(error, TypeError)
 
 
+def arguments_of(rule: object) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(rule).parameters.values()) if callable(rule) else []
+    except (TypeError, ValueError):  # a function in C need not have a signature
+        return []
+
+
 def links_named_by(rule: object, default: object = inspect.Parameter.empty) -> tuple[str, ...]:
     """An argument with a default keeps it, so that a rule's own `noise=0.1` means what it did."""
-    if not callable(rule):
-        return ()
-    try:
-        further = list(inspect.signature(rule).parameters.values())[1:]
-    except (TypeError, ValueError):  # a function in C need not have a signature
-        return ()
+    further = arguments_of(rule)[1:]
     return tuple(p.name for p in further if p.name in LINK_ARGUMENTS and p.default is default)

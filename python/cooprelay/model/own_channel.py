@@ -11,7 +11,7 @@ from ..errors import InputError, notify
 from .functions import failure_of, name_of
 from .network import Hop
 from .seeds import derive_seed
-from .traces import held
+from .traces import doubt_of_level, held, require_gains
 
 #: From a random generator and a number of frames to the gains of both hops, each shaped
 #: (frames, relays), and optionally of the direct link.
@@ -20,8 +20,8 @@ Channel = Callable[[np.random.Generator, int], Sequence[Any]]
 NAMES = ("source", "destination", "direct")
 #: Frame n is always row n of the same call, so no count depends on how the work is cut up.
 CALL_FRAMES = 4096
-#: Calls of a length that no number of relays has, so that a transposed answer shows.
-TRIAL_FRAMES, LEAST_TRIALS, MOST_TRIALS = 1021, 32, 1024
+#: Calls about as long as a run's, and of a length that no number of relays has.
+TRIAL_FRAMES, LEAST_TRIALS, MOST_TRIALS = 4093, 32, 256
 #: The standard error of a link's mean power, as a share of it: what is sought, and what is borne.
 WANTED_ERROR, WORST_ERROR = 0.003, 0.02
 #: Two hops of more would overflow single precision.
@@ -71,6 +71,7 @@ class OwnChannel:
 
     def _measure(self) -> list[Hop]:
         first = self.draw(0, TRIAL_FRAMES)
+        self._check_levels(first)
         trials = [np.hstack(first)]
         while True:
             for seed in range(len(trials), max(2 * len(trials), LEAST_TRIALS)):
@@ -95,6 +96,18 @@ class OwnChannel:
         variance = np.mean([np.mean(np.abs(each - mean) ** 2, axis=0) for each in trials], axis=0)
         edges = [self.relays, 2 * self.relays][: len(first) - 1]
         return list(map(Hop, np.split(mean, edges), np.split(variance, edges)))
+
+    def _check_levels(self, arrays: list[np.ndarray]) -> None:
+        subject = f"channel '{name_of(self.function)}'"
+        for name, gains in zip(NAMES[:2], arrays, strict=False):
+            if not gains.any():
+                continue
+            try:
+                require_gains(name, gains if gains.imag.any() else gains.real)
+            except InputError as error:
+                raise InputError(f"{subject}: {error}") from None
+            if doubt := doubt_of_level(gains):
+                notify(f"{subject}: in '{name}', {doubt}")
 
     def _require_fresh(self, trials: list[np.ndarray]) -> None:
         """An interval counts every frame as a new draw."""
@@ -129,6 +142,14 @@ class OwnChannel:
                     f"independent frames, but neighbouring ones have a correlation of {worst:.2f}, "
                     f"so the intervals would be too narrow. Draw everything anew for each row. "
                     f"{trace_hint}"
+                )
+            # Chi-squared over its degrees of freedom, which passes 3.2 once in 10^8 tries.
+            by_call = sides.reshape(len(trials), TRIAL_FRAMES, -1).mean(axis=1)
+            excess = TRIAL_FRAMES * by_call.var(axis=0, ddof=1) / np.maximum(spread, 0.01)
+            if excess.max() > 3.2:
+                raise self._refusal(
+                    "independent frames, but those of one call have something in common, so the "
+                    "intervals would be too narrow. Does a draw lack its size?"
                 )
 
     def _alike(self, gains: list[np.ndarray], arrays: int) -> list[np.ndarray]:

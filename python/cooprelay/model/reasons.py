@@ -128,11 +128,17 @@ NOT_COHERENT = Reason(
     lambda job: not job.scheme.coherent, "scheme '{scheme}' needs no channel knowledge"
 )
 KNOWN_CHANNELS = Reason(
-    lambda job: job.name in SIMULATIONS and job.scheme.coherent and job.scenario.csi == "perfect",
+    lambda job: (
+        job.name in SIMULATIONS
+        and job.scheme.coherent
+        and job.scenario.csi == "perfect"
+        and not job.needs_overhead
+    ),
     "the channels are known when csi is 'perfect'",
 )
 NOTHING_CHOSEN = Reason(
-    lambda job: job.name in SIMULATIONS and not job.chooses, "nothing is chosen from the sounding"
+    lambda job: job.name in SIMULATIONS and not (job.chooses or job.needs_overhead),
+    "nothing is chosen from the sounding",
 )
 PROMPT_FEEDBACK = Reason(
     lambda job: (

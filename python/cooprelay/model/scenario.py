@@ -16,7 +16,7 @@ from . import reasons as why
 from .checks import choice, integer, number, one_or_many, probability, refuse, rule_of, stating
 from .functions import links_named_by, name_of
 from .geometry import DESTINATION, SOURCE, Geometry
-from .links import DirectLink, Links, check_table, hop_of, per_relay
+from .links import DirectLink, Links, check_table, hop_of, per_relay, sets_powers
 from .network import Hop, Network, linear
 from .own_channel import Channel, OwnChannel
 from .radio import Radio, Testbed
@@ -473,13 +473,18 @@ class Scenario:
         if has_direct_link(self):
             key = "direct_link" if self.direct_link else "geometry.direct"
             require_combining(self, key)
+            placed = self.geometry
+            if placed and self.direct_link and not (placed.direct or sets_powers(self.direct_link)):
+                hint = "Or give that table a mean or a variance of its own, other than 0 and 1."
+                refuse("geometry.direct", "true beside [direct_link]", False, hint)
             if self.testbed.direct_gain:
                 rule = f"left out when {key} gives the direct link"
                 refuse("testbed.direct_gain", rule, self.testbed.direct_gain)
         elif scheme.hops == 1 and not self.channel:
-            refuse(
-                "direct_link", f"given {its}", None, "An empty table is Rayleigh fading of power 1."
-            )
+            if self.geometry:
+                refuse("geometry.direct", f"true {its}", False)
+            hint = "An empty table is Rayleigh fading of power 1."
+            refuse("direct_link", f"given {its}", None, hint)
 
     def _check_given_channels(self) -> None:
         """Neither a file nor a function is used yet, so that a stored scenario opens without it."""

@@ -119,7 +119,7 @@ def table(kind: type) -> Check:
         if isinstance(value, kind):
             value = vars(value)
         if not isinstance(value, Mapping):
-            refuse(name, f"a table, headed [{name}]", value)
+            refuse(name, f"a table, headed [{name}]", value, "In Python it is a dict, such as {}.")
         settings = from_keys(kind, value, f"{name}.")
         check_settings(settings, f"{name}.")
         return settings

@@ -5,7 +5,7 @@ import hashlib
 import os
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,7 +91,7 @@ def _parse(content: bytes, relays: int) -> tuple[Trace, list[str]]:
     digest = hashlib.sha256(f"{relays} relays".encode())
     for name, saved in zip(HOPS, read_arrays(content, HOPS), strict=True):
         gains = _by_frame(name, saved, relays)
-        _require_gains(name, gains)
+        require_gains(name, gains)
         for doubt in (*_doubts_of_shape(saved, relays), *_doubts_of_values(gains)):
             doubts[doubt] = f"{doubts[doubt]} and '{name}'" if doubt in doubts else f"'{name}'"
         gains = np.ascontiguousarray(gains, np.complex64)
@@ -105,6 +105,9 @@ def _parse(content: bytes, relays: int) -> tuple[Trace, list[str]]:
             f"'source' and 'destination' must have the same number of frames, got {first} and "
             f"{second}. Cut the longer one, or repeat the row of a hop that does not change."
         )
+    with suppress(InputError):
+        read_arrays(content, ["direct"])
+        doubts["the gains are not used. A table [direct_link] adds that link."] = "'direct'"
     trace = Trace(hops[0], hops[1], first, digest.hexdigest())
     return trace, [f"in {names}, {doubt}" for doubt, names in doubts.items()]
 
@@ -130,7 +133,7 @@ def _power_db(gains: np.ndarray) -> np.ndarray:
         return 10 * np.log10(np.mean(np.abs(gains) ** 2, axis=0))
 
 
-def _require_gains(name: str, gains: np.ndarray) -> None:
+def require_gains(name: str, gains: np.ndarray) -> None:
     if len(bad := np.argwhere(~np.isfinite(gains))):
         frame, relay = bad[0]
         raise InputError(
@@ -180,10 +183,16 @@ def _doubts_of_values(gains: np.ndarray) -> Iterator[str]:
             "no value has a phase or a minus sign. They are taken as amplitudes, not as powers "
             "or dB, and feedback has no phases to correct on this hop."
         )
-    level = 10 * np.log10(np.mean(10 ** (powers / 10)))
+    if doubt := doubt_of_level(gains):
+        yield doubt
+
+
+def doubt_of_level(gains: np.ndarray) -> str:
+    level = 10 * np.log10(np.mean(10 ** (_power_db(gains) / 10)))
     if abs(level) > USUAL_POWER_DB:
-        yield (
+        return (
             f"the mean power is {level:+.0f} dB, which adds to power_db, since the noise has "
             "power 1 and the gains are used as they are. To normalise them, divide the array by "
             "its RMS value."
         )
+    return ""

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import notify
 from .reasons import ON_RADIOS, Reason
-from .scenario import ERROR_RATE_LOADINGS, Scenario, network_of, scheme_of
+from .scenario import ERROR_RATE_LOADINGS, Scenario, has_direct_link, network_of, scheme_of
 from .schemes import Scheme
 from .settings import key_of
 
@@ -25,6 +25,7 @@ class Job:
     engine: str = "flowgraph"
     #: The loading method that takes the place of the scenario's.
     method: str | None = None
+    metric: str = "ber"
 
     @property
     def scheme(self) -> Scheme:
@@ -53,6 +54,14 @@ class Job:
         """Whether what the relays do depends on the fades."""
         off = self.scheme.has_signs and self.scenario.selector == "none"
         return self.has_feedback and not off and self.scenario.feedback_loss < 1
+
+    @property
+    def needs_overhead(self) -> bool:
+        """Whether the sounding or pilots matter for more than weights and equalising."""
+        scenario = self.scenario
+        sets_gain = scenario.forwarding == "variable-gain" and scenario.csi == "estimated"
+        weighs_branches = self.engine == "flowgraph" and has_direct_link(scenario)
+        return self.metric == "throughput" or sets_gain or weighs_branches
 
     @property
     def forgets_fades(self) -> bool:

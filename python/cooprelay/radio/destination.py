@@ -170,6 +170,8 @@ def _is_not_obeyed(scenario: Scenario, status: dict[str, Any]) -> bool:
     """Relays that obey show the feedback's age, and over the air that is never one period."""
     if not scheme_of(scenario).coherent or status["sign_changes"] < ENOUGH_CHANGES:
         return False
+    if scenario.forwarding == "decode":  # relays that stay silent may hide the age
+        return bool(status["feedback_age"] <= 1.5 * burst_format_of(scenario).period)
     return not status["feedback_age"] > 1.5 * burst_format_of(scenario).period
 
 

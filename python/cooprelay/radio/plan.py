@@ -28,7 +28,7 @@ def burst_format_of(scenario: Scenario) -> Any:
     require_blocks(scenario)
     radio = scenario.radio
     if scheme_of(scenario).hops == 1:
-        hint = "For the direct link alone, keep [direct_link] and start no relay."
+        hint = "For the direct link alone, keep [direct_link] and set theta = 0."
         refuse("scheme", "one with relays on radios", scenario.scheme, hint)
     if scenario.channel:
         refuse("channel", "left out on radios", name_of(scenario.channel))

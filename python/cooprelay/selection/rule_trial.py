@@ -4,7 +4,7 @@
 import numpy as np
 
 from ..errors import notify
-from ..model.functions import links_named_by, name_of
+from ..model.functions import LINK_ARGUMENTS, arguments_of, links_named_by, name_of
 from ..model.network import Hop
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import complex_normal
@@ -46,6 +46,12 @@ def try_rule(scenario: Scenario) -> None:
     if not callable(rule) or frame_format_of(scenario).groups == 1 or scenario.feedback_loss == 1:
         return
     checked = CheckedRule(rule)
+    for first in arguments_of(rule)[:1]:
+        if first.name in LINK_ARGUMENTS:
+            notify(
+                f"selector '{name_of(rule)}' gets the paths as its first argument, although that "
+                f"is named {first.name}. Write (paths, {first.name})."
+            )
     for name in links_named_by(rule, default=None):
         notify(
             f"selector '{name_of(rule)}' does not get {name}, since that argument has a default. "

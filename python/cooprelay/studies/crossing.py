@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..drawing.series import QUANTITIES, require_metric
+from ..errors import notify
 from ..model.checks import number, refuse
 
 
@@ -59,6 +60,8 @@ def crossing_of(curve: Any, label: str, metric: str, rate: float) -> Crossing:
         rule = f"crossed only once by {subject}, not at {places[0]:.3g} and {places[-1]:.3g} dB"
         refuse("rate", rule, rate, "Run more frames, or take a rate above the curve's floor.")
     i, place = spans[0], places[0]
+    if curve.rough[order][known][i : i + 2].any():
+        notify(f"{subject} meets {rate:g} beside a rough point. Run more frames.")
     slope, along = (y[i + 1] - y[i]) / (x[i + 1] - x[i]), (place - x[i]) / (x[i + 1] - x[i])
     reach = math.hypot((1 - along) * spread[i], along * spread[i + 1]) / abs(slope)
     others = [k for k in range(len(x)) if x[k] not in (x[i], x[i + 1])]

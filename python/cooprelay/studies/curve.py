@@ -58,7 +58,8 @@ class Result(Columns):
     varied: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
-        metric, count = self.METRICS[0], len(self.power_db)
+        metric = "throughput" if self._metric() == "throughput" else self.METRICS[0]
+        count = len(self.power_db)
         shown = range(count) if count <= 4 else (0, 1, count - 1)
         rates, limits = getattr(self, metric), getattr(self, f"{metric}_high")
         points = [

@@ -14,6 +14,7 @@ import sysconfig
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
+from functools import partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -22,7 +23,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.functions import name_of
 from ..model.own_channel import TRIAL_FRAMES, OwnChannel
-from ..model.scenario import Rule, Scenario
+from ..model.scenario import Rule, Scenario, frame_format_of
 from ..model.seeds import complex_normal
 from ..selection.rule_trial import trial_draws
 from ..selection.rules import CheckedRule
@@ -37,7 +38,7 @@ def rule_digest(rule: Rule, format: Any) -> str:
 
 
 def channel_digest(channel: OwnChannel) -> str:
-    return _digest("channel", channel.function, lambda: np.hstack(channel.draw(0, TRIAL_FRAMES)))
+    return _digest("channel", channel.function, lambda: _gains(channel))
 
 
 def _digest(key: str, function: Callable[..., Any], answers: Callable[[], np.ndarray]) -> str:
@@ -59,28 +60,43 @@ def point_digest(rule: Rule, scenario: Scenario, power_db: float) -> str:
     return hashlib.sha256(weights.astype(complex).tobytes()).hexdigest()[:16]
 
 
-def require_same_rule(rule: Rule, format: Any, cluster: Executor) -> None:
+def require_same_functions(scenario: Scenario, cluster: Executor) -> None:
     """A function from a module travels by name, and the cluster may have another, or none."""
+    if callable(rule := scenario.selector):
+        answers = partial(_answers, rule, frame_format_of(scenario))
+        _require_same(f"selector '{name_of(rule)}'", "weights", answers, cluster)
+    if channel := scenario.channel:
+        gains = partial(_gains, OwnChannel(channel, scenario.relays))
+        _require_same(f"channel '{name_of(channel)}'", "gains", gains, cluster)
+
+
+def _require_same(
+    subject: str, values: str, answers: Callable[[], np.ndarray], cluster: Executor
+) -> None:
     import cloudpickle  # it comes with Dask
 
     try:
-        remote = cluster.submit(_unpickled_answers, cloudpickle.dumps(rule), format).result()
+        remote = cluster.submit(_unpickled_answers, cloudpickle.dumps(answers)).result()
     except Exception as error:
         raise InputError(
-            f"selector '{name_of(rule)}' cannot be sent to the cluster ({error}). Define it in "
+            f"{subject} cannot be sent to the cluster ({error}). Define it in "
             "the main script, or install its module on every worker."
         ) from None
-    own = _answers(rule, format)
-    repeats = np.array_equal(own, _answers(rule, format))
-    if repeats and not np.allclose(own, remote, atol=1e-4):
+    own = answers()
+    is_alike = own.shape == remote.shape and np.allclose(own, remote, atol=1e-4 * np.abs(own).max())
+    if np.array_equal(own, answers()) and not is_alike:
         raise InputError(
-            f"selector '{name_of(rule)}' gives other weights on the cluster than here. Install "
+            f"{subject} gives other {values} on the cluster than here. Install "
             "the same version of its module on every worker, and restart them."
         )
 
 
-def _unpickled_answers(pickled: bytes, format: Any) -> np.ndarray:
-    return _answers(pickle.loads(pickled), format)
+def _unpickled_answers(pickled: bytes) -> np.ndarray:
+    return pickle.loads(pickled)()
+
+
+def _gains(channel: OwnChannel) -> np.ndarray:
+    return np.hstack(channel.draw(0, TRIAL_FRAMES))
 
 
 def _answers(rule: Rule, format: Any) -> np.ndarray:

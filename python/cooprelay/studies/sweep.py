@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, overload
 
 from ..errors import notify
-from ..model.scenario import Scenario, frame_format_of
+from ..model.scenario import Scenario
 from ..model.scenario_file import as_scenario
 from ..model.traces import holding_traces
 from ..model.unused import Job, notify_of_unused
@@ -25,7 +25,7 @@ from .intervals import TRUSTED_BAD_UNITS, ber_interval, bler_interval, mean_inte
 from .passes import notify_of_trace, pass_frames, piece_end, whole_passes
 from .plan import Plan, rate_for
 from .points import Point, curve_from
-from .rule_identity import require_same_rule
+from .rule_identity import require_same_functions
 from .sampling.engines import Sampler, sampler_for
 from .snr import SnrSampler, kernel_sampler, notify_of_payload
 from .tally import Tally
@@ -168,8 +168,8 @@ def measure(
     _notify_of_settings(scenario, plan, saved)
     points: list[Point] = []
     with workers_for(jobs, scheduler) as workers:
-        if scheduler and callable(scenario.selector):
-            require_same_rule(scenario.selector, frame_format_of(scenario), workers.executor)
+        if scheduler:
+            require_same_functions(scenario, workers.executor)
         prepare = functools.partial(_sampler, scenario, plan)
         samplers = (
             _in_order(prepare, zip(scenario.power_db), workers)
@@ -195,7 +195,7 @@ def measure(
 
 
 def _notify_of_settings(scenario: Scenario, plan: Plan, saved: Checkpoint) -> None:
-    notify_of_unused(Job(scenario, "ber", plan.engine))
+    notify_of_unused(Job(scenario, "ber", plan.engine, metric=plan.metric))
     if plan.samples_snr:
         notify_of_payload(scenario)
     if plan.frames and plan.precision != Plan.precision:
