@@ -15,3 +15,4 @@ dependencies:
   - pip
   - pybind11
   - zeromq
+  - fftw

@@ -16,7 +16,7 @@ parameters:
   options: [bpsk, qpsk, 8psk, 16qam, 64qam]
   option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
   option_attributes:
-    bits: [1, 2, 3, 4]
+    bits: [1, 2, 3, 4, 6]
   hide: ${ 'all' if format else 'none' }
 - id: noise_power
   label: Noise power
@@ -65,7 +65,7 @@ cpp_templates:
 documentation: |-
   Decides symbol by symbol. "labels" has one byte a symbol. "soft" has a vector a symbol, of max-log ratios log P(1) / P(0).
 
-  Give it the Frame format, and it follows the network's modulation. With None it uses its own.
+  Give it the Frame format, and it follows the network's modulation and code. With a code, "labels" has one byte a data bit. With None it uses its own.
 
   Noise power scales the soft output until a "noise_power" tag replaces it.
 

@@ -63,6 +63,11 @@ parameters:
   dtype: real_vector
   default: '[0]'
   hide: ${ 'part' if str(shadowing_db) == '[0]' else 'none' }
+- id: multipath
+  label: Multipath
+  dtype: raw
+  default: None
+  hide: ${ 'part' if multipath is None else 'none' }
 
 inputs:
 - label: in
@@ -104,7 +109,8 @@ templates:
         doppler_per_frame=${doppler_per_frame},
         trace=${trace},
         nakagami_m=${nakagami_m},
-        shadowing_db=${shadowing_db})
+        shadowing_db=${shadowing_db},
+        echoes=${'None' if str(multipath) == 'None' else 'cooprelay.delay_profile(**%s)' % multipath})
     self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
@@ -118,6 +124,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'trace of ${id}', ${trace})
   - cooprelay.warn_fixed(self.${id}, 'nakagami_m of ${id}', ${nakagami_m})
   - cooprelay.warn_fixed(self.${id}, 'shadowing_db of ${id}', ${shadowing_db})
+  - cooprelay.warn_fixed(self.${id}, 'multipath of ${id}', ${multipath})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/fading_link.h>']
@@ -136,6 +143,10 @@ cpp_templates:
         options.trace = { ${'' if trace() is None else ', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for row in trace() for z in (row if hasattr(row, '__len__') else [row]))} };
         options.nakagami_m = { ${str(nakagami_m).strip('[]')} };
         options.shadowing_db = { ${str(shadowing_db).strip('[]')} };
+        % if multipath() is not None:
+        static_assert(${int(set(multipath()) == {'delays', 'powers_db'})}, "In C++, Multipath must have delays and powers_db");
+        options.echoes = { { ${str(list(multipath().get('delays', []))).strip('[]')} }, { ${str(list(multipath().get('powers_db', []))).strip('[]')} } };
+        % endif
         this->${id} = cooprelay::fading_link::make(${format}_format, options);
     }
     this->${id}->set_label("${id}");
@@ -154,6 +165,8 @@ documentation: |-
   Nakagami m other than 1 needs a mean of 0, and Variance is then the mean power. Shadowing is log-normal, with this deviation. Each takes one value, or one an input.
 
   Give every link its own Link ID: links with the same seed and ID fade alike.
+
+  Multipath, for a format with OFDM: the echoes of every input, such as {'profile': 'tdl-a', 'rms_delay': 75e-9} or {'delays': [0, 2e-7], 'powers_db': [0, -3]}.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 

@@ -69,6 +69,18 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if direct_link else 'part' }
+- id: code
+  label: Code
+  dtype: enum
+  default: none
+  options: [none, conv-1/2, conv-2/3, conv-3/4]
+  option_labels: [None, Rate 1/2, Rate 2/3, Rate 3/4]
+  hide: ${ 'part' if code == 'none' else 'none' }
+- id: ofdm
+  label: OFDM
+  dtype: raw
+  default: None
+  hide: ${ 'part' if ofdm is None else 'none' }
 # In C++ Companion declares every variable with the type of its `value`, so the format itself
 # goes by the name ID_format.
 - id: value
@@ -81,11 +93,11 @@ value: |-
   ${ cooprelay.frame_format(
       relays, scheme, modulation, payload_symbols, csi=csi, sounding_symbols=sounding_symbols,
       pilot_symbols=pilot_symbols, guard_symbols=guard_symbols, lead=lead, phase_bits=phase_bits,
-      forwarding=forwarding, direct_link=direct_link
+      forwarding=forwarding, direct_link=direct_link, code=code, ofdm=ofdm
   ) if 'cooprelay' in globals() else type('stand_in', (), {'bits_per_symbol': 1, 'relays': relays,
       'differential': 'differential' in scheme, 'group_size': 1 + ('alamouti' in scheme),
       'groups': -(-relays // (1 + ('alamouti' in scheme))), 'phase_bits': phase_bits,
-      'forwarding': forwarding, 'direct_link': direct_link}) }
+      'forwarding': forwarding, 'direct_link': direct_link, 'subbands': 1, 'ofdm': None}) }
 
 asserts:
 - ${ 1 <= relays <= 64 }
@@ -109,7 +121,9 @@ templates:
         lead=${lead},
         phase_bits=${phase_bits},
         forwarding='${forwarding}',
-        direct_link=${direct_link})
+        direct_link=${direct_link},
+        code='${code}',
+        ofdm=${ofdm})
   callbacks:
   - cooprelay.warn_fixed(self.${id}, 'phase_bits of ${id}', ${phase_bits})
   - cooprelay.warn_fixed(self.${id}, 'relays of ${id}', ${relays})
@@ -119,6 +133,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'guard_symbols of ${id}', ${guard_symbols})
   - cooprelay.warn_fixed(self.${id}, 'lead of ${id}', ${lead})
   - cooprelay.warn_fixed(self.${id}, 'direct_link of ${id}', ${direct_link})
+  - cooprelay.warn_fixed(self.${id}, 'ofdm of ${id}', ${ofdm})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/kernel/frame_format.h>']
@@ -129,7 +144,8 @@ cpp_templates:
         ${'{}' if sounding_symbols() is None else 'int(%s)' % sounding_symbols},
         ${'{}' if pilot_symbols() is None else 'int(%s)' % pilot_symbols},
         int(${guard_symbols}), int(${lead}), int(${phase_bits}), "${forwarding}",
-        ${'true' if direct_link() else 'false'} } };
+        ${'true' if direct_link() else 'false'}, "${code}",
+        ${'{}' if ofdm() is None else '[] { cooprelay::ofdm_options o; %sreturn o; }()' % ''.join('o.%s = %r; ' % each for each in ofdm().items())} } };
   link: ['gnuradio::gnuradio-cooprelay']
   packages: [gnuradio-cooprelay]
 
@@ -141,6 +157,10 @@ documentation: |-
   Forwarding: what each relay makes of a frame. Variable gain suits its gain to each frame. Decode sends a frame afresh if every bit is right, and is silent otherwise.
 
   Direct link: Yes gives the Relay Bank an output "direct", and the Destination or Combiner an input of that name. Connect them. A Radio Destination then listens to the source by itself.
+
+  Code: a convolutional code, with one codeword a frame. Every label, at the Source and the Destination, is then one data bit.
+
+  OFDM: None is a single carrier. Write {} for the defaults, or a dict with any of bandwidth (20e6), fft_size (64), subcarriers (52), pilot_subcarriers (4), prefix (16) and subbands (13). Lengths in symbols then count all subcarriers.
 
   Channels: "Known" makes our fading links leave the pilots free of noise, so that the destination's estimates are exact.
 

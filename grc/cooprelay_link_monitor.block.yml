@@ -32,7 +32,12 @@ outputs:
 - label: weights
   domain: stream
   dtype: float
-  vlen: ${ format.relays if format else 4 }
+  vlen: ${ format.relays * format.subbands if format else 4 }
+- label: subcarriers
+  domain: stream
+  dtype: float
+  vlen: ${ format.data_subcarriers if format and format.ofdm else 1 }
+  hide: ${ not (format and format.ofdm) }
 
 templates:
   imports: from gnuradio import cooprelay
@@ -40,6 +45,8 @@ templates:
 
 documentation: |-
   Makes streams for plots from the ports of a Radio Destination, with one item a frame: the SNR after combining, in dB; each relay's latest path, in dB over the noise; and the angle of each relay's latest weight, in degrees.
+
+  With OFDM, "weights" has the first relay's for every sub-band, then the second's, and so on. "subcarriers" has the SNR on each data subcarrier, in dB.
 
   Put a Repeat of 2 before a QT GUI Vector Sink, which draws the second item that it is given, even if it is given only one.
 

@@ -111,6 +111,12 @@ parameters:
   default: '0'
   hide: ${ 'part' if str(shadowing_db) == '0' else 'none' }
   category: Links
+- id: multipath
+  label: Multipath
+  dtype: raw
+  default: None
+  hide: ${ 'part' if multipath is None else 'none' }
+  category: Links
 
 inputs:
 - label: in
@@ -160,7 +166,8 @@ templates:
         direct_mean=${direct_mean},
         direct_variance=${direct_variance},
         nakagami_m=${nakagami_m},
-        shadowing_db=${shadowing_db})
+        shadowing_db=${shadowing_db},
+        multipath=${multipath})
     self.${id}.set_label('${id}')
   callbacks:
   - set_power_db(${power_db})
@@ -171,6 +178,7 @@ templates:
   - set_direct_link(${direct_mean}, ${direct_variance})
   - cooprelay.warn_fixed(self.${id}, 'nakagami_m of ${id}', ${nakagami_m})
   - cooprelay.warn_fixed(self.${id}, 'shadowing_db of ${id}', ${shadowing_db})
+  - cooprelay.warn_fixed(self.${id}, 'multipath of ${id}', ${multipath})
   - set_correlation(${correlation})
   - set_doppler_per_frame(${doppler_per_frame})
   - cooprelay.warn_fixed(self.${id}, 'tracking_frames of ${id}', ${tracking_frames})
@@ -188,6 +196,8 @@ documentation: |-
   The Frame Format sets the forwarding, and whether there is a direct link. "direct" then has what the destination hears from the source.
 
   Nakagami m and Shadowing hold for every link. An m other than 1 needs means of 0. Shadowing is log-normal, with this deviation.
+
+  Multipath, for a format with OFDM: the echoes of every link, such as {'profile': 'tdl-a', 'rms_delay': 75e-9} or {'delays': [0, 2e-7], 'powers_db': [0, -3]}.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 

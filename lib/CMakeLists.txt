@@ -1,4 +1,4 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc engine/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc coding/*.cc ofdm/*.cc engine/*.cc)
 file(GLOB chain_sources CONFIGURE_DEPENDS feedback/*.cc chain/*.cc)
 file(GLOB node_sources CONFIGURE_DEPENDS waveform/*.cc side_channel/*.cc node/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/common/*.cc blocks/control/*.cc blocks/data/*.cc)
@@ -13,12 +13,20 @@ if(NOT ZEROMQ_INCLUDE_DIR OR NOT ZEROMQ_LIBRARY)
                         "conda, zeromq.")
 endif()
 
+find_path(FFTW_INCLUDE_DIR fftw3.h)
+find_library(FFTW_LIBRARY fftw3f)
+find_library(FFTW_THREADS_LIBRARY fftw3f_threads)
+if(NOT FFTW_INCLUDE_DIR OR NOT FFTW_LIBRARY OR NOT FFTW_THREADS_LIBRARY)
+    message(FATAL_ERROR "FFTW's header and libraries must be there. Install libfftw3-dev, or in "
+                        "conda, fftw.")
+endif()
+
 add_library(gnuradio-cooprelay SHARED ${block_sources} ${radio_sources} ${wiring_sources}
                                       ${node_sources} ${chain_sources} ${kernel_sources})
 target_link_libraries(gnuradio-cooprelay PUBLIC gnuradio::gnuradio-runtime
                       PRIVATE gnuradio::gnuradio-analog gnuradio::gnuradio-blocks OpenSSL::Crypto
-                              ${ZEROMQ_LIBRARY})
-target_include_directories(gnuradio-cooprelay SYSTEM PRIVATE ${ZEROMQ_INCLUDE_DIR})
+                              ${ZEROMQ_LIBRARY} ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY})
+target_include_directories(gnuradio-cooprelay SYSTEM PRIVATE ${ZEROMQ_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_compile_features(gnuradio-cooprelay PUBLIC cxx_std_17)
 target_include_directories(
     gnuradio-cooprelay

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gnuradio import cooprelay
-from gnuradio.cooprelay.model import geometry, radio, scenario
+from gnuradio.cooprelay.model import geometry, radio, scenario, wideband
 from gnuradio.cooprelay.model.checks import rule_of
 from gnuradio.cooprelay.model.settings import key_of
 
@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "python" / "cooprelay"
 HEADING = "# SPDX-License-Identifier: GPL-3.0-or-later\n# Written by scripts/regenerate.py. "
 EXPORTED = {name: getattr(cooprelay, name) for name in cooprelay.__all__ if name != "__version__"}
-TABLES = vars(scenario) | vars(geometry) | vars(radio)
+TABLES = vars(scenario) | vars(geometry) | vars(radio) | vars(wideband)
 #: A table of keys stands below such a line, which does not show on the page.
 MARKED_TABLE = re.compile(r"(<!-- The keys of (\w+), by scripts/regenerate.py -->\n\n)(?:\|.*\n)*")
 
@@ -32,6 +32,7 @@ SPELLINGS = {
     r"SupportsFloat( \| SupportsIndex)?": "float",
     r"Optional\[(.*)\]": r"\1 | None",
     r"List": "list",
+    r"delay_profile": "Any",
     r"numpy\.ndarray\[.*\]|Annotated\[numpy.*\]": "ArrayLike",
 }
 #: Where the bindings take a list, one number or an array does too.

@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 venv=$root/.venv
 build=$root/build
 system_packages=(gnuradio gnuradio-dev libssl-dev libzmq3-dev pybind11-dev python3-dev python3-venv
-    cmake make g++)
+    libfftw3-dev cmake make g++)
 # For Companion, for real radios, and for virtual ones.
 optional_packages=(gir1.2-gtk-3.0 uhd-host uhd-soapysdr libsoapysdr-dev)
 extra_requirements=()

@@ -29,7 +29,7 @@ void air::step(const std::function<outlet(int)>& host_of)
         d_heard.assign(listener.samples_due(to), 0);
         // Others' bursts drown in a radio's own, and there are many such links.
         const bool drowned = listener.sends_throughout(from, to);
-        for (const link& way : d_links)
+        for (link& way : d_links)
             if (way.own().to == int(i) && (!drowned || way.own().from == int(i)))
                 way.carry(radios[way.own().from], listener, d_heard);
         d_interferer.add(listener.own().interference, d_heard);

@@ -73,6 +73,16 @@ struct link_settings {
     double delay_seconds;
     //! Links with the same number fade alike, as the two ways of one link do.
     int fading;
+    //! Whether it has the echoes of the settings' profile.
+    bool has_echoes;
+};
+
+struct echo_settings {
+    double delay_seconds;
+    //! Its share of a link's variance.
+    double share;
+    //! Whether it keeps its size.
+    bool is_steady;
 };
 
 struct settings {
@@ -93,19 +103,20 @@ struct settings {
     double overflow_rate, late_rate, underflow_rate, packet_loss_rate;
     std::vector<radio_settings> radios;
     std::vector<link_settings> links;
+    std::vector<echo_settings> profile;
 };
 
 //! Reads the fields in their order above; `cooprelay medium` writes them.
 inline std::istream& operator>>(std::istream& in, settings& all)
 {
-    std::size_t radios = 0, links = 0;
+    std::size_t radios = 0, links = 0, echoes = 0;
     std::getline(in, all.socket_path);
     in >> all.seed >> all.sample_rate >> all.slowdown >> all.noise_deviation >> all.adc_bits >>
         all.doppler_hz >> all.multipath_seconds >> all.phase_jitter >> all.linewidth_hz >>
         all.white_frequency_noise >> all.frequency_walk >> all.warm_up_seconds >>
         all.receive_packet_seconds >> all.settling_seconds >> all.cut_tail >>
         all.interferer_share >> all.overflow_rate >> all.late_rate >> all.underflow_rate >>
-        all.packet_loss_rate >> radios >> links;
+        all.packet_loss_rate >> radios >> links >> echoes;
     all.radios.resize(radios);
     for (radio_settings& radio : all.radios)
         in >> radio.name >> radio.model >> radio.ppm >> radio.warm_up_ppm >> radio.clock_origin >>
@@ -117,7 +128,10 @@ inline std::istream& operator>>(std::istream& in, settings& all)
     all.links.resize(links);
     for (link_settings& link : all.links)
         in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds >>
-            link.fading;
+            link.fading >> link.has_echoes;
+    all.profile.resize(echoes);
+    for (echo_settings& echo : all.profile)
+        in >> echo.delay_seconds >> echo.share >> echo.is_steady;
     return in;
 }
 

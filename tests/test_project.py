@@ -25,16 +25,19 @@ PYTHON_LAYERS = [
     [["flowgraphs", "studies", "paper"], ["radio", "lab", "virtual"]],
     [["cli", "__main__"]],
 ]
+STAGES = {"kernel", "coding", "ofdm", "feedback"}
 CPP_LAYERS = {
     "kernel": set(),
+    "coding": {"kernel"},
+    "ofdm": {"kernel"},
     "feedback": {"kernel"},
-    "engine": {"kernel", "feedback"},
-    "waveform": {"kernel"},
-    "chain": {"kernel", "feedback"},
+    "engine": STAGES,
+    "waveform": {"kernel", "coding", "ofdm"},
+    "chain": STAGES,
     "side_channel": {"kernel", "feedback"},
-    "node": {"kernel", "feedback", "waveform", "chain", "side_channel"},
+    "node": STAGES | {"waveform", "chain", "side_channel"},
     "wiring": set(),
-    "blocks": {"kernel", "feedback", "waveform", "chain", "side_channel", "node", "wiring"},
+    "blocks": STAGES | {"waveform", "chain", "side_channel", "node", "wiring"},
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)

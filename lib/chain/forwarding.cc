@@ -2,10 +2,11 @@
 #include "forwarding.h"
 
 #include "kernel/channel_tracker.h"
-#include "kernel/constellation.h"
 #include "kernel/packet.h"
 #include "kernel/pilots.h"
 #include "kernel/require.h"
+#include "ofdm/equaliser.h"
+#include "payload_writer.h"
 
 #include <algorithm>
 
@@ -38,11 +39,15 @@ public:
         : d_format(format),
           d_pilots(pilot_sequence(std::max(format.sounding_symbols(), format.pilot_symbols()))),
           d_tracker(1, format.bits_per_symbol(), tracking),
+          d_code(format),
+          d_writer(format),
           d_codec(format),
           d_symbols(format.payload_symbols()),
-          d_heard(d_symbols.size()),
-          d_sent(d_symbols.size())
+          d_heard(format.frame_labels()),
+          d_sent(d_heard.size())
     {
+        if (format.ofdm())
+            d_subcarriers.emplace(format, true, tracking > 0);
     }
 
     //! The weights are chosen before the data has come, so every relay takes part in the sounding.
@@ -59,27 +64,30 @@ public:
             detect(sent, d_sent);
         if (sent ? d_heard != d_sent : !passes_crc())
             return false;
-        cfloat* payload = std::copy_n(d_pilots.begin(), d_format.pilot_symbols(), data);
-        map_labels(d_format.bits_per_symbol(), d_heard.data(), 1, payload, d_heard.size());
-        std::fill(payload + d_heard.size(), data + d_format.data_symbols(), 1); // the filler
+        d_writer.write(d_heard.data(),
+                       std::copy_n(d_pilots.begin(), d_format.pilot_symbols(), data));
         return true;
     }
 
 private:
     void detect(const cfloat* data, std::vector<std::uint8_t>& labels)
     {
+        if (d_subcarriers) {
+            d_subcarriers->equalise(data, nullptr, d_symbols.data());
+            return d_code.decode(d_symbols.data(), d_subcarriers->snrs(), labels.data());
+        }
         const int fitted = d_format.known_channels() ? 1 : d_format.pilot_symbols();
         cfloat channel;
         for (int i = 0; i < fitted; ++i)
             channel += times(data[i], conjugate(d_pilots[i]));
         d_tracker.start({ scaled(channel, 1.f / fitted), 0 });
         d_tracker.equalise(data + d_format.pilot_symbols(), d_symbols.data(), d_symbols.size());
-        decide_labels(d_format.bits_per_symbol(), d_symbols.data(), labels.data(), labels.size());
+        d_code.decode(d_symbols.data(), {}, labels.data());
     }
 
     bool passes_crc()
     {
-        if (d_codec.symbols() > d_format.payload_symbols())
+        if (d_codec.labels() > d_format.frame_labels())
             require(
                 false,
                 "payload_symbols",
@@ -91,6 +99,9 @@ private:
     const frame_format d_format;
     const std::vector<cfloat> d_pilots;
     channel_tracker d_tracker;
+    std::optional<subcarrier_equaliser> d_subcarriers;
+    payload_code d_code;
+    payload_writer d_writer;
     packet_codec d_codec;
     std::vector<cfloat> d_symbols;
     std::vector<std::uint8_t> d_heard, d_sent;

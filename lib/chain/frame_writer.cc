@@ -14,13 +14,25 @@ frame_writer::frame_writer(const frame_format& format)
       d_pilots(pilot_sequence(std::max(format.sounding_symbols(), format.pilot_symbols()))),
       d_cursor(format)
 {
+    if (format.has_code() || format.ofdm()) {
+        d_whole.emplace(format);
+        d_field.resize(format.data_symbols() - format.pilot_symbols());
+    }
 }
 
 int frame_writer::write_field(const std::uint8_t* labels, float amplitude, cfloat* out, int count)
 {
     const int offset = d_cursor.offset();
     int used = 0, written = 0;
-    if (d_cursor.part() == field::payload) {
+    if (d_cursor.part() == field::payload && d_whole) {
+        if (offset == 0)
+            d_whole->write(labels, d_field.data());
+        forward(amplitude, false, &d_field[offset], out, written = count);
+        const auto labels_by = [&](std::int64_t end) {
+            return end * d_format.frame_labels() / d_field.size();
+        };
+        used = labels_by(offset + count) - labels_by(offset);
+    } else if (d_cursor.part() == field::payload) {
         written = used = std::min(count, d_format.payload_symbols() - offset);
         map_labels(d_format.bits_per_symbol(), labels, amplitude, out, used);
     } else if (d_cursor.part() == field::pilots ||

@@ -3,6 +3,7 @@
 
 #include "kernel/frame_cursor.h"
 #include "kernel/space_time.h"
+#include "payload_writer.h"
 
 #include <cstdint>
 #include <vector>
@@ -18,12 +19,16 @@ public:
     const frame_cursor& cursor() const { return d_cursor; }
 
     //! Writes \p count symbols of the cursor's field. Returns how many \p labels that took.
+    //! At the start of a payload they must be there for all of it.
     int write_field(const std::uint8_t* labels, float amplitude, cfloat* out, int count);
 
 private:
     const frame_format d_format;
     const std::vector<cfloat> d_pilots;
     frame_cursor d_cursor;
+    //! For a payload that can only be made whole: one with a code, or on subcarriers.
+    std::optional<payload_writer> d_whole;
+    std::vector<cfloat> d_field;
 };
 
 //! Sends each code block of a payload through the one before it.

@@ -31,7 +31,8 @@ link_stage::link_stage(const frame_format& format,
                        int id,
                        std::vector<cfloat> trace,
                        const std::vector<double>& nakagami_m,
-                       const std::vector<double>& shadowing_db)
+                       const std::vector<double>& shadowing_db,
+                       const delay_profile& echoes)
     : d_format(format),
       d_inputs(inputs),
       d_id(require_between("link_id", id, 0, 1000000)),
@@ -42,17 +43,25 @@ link_stage::link_stage(const frame_format& format,
       d_noise(seed, purpose::noise, id),
       d_fades(std::size_t(d_cursor.frames_in_flight()) * inputs)
 {
+    const bool has_echoes = echoes.delays != delay_profile().delays ||
+                            echoes.powers_db.size() != 1 || echoes.first_is_steady;
+    require(!has_echoes || format.ofdm(), "delays", "left out unless the format has ofdm", "some");
+    require(!has_echoes || d_trace.empty(), "delays", beside_trace, "some");
+    if (format.ofdm())
+        d_wideband.emplace(format, echoes, inputs, seed, id * frame_format::max_relays);
     const auto shapes = for_each_input("nakagami_m", nakagami_m, inputs);
     const auto shadows = for_each_input("shadowing_db", shadowing_db, inputs);
     for (int i = 0; i < inputs; ++i) {
         d_processes.emplace_back(seed, id * frame_format::max_relays + i);
         d_laws.push_back({ 0, 1, fade_shape(shapes[i], shadows[i]) });
+        require(!has_echoes || shapes[i] == 1, "nakagami_m", "1 for a link with echoes", shapes[i]);
         require(d_trace.empty() || shapes[i] == 1, "nakagami_m", beside_trace, shapes[i]);
         require(d_trace.empty() || shadows[i] == 0, "shadowing_db", beside_trace, shadows[i]);
     }
-    require(d_trace.size() % inputs == 0,
+    require(d_trace.size() % (inputs * format.subcarriers()) == 0,
             "the length of trace",
-            "a multiple of the " + std::to_string(inputs) + " inputs",
+            "a multiple of the " + std::to_string(inputs) + " inputs" +
+                (format.ofdm() ? " times the subcarriers" : ""),
             d_trace.size());
     for (std::size_t i = 0; i < d_trace.size(); ++i) {
         require(std::norm(d_trace[i]) <= max_power, "each gain of trace", "finite", d_trace[i]);
@@ -137,11 +146,17 @@ void link_stage::carry(const cfloat* const* inputs, cfloat* out, int total)
 {
     for (int done = 0; done < total;) {
         const int count = std::min(total - done, d_cursor.remaining());
-        const cfloat* fades = current_fades();
-        apply_channel(fades, 1, inputs[0] + done, out + done, count);
-        for (int i = 1; i < d_inputs; ++i)
-            accumulate_faded(fades[i], inputs[i] + done, out + done, count);
         const int clean = std::min(count, clean_symbols());
+        if (d_cursor.frame() == d_frames_drawn)
+            draw_fades();
+        if (d_wideband) {
+            d_wideband->carry(d_cursor, inputs, done, out + done, count, clean);
+        } else {
+            const cfloat* fades = current_fades();
+            apply_channel(fades, 1, inputs[0] + done, out + done, count);
+            for (int i = 1; i < d_inputs; ++i)
+                accumulate_faded(fades[i], inputs[i] + done, out + done, count);
+        }
         d_noise.add_noise(d_cursor.frame(),
                           d_cursor.position() + clean,
                           d_deviation,
@@ -152,18 +167,17 @@ void link_stage::carry(const cfloat* const* inputs, cfloat* out, int total)
     }
 }
 
-const cfloat* link_stage::current_fades()
+void link_stage::draw_fades()
 {
-    const std::uint64_t frame = d_cursor.frame();
-    cfloat* fades = &d_fades[frame % d_cursor.frames_in_flight() * d_inputs];
-    if (frame == d_frames_drawn) {
-        const std::lock_guard lock(d_mutex);
-        for (int i = 0; i < d_inputs; ++i)
-            fades[i] = d_trace.empty() ? d_processes[i].next(d_laws[i], d_motion)
-                                       : d_trace[(frame * d_inputs + i) % d_trace.size()];
-        ++d_frames_drawn;
-    }
-    return fades;
+    const std::uint64_t frame = d_frames_drawn++;
+    const cfloat* row = d_trace.empty()
+                            ? nullptr
+                            : &d_trace[frame * d_inputs * d_format.subcarriers() % d_trace.size()];
+    const std::lock_guard lock(d_mutex);
+    if (d_wideband)
+        return row ? d_wideband->take(frame, row) : d_wideband->draw(frame, d_laws, d_motion);
+    for (int i = 0; i < d_inputs; ++i)
+        current_fades()[i] = row ? row[i] : d_processes[i].next(d_laws[i], d_motion);
 }
 
 int link_stage::clean_symbols() const
@@ -173,7 +187,7 @@ int link_stage::clean_symbols() const
     if (d_cursor.part() == field::sounding)
         return d_cursor.remaining();
     if (d_cursor.part() == field::pilots)
-        return std::max(0, d_format.group_size() - d_cursor.offset());
+        return std::max(0, d_format.block_symbols() - d_cursor.offset());
     return 0;
 }
 

@@ -3,6 +3,7 @@
 
 #include "kernel/fading.h"
 #include "kernel/frame_cursor.h"
+#include "wideband_links.h"
 
 #include <atomic>
 #include <cstdint>
@@ -25,14 +26,15 @@ public:
         bool fades = false, is_frozen = false;
     };
 
-    //! \param trace measured gains [frame][input] in place of random ones, or empty
+    //! \param trace measured gains [frame][subcarrier][input] in place of random ones, or empty
     link_stage(const frame_format& format,
                int inputs,
                std::uint64_t seed,
                int id,
                std::vector<cfloat> trace,
                const std::vector<double>& nakagami_m,
-               const std::vector<double>& shadowing_db);
+               const std::vector<double>& shadowing_db,
+               const delay_profile& echoes);
 
     void set_noise_power(double noise_power);
     void set_mean(const std::vector<cfloat>& mean);
@@ -43,12 +45,16 @@ public:
     const frame_format& format() const { return d_format; }
     summary statistics() const;
 
-    //! Writes the sum of the faded \p inputs and the noise.
+    //! Writes the sum of the faded \p inputs and the noise. With OFDM, of whole blocks.
     void carry(const cfloat* const* inputs, cfloat* out, int total);
 
 private:
     void set_motion(const fading_motion& motion);
-    const cfloat* current_fades();
+    void draw_fades();
+    cfloat* current_fades()
+    {
+        return &d_fades[d_cursor.frame() % d_cursor.frames_in_flight() * d_inputs];
+    }
     //! How many of the next symbols stay free of noise.
     int clean_symbols() const;
 
@@ -64,6 +70,7 @@ private:
     const random_stream d_noise;
     std::vector<block_fading> d_processes;
     std::vector<cfloat> d_fades; // [frame in flight][input]
+    std::optional<wideband_links> d_wideband;
     std::uint64_t d_frames_drawn = 0;
     std::atomic<float> d_deviation{ 0 };
 };

@@ -8,10 +8,10 @@ namespace gr::cooprelay {
 void packet_reader::read(const std::uint8_t* labels, int total, const handler& found)
 {
     for (int done = 0; done < total;) {
-        const int count = std::min<int>(d_codec.symbols() - d_labels.size(), total - done);
+        const int count = std::min<int>(d_codec.labels() - d_labels.size(), total - done);
         d_labels.insert(d_labels.end(), labels + done, labels + done + count);
         done += count;
-        if (int(d_labels.size()) < d_codec.symbols())
+        if (int(d_labels.size()) < d_codec.labels())
             return;
         const std::optional<packet> decoded = d_codec.decode(d_labels.data());
         if (decoded) {
@@ -19,10 +19,10 @@ void packet_reader::read(const std::uint8_t* labels, int total, const handler& f
             d_frames_skipped = 0;
             found(*decoded, reassemble(*decoded));
         } else {
-            d_bad += d_frames_skipped++ % (d_codec.symbols() / d_frame_labels) == 0;
+            d_bad += d_frames_skipped++ % (d_codec.labels() / d_frame_labels) == 0;
         }
         // A radio may have missed a burst, so the next packet may start at any frame of a bad one.
-        const int used = decoded ? d_codec.symbols() : d_frame_labels;
+        const int used = decoded ? d_codec.labels() : d_frame_labels;
         d_labels.erase(d_labels.begin(), d_labels.begin() + used);
         d_start += used;
     }

@@ -25,7 +25,7 @@ public:
     using handler = std::function<void(const packet&, const pdu*)>;
 
     explicit packet_reader(const frame_format& format)
-        : d_frame_labels(format.payload_symbols()), d_codec(format)
+        : d_frame_labels(format.frame_labels()), d_codec(format)
     {
     }
 

@@ -20,6 +20,7 @@ pilot_equaliser::pilot_equaliser(const frame_format& format, double tracking, no
 
 void pilot_equaliser::set_channel(const std::vector<cfloat>& channel)
 {
+    require(channel.empty() || !d_format.ofdm(), "channel", "left out with OFDM", "one");
     const bool has_pilots = d_format.pilot_symbols() > 0;
     require(int(channel.size()) == d_format.group_size() || (channel.empty() && has_pilots),
             "the length of channel",

@@ -3,6 +3,7 @@
 
 #include "kernel/pilots.h"
 #include "kernel/require.h"
+#include "kernel/vectors.h"
 
 #include <algorithm>
 
@@ -17,8 +18,10 @@ relay_stage::relay_stage(const frame_format& format, int index, const relay_sett
       d_cursor(format),
       d_frames(d_cursor.frames_in_flight()),
       d_forwarding(make_forwarding(format, settings.phase_tracking)),
-      d_awaited(format.feedback_steps()),
-      d_tracker(1, require_between("tracking_frames", settings.tracking_frames, 0, 1000000))
+      d_awaited(format.subbands(), awaited_weights(format.feedback_steps())),
+      d_newest_weights(format.subbands(), scheduled_value<cfloat>(1)),
+      d_tracker(1, require_between("tracking_frames", settings.tracking_frames, 0, 1000000)),
+      d_weights(format.block_symbols())
 {
     require(!(format.relays_store() && tracks()),
             "tracking_frames",
@@ -42,7 +45,7 @@ verdict relay_stage::judge(const feedback& given)
 {
     const feedback_word& word = given.word;
     const bool has_weights = !word.indices.empty(), has_theta = !given.theta.empty();
-    if ((has_weights ? int(word.indices.size()) != d_format.groups() : !has_theta) ||
+    if ((has_weights ? int(word.indices.size()) != d_format.word_weights() : !has_theta) ||
         (has_theta && int(given.theta.size()) != d_format.relays()) ||
         (has_weights && d_waits && !word.frame) ||
         word.step >= (d_waits ? d_format.feedback_steps() : 1))
@@ -50,10 +53,10 @@ verdict relay_stage::judge(const feedback& given)
     if (!has_weights)
         return d_theta_schedule.check(word.frame);
     if (d_waits)
-        return d_awaited.check(*word.frame, word.step);
-    if (d_newest_weight.follow_restart(word.frame))
+        return d_awaited[0].check(*word.frame, word.step);
+    if (d_newest_weights[0].follow_restart(word.frame))
         d_theta_schedule.forget_frames();
-    return d_newest_weight.check(word.frame);
+    return d_newest_weights[0].check(word.frame);
 }
 
 verdict relay_stage::take(const feedback& given, std::uint64_t first_slot)
@@ -65,10 +68,13 @@ verdict relay_stage::take(const feedback& given, std::uint64_t first_slot)
     const feedback_word& word = given.word;
     if (!given.theta.empty())
         d_theta_schedule.set(word.frame, word.frame.value_or(0), given.theta[d_index]);
-    if (!word.indices.empty() && d_waits)
-        d_awaited.set(*word.frame, word.step, word.weight(d_group));
-    else if (!word.indices.empty() && word.weight(d_group))
-        d_newest_weight.set(word.frame, first_slot, *word.weight(d_group));
+    for (int band = 0; !word.indices.empty() && band < d_format.subbands(); ++band) {
+        const std::optional<cfloat> weight = word.weight(band * d_format.groups() + d_group);
+        if (d_waits)
+            d_awaited[band].set(*word.frame, word.step, weight);
+        else if (weight)
+            d_newest_weights[band].set(word.frame, first_slot, *weight);
+    }
     return result;
 }
 
@@ -135,7 +141,9 @@ void relay_stage::open_frame()
     const double theta = d_theta_schedule.at(d_cursor.frame());
     const double received_power = d_forwarding->take_sounding(d_stored.data(), d_tracker.power());
     current_frame().gain = theta * relay_gain(d_power, received_power);
-    current_frame().newest_weight = d_newest_weight.at(d_slot);
+    current_frame().newest_weights.clear();
+    for (scheduled_value<cfloat>& newest : d_newest_weights)
+        current_frame().newest_weights.push_back(newest.at(d_slot));
     d_theta.store(theta, std::memory_order_relaxed);
     d_received_power.store(received_power, std::memory_order_relaxed);
     ++d_frames_opened;
@@ -146,15 +154,30 @@ bool relay_stage::open_section()
     d_tracker.close_frame();
     if (d_cursor.frame() == d_frames_opened)
         open_frame();
+    for (int band = 0, size = d_format.group_size(); band < d_format.subbands(); ++band) {
+        const std::optional<cfloat> weight = section_weight(band); // a word has all of them
+        if (!weight)
+            return false;
+        if (d_cursor.in_data() && band == 0)
+            d_used_weight.store(*weight, std::memory_order_relaxed);
+        std::fill(d_weights.begin() + size * d_format.subband_start(band),
+                  d_weights.begin() + size * d_format.subband_start(band + 1),
+                  scaled(*weight, current_frame().gain));
+    }
+    return true;
+}
+
+std::optional<cfloat> relay_stage::section_weight(int band)
+{
     const int section = d_cursor.section();
     cfloat weight = 1;
     if (d_waits && section > 0) {
-        const auto fed_back = d_awaited.take(d_cursor.frame(), section - 1);
+        const auto fed_back = d_awaited[band].take(d_cursor.frame(), section - 1);
         if (!fed_back)
-            return false;
+            return std::nullopt;
         weight = *fed_back;
     } else if (!d_waits && (d_cursor.in_data() || d_format.differential())) {
-        weight = current_frame().newest_weight;
+        weight = current_frame().newest_weights[band];
     }
     if (d_format.differential() && !d_cursor.in_data()) {
         if (d_waits && section <= d_group)
@@ -162,10 +185,7 @@ bool relay_stage::open_section()
         if (section > 0 && section == d_group)
             weight = -weight;
     }
-    if (d_cursor.in_data())
-        d_used_weight.store(weight, std::memory_order_relaxed);
-    d_weight = scaled(weight, current_frame().gain);
-    return true;
+    return weight;
 }
 
 void relay_stage::forward_field(const cfloat* in, cfloat* out, int count)
@@ -174,12 +194,27 @@ void relay_stage::forward_field(const cfloat* in, cfloat* out, int count)
         std::fill_n(out, count, 0);
         return;
     }
-    const bool probing = d_format.differential() && !d_cursor.in_data();
-    forward_rotated(d_weight, d_conjugates, probing ? stored_probe(in, count) : in, out, count);
     if (d_cursor.in_data())
         d_tracker.add(in, count);
-    else if (!probing)
+    if (d_format.ofdm())
+        return forward_subcarriers(in, out, count);
+    const bool probing = d_format.differential() && !d_cursor.in_data();
+    forward_rotated(d_weights[0], d_conjugates, probing ? stored_probe(in, count) : in, out, count);
+    if (!d_cursor.in_data() && !probing)
         apply_cover(d_group, d_format.group_size(), d_cursor.offset(), out, count);
+}
+
+void relay_stage::forward_subcarriers(const cfloat* in, cfloat* out, int total)
+{
+    const int block = d_weights.size();
+    for (int done = 0; done < total;) {
+        const int offset = d_cursor.offset() + done,
+                  count = std::min(total - done, block - offset % block);
+        const bool is_covered = !d_cursor.in_data() && __builtin_parity(d_group & offset / block);
+        cooprelay::forward(is_covered ? -1 : 1, d_conjugates, in + done, out + done, count);
+        multiply(out + done, &d_weights[offset % block], out + done, count);
+        done += count;
+    }
 }
 
 //! The source sends the probe once, and every trial resends that one reception.

@@ -69,6 +69,7 @@ public:
     std::uint64_t count_of(verdict which) const { return d_verdicts[int(which)]; }
 
     // What the latest frame had; before the first, what that will have.
+    //! With OFDM, of the first sub-band.
     cfloat weight() const { return d_used_weight; }
     double theta() const { return d_frames_opened ? d_theta.load() : next_theta(); }
     double received_power() const
@@ -84,7 +85,8 @@ private:
     //! What stays fixed from a frame's sounding to its data.
     struct frame_state {
         float gain;
-        cfloat newest_weight;
+        //! By sub-band.
+        std::vector<cfloat> newest_weights;
         std::vector<cfloat> probe;
     };
 
@@ -98,9 +100,12 @@ private:
     frame_state& current_frame() { return d_frames[d_cursor.frame() % d_frames.size()]; }
     void store(const cfloat* in, const cfloat* sent, int count);
     void open_frame();
+    //! Empty if it needs feedback that has not come.
+    std::optional<cfloat> section_weight(int band);
     //! False if the section needs feedback that has not come.
     bool open_section();
     void forward_field(const cfloat* in, cfloat* out, int count);
+    void forward_subcarriers(const cfloat* in, cfloat* out, int count);
     const cfloat* stored_probe(const cfloat* in, int count);
 
     const frame_format d_format;
@@ -117,11 +122,13 @@ private:
     std::vector<cfloat> d_stored, d_sent;
     int d_missing = 0, d_replayed = 0;
     std::atomic<std::uint64_t> d_undecoded{ 0 };
-    awaited_weights d_awaited;
-    scheduled_value<cfloat> d_newest_weight{ 1 };
+    // One of each for every sub-band.
+    std::vector<awaited_weights> d_awaited;
+    std::vector<scheduled_value<cfloat>> d_newest_weights;
     scheduled_value<double> d_theta_schedule{ 1 };
     power_tracker d_tracker;
-    cfloat d_weight;
+    //! The gain times the weight, for each symbol of a block.
+    std::vector<cfloat> d_weights;
     std::atomic<double> d_power{ 1 }, d_theta{ 1 }, d_received_power{ 1 };
     std::atomic<double> d_new_theta{ unchanged }, d_new_received_power{ unchanged };
     alignas(8) std::atomic<cfloat> d_used_weight{ 1 };

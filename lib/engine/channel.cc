@@ -53,7 +53,7 @@ void batch_channel::draw(steered_batch& batch)
     for (std::size_t link = d_model.trace_links; link < d_fades.size(); ++link)
         draw_fresh(frames, link);
     find_paths(d_model, frames, shaped_fades(), batch.present);
-    if (d_model.predicts || (d_model.feedback_delay == 0 && d_model.feedback_loss == 0))
+    if (d_model.predicts || !d_model.feedback_is_late())
         return;
     if (d_model.trace)
         read_trace(frames, ages(frames));
@@ -94,13 +94,9 @@ const complex_lanes* batch_channel::shaped_fades()
 
 lane_array<double> batch_channel::ages(const frame_batch& frames) const
 {
-    const random_stream losses(frames.seed, purpose::feedback_loss);
     lane_array<double> ages;
-    for (int lane = 0; lane < lanes; ++lane) {
-        const double draw = 1 - losses.uniform(frames.first_frame + lane, 0);
-        const double lost = std::floor(std::log(draw) / std::log(d_model.feedback_loss));
-        ages[lane] = d_model.feedback_delay + std::abs(lost);
-    }
+    for (int lane = 0; lane < lanes; ++lane)
+        ages[lane] = d_model.feedback_age(frames.seed, frames.first_frame + lane);
     return ages;
 }
 
@@ -126,11 +122,8 @@ void batch_channel::age_fades(const frame_batch& frames, const lane_array<double
 
 void batch_channel::read_trace(const frame_batch& frames, const lane_array<double>& ages)
 {
-    const std::uint64_t length = d_model.trace_frames;
     for (int lane = 0; lane < lanes; ++lane) {
-        // The warm-up takes the rows before the first, so that counted frame n has row n.
-        const auto back = std::uint64_t(std::fmod(ages[lane] + d_model.warm_up_frames, length));
-        const std::uint64_t row = (frames.first_frame + lane + length - back) % length;
+        const std::uint64_t row = d_model.trace_row(frames.first_frame + lane, ages[lane]);
         for (std::size_t link = 0; link < d_model.trace_links; ++link)
             d_fades[link].set(lane, d_model.trace[row * d_model.trace_links + link]);
     }

@@ -15,8 +15,6 @@ public:
     void draw(steered_batch& batch);
 
 private:
-    //! How old the feedback in use is. Each frame gets a past of its own, which leaves the error
-    //! rate as it is and the frames independent.
     lane_array<double> ages(const frame_batch& frames) const;
     void draw_fresh(const frame_batch& frames, std::size_t link);
     void age_fades(const frame_batch& frames, const lane_array<double>& ages);

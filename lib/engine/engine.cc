@@ -6,6 +6,7 @@
 #include "feedback/impairments.h"
 #include "forwarding.h"
 #include "kernel/unit_counter.h"
+#include "wideband.h"
 
 #include <algorithm>
 #include <map>
@@ -180,8 +181,10 @@ error_tally count_errors(const link_model& model,
                          std::uint64_t first_frame,
                          std::uint64_t frames)
 {
+    if (model.format.ofdm())
+        return count_wideband_errors(model, seed, first_frame, frames);
     const std::unique_ptr<modem> receiver = make_modem(model);
-    const int frame_bits = model.payload_symbols * model.bits_per_symbol;
+    const int frame_bits = model.frame_bits();
     error_tally tally;
     unit_counter units(model.unit_frames);
     for_each_link(
@@ -202,6 +205,8 @@ void sample_snr(const link_model& model,
                 std::uint64_t frames,
                 double* snr)
 {
+    if (model.format.ofdm())
+        return sample_wideband_snr(model, seed, first_frame, frames, snr);
     for_each_link(
         model, seed, first_frame, frames, [&](const frame_batch& batch, const combined_link& link) {
             for (int lane = batch.begin; lane < batch.end; ++lane) {

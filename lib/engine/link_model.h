@@ -3,6 +3,7 @@
 
 #include "kernel/fading.h"
 
+#include <gnuradio/cooprelay/kernel/delay_profile.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
@@ -14,7 +15,7 @@ namespace gr::cooprelay {
 //! What a user's rule chooses from.
 struct rule_input {
     std::size_t draws = 0;
-    //! [draw][group][T]
+    //! [draw][group][T]. With OFDM a draw is one sub-band, and has T paths on each subcarrier.
     std::vector<cdouble> paths;
     //! Each [draw][relay], if the rule asks for them: the forwarded noise, f and g.
     std::vector<double> noise;
@@ -36,6 +37,10 @@ struct link_model {
     //! Lengths over which the paths, or a probe, and the combined channel are measured.
     int sounding_symbols = 1, pilot_symbols = 1;
     bool known_channels = true;
+    //! Read only for its code and its subcarriers.
+    frame_format format{};
+    //! With OFDM, those of every link.
+    delay_profile echoes;
 
     double source_power = 1;
     std::vector<double> relay_powers, received_powers;
@@ -46,7 +51,8 @@ struct link_model {
     //! f for every relay, then g, and then the direct link if there is one.
     std::vector<link_law> links;
     fading_motion motion;
-    //! Given fades for the first of the links instead, as [frame][link]. The caller keeps them.
+    //! Given fades for the first of the links instead, as [frame][link][subcarrier]. The caller
+    //! keeps them.
     const cfloat* trace = nullptr;
     std::uint64_t trace_frames = 0, trace_links = 0;
 
@@ -75,6 +81,26 @@ struct link_model {
     int relays() const { return relay_powers.size(); }
     bool has_direct_link() const { return int(links.size()) > 2 * relays(); }
     bool relays_detect() const { return forwarding == forwarding_kind::decode && !decoding_snr; }
+    int frame_bits() const
+    {
+        return format.has_code() ? format.data_bits() : payload_symbols * bits_per_symbol;
+    }
+    int paths_per_weight() const { return format.ofdm() ? format.paths_per_weight() : block_size; }
+    bool feedback_is_late() const { return feedback_delay > 0 || feedback_loss > 0; }
+    //! How old the feedback in use is. Each frame gets a past of its own, which leaves the error
+    //! rate as it is and the frames independent.
+    double feedback_age(std::uint64_t seed, std::uint64_t frame) const
+    {
+        const double draw = 1 - random_stream(seed, purpose::feedback_loss).uniform(frame, 0);
+        return feedback_delay + std::abs(std::floor(std::log(draw) / std::log(feedback_loss)));
+    }
+    //! The warm-up takes the rows before the first, so that counted frame n has row n.
+    std::uint64_t trace_row(std::uint64_t frame, double age) const
+    {
+        return (frame + trace_frames -
+                std::uint64_t(std::fmod(age + warm_up_frames, trace_frames))) %
+               trace_frames;
+    }
     int groups() const { return (relays() + block_size - 1) / block_size; }
     bool conjugates(int relay) const { return relay % block_size == 1 || relay % block_size == 2; }
 };

@@ -124,6 +124,7 @@ std::unique_ptr<steering> make_codebook_steering(const link_model& model);
 std::unique_ptr<modem> make_coherent_modem(const link_model& model);
 //! What one relay makes of the source's symbols.
 std::unique_ptr<modem> make_relay_modem(const link_model& model);
+std::unique_ptr<modem> make_coded_modem(const link_model& model, int block_size);
 std::unique_ptr<modem> make_differential_modem(const link_model& model);
 std::unique_ptr<modem> make_quasi_orthogonal_modem(const link_model& model);
 std::unique_ptr<modem> make_sp2_modem(const link_model& model);

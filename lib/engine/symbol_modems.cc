@@ -268,12 +268,14 @@ std::unique_ptr<modem> make_sized(const link_model& model, int block_size)
 
 std::unique_ptr<modem> make_coherent_modem(const link_model& model)
 {
-    return make_sized<coherent_modem>(model, model.block_size);
+    return model.format.has_code() ? make_coded_modem(model, model.block_size)
+                                   : make_sized<coherent_modem>(model, model.block_size);
 }
 
 std::unique_ptr<modem> make_relay_modem(const link_model& model)
 {
-    return make_sized<coherent_modem>(model, 1);
+    return model.format.has_code() ? make_coded_modem(model, 1)
+                                   : make_sized<coherent_modem>(model, 1);
 }
 
 std::unique_ptr<modem> make_differential_modem(const link_model& model)

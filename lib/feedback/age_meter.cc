@@ -21,6 +21,7 @@ void age_meter::note_sent(const feedback_word& word)
 }
 
 void age_meter::note_heard(std::uint64_t frame,
+                           int first_weight,
                            const std::vector<cfloat>& paths,
                            const std::vector<cfloat>& combined,
                            double noise)
@@ -30,7 +31,7 @@ void age_meter::note_heard(std::uint64_t frame,
     if (!d_newest || frame - *d_newest > 1)
         return;
     for (int age = 1; age < size; ++age) {
-        const std::vector<cfloat>& weights = d_words[(frame + size - age) % size];
+        const cfloat* weights = &d_words[(frame + size - age) % size][first_weight];
         d_errors[age] = INFINITY;
         for (unsigned silent = 0; silent < 1u << d_resting_relays; ++silent) {
             cfloat left[2] = { combined[0], combined.back() };

@@ -32,7 +32,9 @@ public:
 
     //! Tries each recent word: with the one that the relays used, the weighted \p paths add up to
     //! \p combined. \p noise is the power of the error that estimation leaves even then.
+    //! \param first_weight the place in a word of the weights for these paths
     void note_heard(std::uint64_t frame,
+                    int first_weight,
                     const std::vector<cfloat>& paths,
                     const std::vector<cfloat>& combined,
                     double noise);

@@ -50,8 +50,10 @@ public:
 private:
     double power(const std::vector<cdouble>& paths, const choice& chosen) const
     {
-        const auto sums = combined_channel(paths, chosen, d_bits);
-        return std::norm(sums[0]) + std::norm(sums[1]);
+        double total = 0;
+        for (const cdouble sum : combined_channel(paths, chosen, d_bits))
+            total += std::norm(sum);
+        return total;
     }
 
     const double d_hysteresis;

@@ -29,9 +29,10 @@ void feedback_errors::corrupt(
 
 void feedback_errors::corrupt(std::uint64_t frame, feedback_word& word) const
 {
-    for (std::size_t group = word.holds_first; group < word.indices.size(); ++group)
-        if (word.indices[group] != feedback_word::lost)
-            corrupt(frame, 1, group, word.bits, &word.indices[group]);
+    const std::size_t groups = word.indices.size() / word.subbands;
+    for (std::size_t i = 0; i < word.indices.size(); ++i)
+        if (word.indices[i] != feedback_word::lost && (i % groups > 0 || !word.holds_first))
+            corrupt(frame, 1, i, word.bits, &word.indices[i]);
 }
 
 feedback_word impaired_link::carry(feedback_word word, double error_rate, double loss_rate)

@@ -23,11 +23,11 @@ namespace gr::cooprelay {
 //! What one sounding showed.
 struct path_report {
     std::uint64_t frame;
-    //! One a relay.
+    //! [relay][subcarrier]
     std::vector<cfloat> paths;
     float noise_power;
     bool on_radio = false;
-    //! On radios: the channel that the same frame's data had, one coefficient or two.
+    //! On radios: the channel that the same frame's data had, [T][subcarrier].
     std::vector<cfloat> combined = {};
 };
 
@@ -40,6 +40,7 @@ struct policy_options {
 };
 
 //! All that has memory at a coherent destination: prediction, then selection, then hysteresis.
+//! Each sub-band is chosen for by itself.
 class COOPRELAY_API feedback_policy
 {
 public:
@@ -64,7 +65,14 @@ public:
     const policy_options& options() const { return d_options; }
 
 private:
+    struct band_memory {
+        weight_hysteresis hysteresis;
+        word_rotation rotation = {};
+    };
+
     void set_horizon(int horizon);
+    //! Adds the indices of one sub-band, from its best ones, to \p word.
+    void settle(int band, feedback_word& word);
 
     const frame_format d_format;
     const policy_options d_options;
@@ -73,10 +81,9 @@ private:
     age_meter d_meter;
     dropout_filler d_dropouts;
     std::optional<path_predictor> d_predictor;
-    weight_hysteresis d_hysteresis;
-    word_rotation d_rotation;
+    std::vector<band_memory> d_bands;
     std::vector<cfloat> d_sounded;
-    std::vector<cdouble> d_paths;
+    std::vector<cdouble> d_paths, d_draws, d_band_paths;
     std::vector<std::uint8_t> d_best;
     std::shared_ptr<phase_selector> d_selector;
     std::atomic<bool> d_selector_changed{ false };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/cooprelay/kernel/phase_selection.h>
 
+#include "band_search.h"
 #include "kernel/require.h"
 #include "phase_search.h"
 
@@ -85,12 +86,13 @@ void require_searchable(const std::string& method, int groups, int group_size, i
         method == "exhaustive" || (method == "exact" && group_size == 2 && bits > 1);
     const std::string at_bits = bits > 1 ? " with " + std::to_string(bits) + " phase bits" : "";
     const char* cure = group_size == 2 && bits > 1 ? " ('greedy' takes any number of pairs)"
+                       : group_size > 2            ? " ('exact' comes close to it)"
                                                    : " ('exact' finds the same optimum)";
     require(!is_full || groups <= most,
             "groups",
             "at most " + std::to_string(most) + " for '" + method + "'" + at_bits + cure,
             groups);
-    require(method != "exact" || group_size == 1 || groups <= max_exact_pairs,
+    require(method != "exact" || group_size != 2 || groups <= max_exact_pairs,
             "groups",
             "at most " + std::to_string(max_exact_pairs) + " pairs for 'exact'",
             groups);
@@ -102,12 +104,18 @@ phase_selector make_phase_selector(const std::string& method, int groups, int gr
 {
     require_choice("method", method, { "exact", "exhaustive", "greedy", "none" });
     require(groups >= 1, "groups", "at least 1", groups);
-    require_between("group_size", group_size, 1, 2);
+    require(group_size >= 1, "group_size", "at least 1", group_size);
     require_between("bits", bits, 1, frame_format::max_phase_bits);
     require_searchable(method, groups, group_size, bits);
     if (method == "none")
         return [groups](const cdouble*, std::size_t draws, std::uint8_t* indices) {
             std::fill_n(indices, draws * groups, 0);
+        };
+    if (group_size > 2)
+        return [=](const cdouble* paths, std::size_t draws, std::uint8_t* indices) {
+            band_search search(method, groups, group_size, bits);
+            for (std::size_t draw = 0; draw < draws; ++draw)
+                search(paths + draw * groups * group_size, indices + draw * groups);
         };
     return group_size == 1 ? selector_for<2, exact_relay_search>(method, groups, bits)
                            : selector_for<4, exact_pair_search>(method, groups, bits);

@@ -5,7 +5,6 @@
 
 #include <gnuradio/cooprelay/api.h>
 
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -30,6 +29,8 @@ struct COOPRELAY_API feedback_word {
     bool holds_first = true;
     //! On radios: the source's number of the slot from which it holds. Empty means at once.
     std::optional<int> slot = {};
+    //! The indices are [sub-band][group].
+    int subbands = 1;
 
     //! From +1, -1, and 0 for lost.
     static feedback_word of_signs(const std::vector<int>& signs);
@@ -52,14 +53,17 @@ struct feedback {
 //! Exact at the quarter turns.
 COOPRELAY_API cdouble weight_of(int index, int bits);
 
-//! Of \p paths [group][group_size] under these weights. Single relays leave the second at 0.
-inline std::array<cdouble, 2>
+//! Of \p paths, [group][path], under these weights.
+inline std::vector<cdouble>
 combined_channel(const std::vector<cdouble>& paths, const std::vector<int>& indices, int bits)
 {
-    const std::size_t group_size = paths.size() / indices.size();
-    std::array<cdouble, 2> sums;
-    for (std::size_t i = 0; i < paths.size(); ++i)
-        sums[i % group_size] += weight_of(indices[i / group_size], bits) * paths[i];
+    std::vector<cdouble> sums(paths.size() / indices.size());
+    auto path = paths.begin();
+    for (const int index : indices) {
+        const cdouble weight = weight_of(index, bits);
+        for (cdouble& sum : sums)
+            sum += weight * *path++;
+    }
     return sums;
 }
 

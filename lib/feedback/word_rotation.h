@@ -24,7 +24,9 @@ public:
         if (!d_sent.empty()) {
             const auto before = combined_channel(paths, d_sent, word.bits);
             const auto after = combined_channel(paths, word.indices, word.bits);
-            const cdouble apart = before[0] * std::conj(after[0]) + before[1] * std::conj(after[1]);
+            cdouble apart;
+            for (std::size_t i = 0; i < before.size(); ++i)
+                apart += before[i] * std::conj(after[i]);
             if (std::isnormal(std::norm(apart)))
                 d_steps = std::lround(std::arg(apart) / (2 * pi) * phases);
         }

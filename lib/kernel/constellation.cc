@@ -7,6 +7,52 @@
 #include <limits>
 
 namespace gr::cooprelay {
+namespace {
+
+//! The ratios of the bits that one part of a square constellation carries, \p apart from each
+//! other. Each is a difference of the squared distances to the nearest levels with a 0 and with
+//! a 1.
+template <int Bits>
+inline void part_ratios(float part, float snr, float* ratios, std::ptrdiff_t apart)
+{
+    constexpr float step = qam_step<Bits>;
+    const float size = std::abs(part) / step, scale = 4 * step * step * snr;
+    const auto beyond = [](float value, float edge) { return value > edge ? value - edge : 0; };
+    float sign = size + beyond(size, 2);
+    if constexpr (Bits == 4) {
+        ratios[apart] = scale * (size - 2);
+    } else {
+        sign += beyond(size, 4) + beyond(size, 6);
+        ratios[apart] = scale * (size - 4 + beyond(size, 6) - beyond(2, size));
+        ratios[2 * apart] = scale * (std::abs(size - 4) - 2);
+    }
+    ratios[0] = scale * (part < 0 ? sign : -sign);
+}
+
+template <int Bits>
+inline void symbol_ratios(cfloat symbol, float snr, float* ratios, std::ptrdiff_t apart)
+{
+    const float x = symbol.real(), y = symbol.imag();
+    if constexpr (Bits <= 2) {
+        const float scale = -4 * point_of<Bits>(0).real() * snr;
+        ratios[0] = scale * x;
+        if constexpr (Bits == 2)
+            ratios[apart] = scale * y;
+    } else if constexpr (Bits == 3) {
+        const float far = point_of<3>(0).real(), near = point_of<3>(0).imag();
+        const float a = std::abs(x), b = std::abs(y);
+        const float flat = far * a + near * b, steep = near * a + far * b,
+                    best = std::max(flat, steep);
+        ratios[0] = (x < 0 ? 2 : -2) * snr * (best - (far * b - near * a));
+        ratios[apart] = (y < 0 ? 2 : -2) * snr * (best - (far * a - near * b));
+        ratios[2 * apart] = 2 * snr * (steep - flat);
+    } else {
+        part_ratios<Bits>(x, snr, ratios, 2 * apart);
+        part_ratios<Bits>(y, snr, ratios + apart, 2 * apart);
+    }
+}
+
+} // namespace
 
 int bits_per_symbol_of(const std::string& modulation)
 {
@@ -63,6 +109,16 @@ void soft_bits(int bits,
                 ratios[i * width + bit] = std::isfinite(ratio) ? ratio : 0;
             }
         }
+    });
+}
+
+COOPRELAY_VECTORISED void
+planar_soft_bits(int bits, const cfloat* symbols, const float* snrs, float* ratios, int count)
+{
+    with_bits(bits, [=](auto width) {
+#pragma GCC ivdep
+        for (int i = 0; i < count; ++i)
+            symbol_ratios<width>(load(symbols[i]), snrs[i], ratios + i, count);
     });
 }
 

@@ -112,6 +112,11 @@ void soft_bits(int bits,
                float* ratios,
                int count);
 
+//! The same for Gaussian noise, as [bit][symbol], for symbols with these \p snrs. It is much
+//! faster.
+COOPRELAY_API void
+planar_soft_bits(int bits, const cfloat* symbols, const float* snrs, float* ratios, int count);
+
 //! The mean number of wrong bits when \p label arrives as \p mean plus Gaussian noise.
 double expected_bit_errors(int bits, int label, cfloat mean, double noise_power);
 

@@ -8,12 +8,14 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
 namespace gr::cooprelay {
 namespace {
 
 constexpr int max_overhead_symbols = 16384;
 constexpr int max_lead = 1024;
+constexpr int tail_bits = frame_format::code_tail_bits;
 
 struct scheme_row {
     const char* name;
@@ -36,13 +38,45 @@ const scheme_row& scheme_named(const std::string& name)
 
 int round_up(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
 
-void require_overhead(const std::string& name, int symbols, int multiple)
+void require_overhead(const std::string& name,
+                      int symbols,
+                      int multiple,
+                      int most = max_overhead_symbols)
 {
-    require_between(name, symbols, 0, max_overhead_symbols);
+    require_between(name, symbols, 0, most);
     require(symbols % multiple == 0,
             name,
             "a multiple of " + std::to_string(multiple) + " for this scheme and size",
             symbols);
+}
+
+void check_ofdm(const ofdm_options& ofdm, int groups)
+{
+    const auto up_to = [](int low, int high, const char* why) {
+        return "from " + std::to_string(low) + " to " + std::to_string(high) + ", " + why;
+    };
+    require_between("ofdm.bandwidth", ofdm.bandwidth, 1e3, 1e10);
+    require_between("ofdm.fft_size", ofdm.fft_size, 4, 2048);
+    require(ofdm.subcarriers >= 2 && ofdm.subcarriers < ofdm.fft_size && ofdm.subcarriers % 2 == 0,
+            "ofdm.subcarriers",
+            "even and " + up_to(2, ofdm.fft_size - 1, "which is less than fft_size"),
+            ofdm.subcarriers);
+    require(ofdm.pilot_subcarriers >= 0 && ofdm.pilot_subcarriers <= ofdm.subcarriers / 2,
+            "ofdm.pilot_subcarriers",
+            up_to(0, ofdm.subcarriers / 2, "half of the subcarriers"),
+            ofdm.pilot_subcarriers);
+    require(ofdm.prefix >= 0 && ofdm.prefix <= ofdm.fft_size,
+            "ofdm.prefix",
+            up_to(0, ofdm.fft_size, "since it repeats a part of the fft_size"),
+            ofdm.prefix);
+    require(ofdm.subbands >= 1 && ofdm.subbands <= ofdm.subcarriers,
+            "ofdm.subbands",
+            up_to(1, ofdm.subcarriers, "since each needs one of the subcarriers"),
+            ofdm.subbands);
+    require(ofdm.subbands * groups <= frame_format::max_word_weights,
+            "ofdm.subbands",
+            up_to(1, frame_format::max_word_weights / groups, "for the word of so many relays"),
+            ofdm.subbands);
 }
 
 } // namespace
@@ -56,7 +90,9 @@ forwarding_kind forwarding_named(const std::string& name)
 frame_format::frame_format(const frame_options& options)
     : d_options(options),
       d_bits_per_symbol(bits_per_symbol_of(options.modulation)),
-      d_forwarding(forwarding_named(options.forwarding))
+      d_forwarding(forwarding_named(options.forwarding)),
+      d_code_period(
+          require_choice("code", options.code, { "none", "conv-1/2", "conv-2/3", "conv-3/4" }))
 {
     const scheme_row& scheme = scheme_named(options.scheme);
     d_group_size = scheme.group_size;
@@ -66,13 +102,52 @@ frame_format::frame_format(const frame_options& options)
     require_between("payload_symbols", options.payload_symbols, 1, max_payload_symbols);
     require_choice("csi", options.csi, { "estimated", "perfect" });
     require_between("lead", options.lead, 0, max_lead);
-    require_overhead("guard_symbols", options.guard_symbols, d_group_size);
-
-    if (d_differential)
+    if (ofdm())
+        check_ofdm(*ofdm(), groups());
+    require_overhead("guard_symbols", options.guard_symbols, block_symbols());
+    if (ofdm())
+        size_ofdm_overhead();
+    else if (d_differential)
         size_differential_overhead();
     else
         size_coherent_overhead();
     check_branches();
+    check_code();
+}
+
+void frame_format::check_code() const
+{
+    const int least_coded_bits =
+        has_code() ? ((tail_bits + 1) * (d_code_period + 1) - 1) / d_code_period + 1 : 1;
+    const int least = (least_coded_bits - 1) / d_bits_per_symbol + 1;
+    require(payload_symbols() >= least,
+            "payload_symbols",
+            "at least " + std::to_string(least) + ", to hold a codeword of '" + code() + "' in " +
+                modulation(),
+            payload_symbols());
+}
+
+void frame_format::size_ofdm_overhead()
+{
+    constexpr int most_symbols = 1 << 20;
+    require(!d_differential, "scheme", "'single' or 'alamouti' with OFDM", scheme());
+    // Neighbouring subcarriers share their estimates, so each needs fewer than a single carrier.
+    const int period = cover_period(groups()) * block_symbols();
+    d_options.sounding_symbols =
+        d_options.sounding_symbols.value_or(std::max(2 * period, 4 * block_symbols()));
+    d_options.pilot_symbols = d_options.pilot_symbols.value_or(6 * block_symbols());
+    for (const auto& [name, symbols, multiple, least] :
+         { std::tuple("sounding_symbols",
+                      sounding_symbols(),
+                      period,
+                      round_up((groups() + 1) * block_symbols(), period)),
+           std::tuple("pilot_symbols", pilot_symbols(), block_symbols(), 2 * block_symbols()) })
+        require(symbols >= least && symbols <= most_symbols && symbols % multiple == 0,
+                name,
+                "a multiple of " + std::to_string(multiple) + " from " + std::to_string(least) +
+                    " to " + std::to_string(most_symbols) +
+                    " with OFDM, where it counts the symbols on all subcarriers",
+                symbols);
 }
 
 void frame_format::check_branches() const
@@ -86,7 +161,7 @@ void frame_format::check_branches() const
             "sounding_symbols and pilot_symbols",
             "above 0 for forwarding '" + forwarding() + "', whose relays measure their channel",
             0);
-    require(!direct_link() || pilot_symbols() >= least_pilots,
+    require(!direct_link() || ofdm() || pilot_symbols() >= least_pilots,
             "pilot_symbols",
             "at least " + std::to_string(least_pilots) +
                 " with a direct link, to measure the noise by which the two signals are weighed",
@@ -126,7 +201,14 @@ void frame_format::size_differential_overhead()
 
 int frame_format::data_symbols() const
 {
-    return pilot_symbols() + round_up(payload_symbols(), d_group_size);
+    const int blocks = (payload_symbols() - 1) / (data_subcarriers() * d_group_size) + 1;
+    return pilot_symbols() + blocks * block_symbols();
+}
+
+int frame_format::data_bits() const
+{
+    const int coded = payload_symbols() * d_bits_per_symbol;
+    return has_code() ? coded * d_code_period / (d_code_period + 1) - tail_bits : coded;
 }
 
 int frame_format::frame_symbols() const
@@ -138,8 +220,7 @@ int frame_format::frame_symbols() const
 int frame_format::packet_symbols() const
 {
     constexpr int least_bits = 8 * (packet_codec::overhead_bytes + 5);
-    const int least_symbols = (least_bits + d_bits_per_symbol - 1) / d_bits_per_symbol;
-    return round_up(least_symbols, payload_symbols());
+    return ((least_bits - 1) / data_bits() + 1) * payload_symbols();
 }
 
 std::vector<cfloat> frame_format::constellation() const
@@ -153,7 +234,8 @@ std::vector<cfloat> frame_format::constellation() const
 
 int frame_format::packet_bytes() const
 {
-    return packet_symbols() * d_bits_per_symbol / 8 - packet_codec::overhead_bytes;
+    constexpr int longest = 0xFFFF; // what the header can say
+    return std::min(packet_labels() * label_bits() / 8 - packet_codec::overhead_bytes, longest);
 }
 
 } // namespace gr::cooprelay

@@ -16,10 +16,10 @@ constexpr std::uint8_t first_flag = 1, last_flag = 2;
 } // namespace
 
 packet_codec::packet_codec(const frame_format& format)
-    : d_bits(format.bits_per_symbol()),
-      d_symbols(format.packet_symbols()),
+    : d_bits(format.label_bits()),
+      d_labels(format.packet_labels()),
       d_capacity(format.packet_bytes()),
-      d_bytes(d_capacity + overhead_bytes + 1), // one more for the bits left over
+      d_bytes(d_labels * d_bits / 8 + 1), // one more for the bits left over
       d_whitening(d_bytes.size())
 {
     const random_stream bits(0, purpose::whitening);
@@ -51,9 +51,9 @@ void packet_codec::encode(const packet& contents, std::uint8_t* labels)
     whiten();
 
     const std::uint8_t* next = d_bytes.data();
-    const int bits = d_bits, symbols = d_symbols;
+    const int bits = d_bits, count = d_labels;
     unsigned held = 0;
-    for (int i = 0, held_bits = 0; i < symbols; ++i) {
+    for (int i = 0, held_bits = 0; i < count; ++i) {
         if (held_bits < bits) {
             held = held << 8 | *next++;
             held_bits += 8;
@@ -66,9 +66,9 @@ void packet_codec::encode(const packet& contents, std::uint8_t* labels)
 std::optional<packet> packet_codec::decode(const std::uint8_t* labels)
 {
     std::uint8_t* next = d_bytes.data();
-    const int bits = d_bits, symbols = d_symbols;
+    const int bits = d_bits, count = d_labels;
     unsigned held = 0;
-    for (int i = 0, held_bits = 0; i < symbols; ++i) {
+    for (int i = 0, held_bits = 0; i < count; ++i) {
         held = held << bits | (labels[i] & ((1 << bits) - 1));
         held_bits += bits;
         if (held_bits >= 8) {

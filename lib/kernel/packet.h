@@ -17,7 +17,7 @@ struct packet {
     int length;
 };
 
-//! Packets to symbol labels and back: header, CRC-32 and whitening.
+//! Packets to labels and back: header, CRC-32 and whitening.
 class COOPRELAY_API packet_codec
 {
 public:
@@ -26,13 +26,13 @@ public:
 
     explicit packet_codec(const frame_format& format);
 
-    int symbols() const { return d_symbols; }
+    int labels() const { return d_labels; }
     int capacity() const { return d_capacity; }
 
-    //! The symbol that carries the first bit of user byte \p byte.
-    int symbol_of(int byte) const { return (header_bytes + byte) * 8 / d_bits; }
-    //! The first user byte that starts in or after \p symbol; negative in the header.
-    int byte_of(int symbol) const { return (symbol * d_bits + 7) / 8 - header_bytes; }
+    //! The label that carries the first bit of user byte \p byte.
+    int label_of(int byte) const { return (header_bytes + byte) * 8 / d_bits; }
+    //! The first user byte that starts in or after \p label; negative in the header.
+    int byte_of(int label) const { return (label * d_bits + 7) / 8 - header_bytes; }
 
     void encode(const packet& contents, std::uint8_t* labels);
 
@@ -43,7 +43,7 @@ private:
     std::uint32_t checksum() const;
     void whiten();
 
-    int d_bits, d_symbols, d_capacity;
+    int d_bits, d_labels, d_capacity;
     std::vector<std::uint8_t> d_bytes, d_whitening;
 };
 

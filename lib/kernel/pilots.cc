@@ -7,9 +7,7 @@
 #include <algorithm>
 
 namespace gr::cooprelay {
-namespace {
 
-//! In place, on \p period rows of \p width numbers. It is its own inverse, up to a scale.
 void walsh_transform(cfloat* rows, int period, int width)
 {
     const int size = period * width;
@@ -21,8 +19,6 @@ void walsh_transform(cfloat* rows, int period, int width)
                 rows[i] += other;
             }
 }
-
-} // namespace
 
 std::vector<cfloat> pilot_sequence(int count)
 {

@@ -18,6 +18,9 @@ int cover_period(int groups);
 //! Puts the Walsh signs of \p group on a sounding's symbols, from symbol \p offset on.
 void apply_cover(int group, int group_size, int offset, cfloat* symbols, int count);
 
+//! In place, on \p period rows of \p width numbers. It is its own inverse, up to a scale.
+void walsh_transform(cfloat* rows, int period, int width);
+
 struct channel_estimate {
     //! [group][group_size], zero for the missing partner of an odd relay.
     std::vector<cfloat> paths;

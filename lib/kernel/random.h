@@ -60,6 +60,8 @@ enum class purpose : std::uint32_t {
     phase_noise,
     faults,
     shadowing,
+    interleaver,
+    echo,
 };
 
 /*!

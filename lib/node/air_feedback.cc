@@ -18,12 +18,13 @@ bool message_sender::take(const feedback_word& given, double now)
 {
     const frame_format& frame = transmitter.format().frame();
     const std::optional<feedback_word> word = words.complete(given);
-    if (word && (int(word->indices.size()) != frame.groups() || word->bits != frame.phase_bits()))
+    if (word &&
+        (int(word->indices.size()) != frame.word_weights() || word->bits != frame.phase_bits()))
         return false;
     if (!d_seal.may_close(now))
         return true;
     if (const auto piece = piece_in_place_of(word); piece || word) {
-        d_message = d_seal.close(piece ? *piece : air_message::of_word(*word), now);
+        d_message = d_seal.close(piece ? *piece : air_message::of_word(*word, frame), now);
         d_answered_slot = given.frame;
         d_since_piece = piece ? 1 : d_since_piece + 1;
     }

@@ -41,7 +41,7 @@ destination_node::destination_node(const burst_format& format,
       d_soundings_end(format.frame().frame_symbols() - format.frame().data_symbols() -
                       2 * format.frame().guard_symbols()),
       d_equaliser(make_equaliser(format.frame(), radio_phase_tracking, warn)),
-      d_reader(format.frame(), *d_equaliser, radio_phase_tracking, warn),
+      d_reader(make_payload_reader(format.frame(), *d_equaliser, radio_phase_tracking, warn)),
       d_silence(format.frame().frame_symbols())
 {
     if (format.frame().direct_link())
@@ -104,8 +104,12 @@ void destination_node::answer(const received_burst& burst, const word_handler& s
 bool destination_node::is_inverted(const received_burst& burst) const
 {
     cfloat agreement;
+    const int subcarriers = d_format.frame().subcarriers();
     for (std::size_t i = 0; i < burst.segment_gains.size(); ++i)
-        agreement += times(burst.segment_gains[i], conjugate(chooser.report.paths[i]));
+        for (int n = 0; n < subcarriers; ++n)
+            if (d_format.is_in_sync_band(n))
+                agreement += times(burst.segment_gains[i],
+                                   conjugate(chooser.report.paths[i * subcarriers + n]));
     return times(agreement, chooser.sounder->rotation()).real() < 0;
 }
 
@@ -141,16 +145,17 @@ void destination_node::equalise(const std::vector<cfloat>& relayed,
 {
     const frame_format& frame = d_format.frame();
     d_burst.symbols.resize(frame.data_symbols());
-    for (int done = 0, total = relayed.size(); done < total;) {
-        const auto piece = d_reader.read(&relayed[done],
-                                         &from_source[done],
-                                         total - done,
-                                         d_burst.symbols.data(),
-                                         frame.data_symbols());
+    for (int done = 0, total = relayed.size(); done < total || d_reader->needed() == 0;) {
+        const auto piece = d_reader->read(relayed.data() + done,
+                                          from_source.data() + done,
+                                          total - done,
+                                          d_burst.symbols.data(),
+                                          frame.data_symbols());
         d_burst.noise = piece.noise.value_or(d_burst.noise);
         done += piece.consumed;
     }
     d_burst.symbols.resize(frame.payload_symbols());
+    d_burst.snrs = d_reader->snrs();
 }
 
 } // namespace gr::cooprelay

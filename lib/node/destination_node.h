@@ -28,6 +28,8 @@ struct equalised_burst {
     std::vector<cfloat> symbols;
     //! Null for a differential scheme, and if only the direct link was heard.
     const path_report* report;
+    //! As payload_reader's.
+    std::vector<float> snrs;
 };
 
 //! The destination: samples in, words and payloads out.
@@ -45,7 +47,7 @@ public:
     const equalised_burst* next_burst(const word_handler& send);
 
     // As radio_destination's. Any thread may ask.
-    double snr_db() const { return chooser.prober ? receiver.snr_db() : d_reader.snr_db(); }
+    double snr_db() const { return chooser.prober ? receiver.snr_db() : d_reader->snr_db(); }
     double feedback_age() const
     {
         return chooser.policy ? chooser.policy->age() * d_format.period() : NAN;
@@ -74,7 +76,7 @@ private:
     const burst_format d_format;
     const int d_word_lead, d_soundings_end;
     const std::unique_ptr<equaliser> d_equaliser;
-    payload_reader d_reader;
+    const std::unique_ptr<payload_reader> d_reader;
     slot_number_reader d_numbers;
     //! Stands for a burst that was not heard.
     const std::vector<cfloat> d_silence;

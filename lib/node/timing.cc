@@ -22,10 +22,8 @@ node_timing::node_timing(const burst_format& format) : host_latency(format.optio
         dc_remover::block * sample +
         (format.feedback_on_air()
              ? format.answer_delay() + format.burst_samples(sender::destination) * sample
-             : (format.sync_symbols(sender::relay) + format.frame().sounding_symbols() +
-                pulse_reach) *
-                       symbol +
-                   host_latency);
+             : format.samples_until(sender::relay, format.frame().sounding_symbols()) * sample -
+                   pulse_reach * symbol + host_latency);
     // One packet delays the word, and another the relay's reading of its clock.
     word_lead = std::ceil((way_in + way_out + 2 * shortest_packet) / format.period());
     const double spare = word_lead * format.period() - way_in - way_out;

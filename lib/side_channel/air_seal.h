@@ -20,9 +20,11 @@ struct COOPRELAY_API air_message {
 
     int kind;
     std::uint64_t content;
+    //! With sub-bands a word's bits are here, behind the content.
+    std::string long_word = {};
 
     //! It names the word's slot if there is room for that.
-    static air_message of_word(const feedback_word& given);
+    static air_message of_word(const feedback_word& given, const frame_format& format);
     feedback_word to_word(const frame_format& format) const;
     //! Of a piece: the relay that is to pass it on.
     int repeater() const { return content >> 54; }
@@ -49,7 +51,7 @@ private:
     std::string mac(const std::string& text, std::int64_t counter) const;
 
     const std::string d_key, d_network;
-    const std::size_t d_text_bytes;
+    const std::size_t d_text_bytes, d_long_word_bytes;
     std::int64_t d_newest = 0;
 };
 

@@ -28,10 +28,11 @@ std::string packed(const feedback_word& word, std::size_t size)
 lan_message lan_message::of_word(const feedback_word& given, bool with_slot)
 {
     const std::size_t groups = given.indices.size();
-    if (with_slot)
+    if (with_slot || groups > frame_format::max_relays)
         return { word,
                  big_endian(groups, 2) + big_endian(given.bits, 1) +
-                     big_endian(given.slot.value(), 2) + packed(given, 0) };
+                     big_endian(with_slot ? given.slot.value() : slot_numbers, 2) +
+                     packed(given, 0) };
     if (given.bits == 1)
         return { signs, big_endian(groups, 1) + packed(given, sign_bytes) };
     return { phases,
@@ -47,17 +48,17 @@ std::optional<feedback_word> lan_message::to_word() const
     };
     const int groups = field(0, kind == word ? 2 : 1);
     const int bits = kind == signs ? 1 : field(kind == word ? 2 : 1, 1);
-    if (groups < 1 || groups > frame_format::max_relays || bits < 1 ||
+    if (groups < 1 || groups > frame_format::max_word_weights || bits < 1 ||
         bits > frame_format::max_phase_bits || std::size_t(groups * bits) > 8 * body.size())
         return std::nullopt;
     std::vector<std::uint8_t> sent;
     for (int n = 0; n < groups * bits; ++n)
         sent.push_back(body[body.size() - 1 - n / 8] >> n % 8 & 1);
     feedback_word found = feedback_word::of_bits(sent, bits);
-    if (kind == word)
-        found.slot = field(3, 2) % slot_numbers;
+    if (kind == word && field(3, 2) < slot_numbers)
+        found.slot = field(3, 2);
     // A word has one way of being written, which rules out wrong lengths and stray bits.
-    const lan_message again = of_word(found, kind == word);
+    const lan_message again = of_word(found, found.slot.has_value());
     return again.kind == kind && again.body == body ? std::optional(found) : std::nullopt;
 }
 

@@ -13,15 +13,28 @@ namespace {
 constexpr int search_places = 1024, least_search_places = 64, steady_run = 8;
 
 //! The known symbols with which a source's frame starts.
-std::vector<cfloat> opening_of(const frame_format& frame, sender from)
+std::vector<cfloat> opening_of(const burst_format& format, sender from)
 {
+    const frame_format& frame = format.frame();
     if (from != sender::source)
         return {};
-    if (frame.sounding_symbols() > 0)
-        return pilot_sequence(frame.sounding_symbols());
+    if (frame.sounding_symbols() > 0) {
+        std::vector<cfloat> sounding = pilot_sequence(frame.sounding_symbols());
+        for (std::size_t i = 0; i < sounding.size(); ++i)
+            sounding[i] *= format.is_in_sync_band(i / frame.group_size() % frame.subcarriers());
+        return sounding;
+    }
     std::vector<cfloat> opening = pilot_sequence(frame.pilot_symbols());
     opening.insert(opening.begin(), frame.guard_symbols(), 0);
     return opening;
+}
+
+//! Of the carrier offset from one burst to the next, in (radians a symbol)².
+double offset_drift_of(const burst_format& format)
+{
+    constexpr double variance = 1e-9, its_symbol_rate = 250e3;
+    return variance *
+           (format.frame().ofdm() ? std::pow(its_symbol_rate / format.symbol_rate(), 2) : 1);
 }
 
 } // namespace
@@ -31,8 +44,9 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_from(from),
       d_pulse(format.samples_per_symbol()),
       d_field(sync_field(format, from)),
-      d_opening(opening_of(format.frame(), from)),
+      d_opening(opening_of(format, from)),
       d_detector(format, from),
+      d_offsets(offset_drift_of(format)),
       d_slots(format.period() * format.symbol_rate()),
       d_rotated(format.burst_samples(from)),
       d_phase(d_rotated.size() / format.samples_per_symbol()),
@@ -40,6 +54,8 @@ burst_demodulator::burst_demodulator(const burst_format& format, sender from)
       d_symbols(d_part.size()),
       d_phase_taps(2 * pulse_reach + 1)
 {
+    if (format.has_ofdm_body(from))
+        d_ofdm.emplace(format, from);
     reset();
 }
 
@@ -141,8 +157,8 @@ const received_burst* burst_demodulator::next(int early_symbols)
     const int whole = d_format.body_symbols(d_from);
     d_burst.is_early = early_symbols > 0 && !d_gave_early;
     const int body = d_burst.is_early ? early_symbols : whole;
-    const int end = d_start + int(d_pending->centre) - d_pulse.centre() + d_rotated.size() -
-                    (whole - body) * d_format.samples_per_symbol();
+    const int end =
+        d_start + int(d_pending->centre) - d_pulse.centre() + d_format.samples_until(d_from, body);
     if (end > d_cleaned)
         return nullptr;
     demodulate(*d_pending, body);
@@ -156,15 +172,16 @@ const received_burst* burst_demodulator::next(int early_symbols)
 
 void burst_demodulator::demodulate(const detection& found, int body_symbols)
 {
-    const int sync = d_field.size(), symbols = sync + body_symbols,
-              reached = symbols + 2 * pulse_reach;
+    const int sync = d_field.size(), symbols = sync + (d_ofdm ? 0 : body_symbols),
+              reached = symbols + 2 * pulse_reach,
+              length = d_format.samples_until(d_from, body_symbols);
     const int step = d_format.samples_per_symbol(), whole = int(found.centre);
     const double offset = found.offset;
     const double fraction = found.centre - whole;
     const double first_phase = offset / step * (d_pulse.centre() + fraction);
     const cfloat* samples = &d_samples[d_start + whole - d_pulse.centre()];
-    d_front_end.correct(samples, d_rotated.data(), reached * step);
-    rotate(d_rotated.data(), first_phase, -offset / step, d_rotated.data(), reached * step);
+    d_front_end.correct(samples, d_rotated.data(), length);
+    rotate(d_rotated.data(), first_phase, -offset / step, d_rotated.data(), length);
 
     // The matched filter, one polyphase branch at a time.
     const float* taps = d_pulse.taps(fraction);
@@ -183,22 +200,28 @@ void burst_demodulator::demodulate(const detection& found, int body_symbols)
                        std::plus());
     }
 
+    if (d_ofdm)
+        d_ofdm->demodulate(d_rotated.data(), fraction, offset, &d_symbols[sync], body_symbols);
     const double sync_phase = measure_sync(offset);
-    const bool inverted = opposes_pilots(sync_phase);
+    const bool inverted = opposes_pilots(&d_symbols[sync], sync_phase);
     const double phase = sync_phase + pi * inverted;
     d_burst.centre = double(d_dropped + d_start) + found.centre - d_detector.margin();
     d_burst.slot = d_pending_slot;
-    d_burst.peak = peak_of(samples, reached * step);
+    d_burst.peak = peak_of(samples, length);
     d_burst.found_on = { phase + offset * sync, offset, inverted };
     d_burst.frame.resize(d_symbols.size() - sync);
     rotate(&d_symbols[sync], -phase, 0, d_burst.frame.data(), d_burst.frame.size());
+    // The sync field is too short to give the offset well enough for so long a body.
+    if (d_ofdm && !d_burst.is_early && !d_format.shared_clock())
+        if (const auto left = d_ofdm->offset_left_in(d_burst.frame.data()))
+            d_offsets.update(offset + left->value, left->variance);
 }
 
-bool burst_demodulator::opposes_pilots(double phase) const
+bool burst_demodulator::opposes_pilots(const cfloat* frame, double phase) const
 {
     cfloat gain;
     for (std::size_t k = 0; k < d_opening.size(); ++k)
-        gain += times(d_symbols[d_field.size() + k], conjugate(d_opening[k]));
+        gain += times(frame[k], conjugate(d_opening[k]));
     return times(gain, std::polar(1.f, float(-phase))).real() < 0;
 }
 
@@ -218,7 +241,7 @@ double burst_demodulator::measure_sync(double offset)
         for (int k = first; k < first + length; ++k, rotated_by = times(rotated_by, rotation)) {
             const cfloat expected = scaled(mean, d_field[k]), error = d_symbols[k] - expected;
             residual += power_of(error);
-            if (!d_burst.is_early)
+            if (!d_burst.is_early && !d_format.frame().ofdm()) // echoes would pass for an image
                 d_front_end.observe(expected, error, rotated_by);
         }
         signal += power_of(d_burst.segment_gains.emplace_back(mean));

@@ -4,6 +4,7 @@
 #include "burst_detector.h"
 #include "dc_remover.h"
 #include "front_end_corrector.h"
+#include "ofdm_body.h"
 #include "offset_tracker.h"
 #include "slot_tracker.h"
 
@@ -64,13 +65,14 @@ private:
     //! \param offset the carrier offset that was taken out, from the first sync symbol on
     double measure_sync(double offset);
     //! Of a source's burst: whether the pilots that open its frame are opposed to \p phase.
-    bool opposes_pilots(double phase) const;
+    bool opposes_pilots(const cfloat* frame, double phase) const;
 
     const burst_format d_format;
     const sender d_from;
     const pulse_table d_pulse;
     const std::vector<float> d_field;
     const std::vector<cfloat> d_opening;
+    std::optional<ofdm_body> d_ofdm;
     burst_detector d_detector;
     offset_tracker d_offsets;
     slot_tracker d_slots;

@@ -3,11 +3,34 @@
 
 #include "kernel/require.h"
 #include "message_code.h"
+#include "ofdm/grid.h"
 #include "pulse.h"
 
 #include <algorithm>
 
 namespace gr::cooprelay {
+namespace {
+
+void check_ofdm_on_radios(const frame_format& frame, const burst_options& options)
+{
+    constexpr int most_air_bits = 2048;
+    require(options.sample_rate == frame.ofdm()->bandwidth,
+            "sample_rate",
+            std::to_string(std::llround(frame.ofdm()->bandwidth)) + ", the bandwidth of the OFDM",
+            options.sample_rate);
+    require(frame.ofdm()->pilot_subcarriers > 0,
+            "ofdm.pilot_subcarriers",
+            "at least 1 on radios, whose phase must be followed",
+            0);
+    const int most_subbands = most_air_bits / (frame.groups() * frame.phase_bits());
+    require(options.feedback != "air" || frame.subbands() <= most_subbands,
+            "ofdm.subbands",
+            "at most " + std::to_string(most_subbands) +
+                " for a word to fit its slot on the air (or send the feedback over a LAN)",
+            frame.subbands());
+}
+
+} // namespace
 
 burst_format::burst_format(const frame_format& frame, const burst_options& options)
     : d_frame(frame), d_options(options)
@@ -16,7 +39,7 @@ burst_format::burst_format(const frame_format& frame, const burst_options& optio
     require_between("the symbols of a frame on radios (payload_symbols and overhead)",
                     frame.frame_symbols(),
                     1,
-                    max_frame_symbols);
+                    frame.ofdm() ? max_ofdm_frame_symbols : max_frame_symbols);
     require(frame.csi() == "estimated", "csi", "'estimated' on radios", frame.csi());
     require(frame.lead() == 0, "lead", "0 on radios", frame.lead());
     require_between("sample_rate", options.sample_rate, 1e5, 1e8);
@@ -24,6 +47,8 @@ burst_format::burst_format(const frame_format& frame, const burst_options& optio
             "sample_rate",
             "a whole number",
             options.sample_rate);
+    if (frame.ofdm())
+        check_ofdm_on_radios(frame, options);
     require_between("samples_per_symbol", options.samples_per_symbol, 2, 8);
     require_between("turnaround", options.turnaround, 0.0, 1.0);
     require(options.frequency == 0 || (options.frequency >= 1e6 && options.frequency <= 1e11),
@@ -55,7 +80,9 @@ int burst_format::message_bytes() const
 {
     // Its kind, counter and MAC; and an acknowledgement, or the word if that is longer.
     constexpr int envelope_bits = 2 + 20 + 32, acknowledgement_bits = 58;
-    const int word_bits = d_frame.groups() * d_frame.phase_bits();
+    const int word_bits = d_frame.word_weights() * d_frame.phase_bits();
+    if (d_frame.subbands() > 1) // such a word follows the rest
+        return (envelope_bits + acknowledgement_bits + word_bits + 7) / 8;
     return (envelope_bits + std::max(word_bits, acknowledgement_bits) + 7) / 8;
 }
 
@@ -73,9 +100,20 @@ int burst_format::segment_symbols(sender from) const
     return std::max(whole_field / sync_segments(from), least_segment);
 }
 
-int burst_format::burst_samples(sender from) const
+int burst_format::samples_until(sender from, int symbols) const
 {
-    return (sync_symbols(from) + body_symbols(from) + 2 * pulse_reach) * samples_per_symbol();
+    const int opening = (sync_symbols(from) + 2 * pulse_reach) * samples_per_symbol();
+    if (!has_ofdm_body(from))
+        return opening + symbols * samples_per_symbol();
+    return opening +
+           symbols / d_frame.subcarriers() * (d_frame.ofdm()->fft_size + d_frame.ofdm()->prefix);
+}
+
+bool burst_format::is_in_sync_band(int subcarrier) const
+{
+    return !d_frame.ofdm() ||
+           std::abs(bin_of(d_frame, subcarrier)) <=
+               std::max(d_frame.ofdm()->fft_size / (2 * samples_per_symbol()), 1);
 }
 
 } // namespace gr::cooprelay

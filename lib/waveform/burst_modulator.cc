@@ -18,7 +18,7 @@ constexpr int tail_samples = 64;
 burst_modulator::burst_modulator(const burst_format& format, sender from, int segment, bool padded)
     : d_step(format.samples_per_symbol()),
       d_sync(format.sync_symbols(from)),
-      d_frame(format.body_symbols(from)),
+      d_frame(format.has_ofdm_body(from) ? 0 : format.body_symbols(from)),
       d_lead(padded ? std::ceil(settling_seconds * format.sample_rate()) : 0),
       d_length(format.burst_samples(from)),
       d_pulse(d_step),
@@ -27,6 +27,8 @@ burst_modulator::burst_modulator(const burst_format& format, sender from, int se
       d_branch(d_sync + d_frame + padding),
       d_samples(d_lead + d_length + (padded ? tail_samples : 0))
 {
+    if (format.has_ofdm_body(from))
+        d_ofdm.emplace(format, from);
     const std::vector<float> field = sync_field(format, from);
     const int length = format.segment_symbols(from);
     std::copy_n(&field[segment * length], length, &d_own_field[segment * length]);
@@ -46,6 +48,8 @@ bool burst_modulator::modulate(const cfloat* frame, float level, double fraction
         for (std::size_t k = 0; k < d_branch.size(); ++k)
             d_samples[d_lead + k * d_step + branch] = d_branch[k];
     }
+    if (d_ofdm)
+        d_ofdm->modulate(frame, level, fraction, on.offset, &d_samples[d_lead]);
     const double symbols_before_frame = d_sync + (centre() + fraction) / d_step;
     rotate(d_samples.data(),
            on.phase - on.offset * symbols_before_frame,

@@ -23,11 +23,13 @@ public:
     const std::vector<cfloat>& samples() const { return d_samples; }
 
 private:
+    //! d_frame counts the symbols behind the sync field that are pulses too.
     const int d_step, d_sync, d_frame, d_lead, d_length;
     const pulse_table d_pulse;
     //! The sync field, with zeros where others send.
     std::vector<float> d_own_field;
     std::vector<cfloat> d_symbols, d_branch, d_samples;
+    std::optional<ofdm_body> d_ofdm;
 };
 
 } // namespace gr::cooprelay

@@ -9,18 +9,20 @@ namespace gr::cooprelay {
 class offset_tracker
 {
 public:
+    //! \param drift_variance in (radians a symbol)² from burst to burst
+    explicit offset_tracker(double drift_variance) : d_drift_variance(drift_variance) {}
+
     //! Returns the offset to use for the burst that gave this measurement.
     double update(double measured, double variance)
     {
-        constexpr double drift_variance = 1e-9; // (radians a symbol)^2 from burst to burst
         constexpr double outlier = 5 * 5;
         constexpr int outliers_before_restart = 3;
-        d_variance += drift_variance;
+        d_variance += d_drift_variance;
         const double surprise = measured - d_offset;
         if (surprise * surprise > outlier * (d_variance + variance)) {
             // A stray estimate, or a new transmitter: either way this burst is on its own.
             if (++d_outliers == outliers_before_restart)
-                *this = {};
+                *this = offset_tracker(d_drift_variance);
             return measured;
         }
         const double gain = d_variance / (d_variance + variance);
@@ -34,7 +36,7 @@ public:
     bool is_settled() const { return d_variance < 1e-4; }
 
 private:
-    double d_offset = 0, d_variance = 1;
+    double d_drift_variance, d_offset = 0, d_variance = 1;
     int d_outliers = 0;
 };
 

@@ -37,48 +37,6 @@ const float* pulse_table::taps(double fraction) const
     return &d_taps[std::lround(fraction * fractions) * d_length];
 }
 
-COOPRELAY_VECTORISED void
-correlate(const float* taps, int tap_count, int stride, const float* in, float* out, int count)
-{
-    // A block of sums stays in registers. The last block overlaps the one before it.
-    constexpr int block = 64;
-    for (int start = 0; count >= block && start < count; start += block) {
-        const int first = std::min(start, count - block);
-        float sums[block] = {};
-        for (int t = 0; t < tap_count; ++t)
-#pragma omp simd
-            for (int i = 0; i < block; ++i)
-                sums[i] += taps[t] * in[first + t * stride + i];
-        std::copy_n(sums, block, out + first);
-    }
-    for (int i = 0; count < block && i < count; ++i) {
-        out[i] = 0;
-        for (int t = 0; t < tap_count; ++t)
-            out[i] += taps[t] * in[t * stride + i];
-    }
-}
-
-COOPRELAY_VECTORISED void
-rotate(const cfloat* in, double phase, double step, cfloat* out, int count)
-{
-    constexpr int block = 64;
-    cfloat within[block];
-    const cdouble rotation = std::polar(1.0, step);
-    cdouble across = 1;
-    for (cfloat& phasor : within) {
-        phasor = cfloat(across);
-        across *= rotation;
-    }
-    cdouble start = std::polar(1.0, phase);
-    for (int first = 0; first < count; first += block, start *= across) {
-        const auto base = cfloat(start);
-        const int size = std::min(block, count - first);
-#pragma GCC ivdep
-        for (int i = 0; i < size; ++i)
-            store(out[first + i], times(load(in[first + i]), times(base, load(within[i]))));
-    }
-}
-
 COOPRELAY_VECTORISED float peak_of(const cfloat* samples, int count)
 {
     // Without their sign, floats are ordered as their bits are, with NaN above all.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/simd.h"
+#include "kernel/vectors.h"
 
 #include <vector>
 
@@ -24,25 +24,6 @@ private:
     int d_length, d_centre;
     std::vector<float> d_taps;
 };
-
-//! out[i] = the sum over t of taps[t] * in[i + t * stride], for \p count floats.
-void correlate(
-    const float* taps, int tap_count, int stride, const float* in, float* out, int count);
-
-//! The same on complex samples; \p stride and \p count are in samples.
-inline void
-correlate(const float* taps, int tap_count, int stride, const cfloat* in, cfloat* out, int count)
-{
-    correlate(taps,
-              tap_count,
-              2 * stride,
-              reinterpret_cast<const float*>(in),
-              reinterpret_cast<float*>(out),
-              2 * count);
-}
-
-//! out[i] = in[i] * exp(j (phase + i * step))
-void rotate(const cfloat* in, double phase, double step, cfloat* out, int count);
 
 //! The largest real or imaginary part; NaN if there is one.
 float peak_of(const cfloat* samples, int count);

@@ -10,6 +10,19 @@ namespace {
 
 using settings = std::vector<std::pair<const char*, std::string>>;
 
+std::string ofdm_of(const frame_format& format)
+{
+    const auto& ofdm = format.ofdm();
+    return ofdm ? fmt::format("{} of {} subcarriers ({} pilots, {} sub-bands, prefix {}, {:g} Hz)",
+                              ofdm->subcarriers,
+                              ofdm->fft_size,
+                              ofdm->pilot_subcarriers,
+                              ofdm->subbands,
+                              ofdm->prefix,
+                              ofdm->bandwidth)
+                : "none";
+}
+
 settings settings_of(const frame_format& format)
 {
     return { { "relays", std::to_string(format.relays()) },
@@ -23,7 +36,9 @@ settings settings_of(const frame_format& format)
              { "lead", std::to_string(format.lead()) },
              { "phase_bits", std::to_string(format.phase_bits()) },
              { "forwarding", format.forwarding() },
-             { "direct_link", format.direct_link() ? "on" : "off" } };
+             { "direct_link", format.direct_link() ? "on" : "off" },
+             { "code", format.code() },
+             { "ofdm", ofdm_of(format) } };
 }
 
 settings settings_of(const burst_format& format)
@@ -78,9 +93,10 @@ bool spoils_stream(const part& sender, const part& reader)
 {
     const frame_format &sent = *sender.format, &read = *reader.format;
     if (!is_any(reader, { role::counter, role::deframer }))
-        return needs_layout(sender) && needs_layout(reader) && layout_of(sent) != layout_of(read);
+        return ofdm_of(sent) != ofdm_of(read) ||
+               (needs_layout(sender) && needs_layout(reader) && layout_of(sent) != layout_of(read));
     return sender.kind == role::framer &&
-           (sent.modulation() != read.modulation() ||
+           (labelling_of(sent) != labelling_of(read) ||
             (reader.kind == role::deframer && sent.packet_symbols() != read.packet_symbols()));
 }
 
@@ -104,7 +120,7 @@ parts without_interferers(const parts& before, const part& reader)
 {
     const auto is_wanted = [&](const part* framer) {
         return reader.format ? settings_of(*framer->format) == settings_of(*reader.format)
-                             : framer->format->modulation() == reader.mode;
+                             : labelling_of(*framer->format) == reader.mode;
     };
     const auto has_wanted = [&](const parts& framers) {
         return std::any_of(framers.begin(), framers.end(), is_wanted);
@@ -125,7 +141,7 @@ void check_modulation(const part& decoder, const parts& before, findings& found)
     // Without a framer, as behind a radio, the equaliser's format says what was sent.
     for (const part* sender : before)
         if (sender->format) {
-            if (sender->format->modulation() != decoder.mode)
+            if (labelling_of(*sender->format) != decoder.mode)
                 found.add(sender->kind == role::framer,
                           "modulation",
                           decoder,
@@ -134,7 +150,7 @@ void check_modulation(const part& decoder, const parts& before, findings& found)
                                       decoder.label,
                                       decoder.mode,
                                       sender->label,
-                                      sender->format->modulation()));
+                                      labelling_of(*sender->format)));
             return;
         }
 }
@@ -153,7 +169,7 @@ void check_formats(const part& block, findings& found)
     for (const part* listener : reached_by(block)) {
         if (block.format && listener->format) {
             const frame_format &sent = *block.format, &read = *listener->format;
-            const bool fits = sent.groups() == read.groups() &&
+            const bool fits = sent.word_weights() == read.word_weights() &&
                               (listener->kind == role::relay || sent.relays() == read.relays());
             compare_frames(block, *listener, !fits, found);
         }

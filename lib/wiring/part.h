@@ -13,6 +13,15 @@
 // A running flowgraph as the rules see it: our blocks, and what joins them.
 namespace gr::cooprelay::wiring {
 
+//! What a decoder and a framer must have in common: the modulation, and any codeword.
+inline std::string labelling_of(const frame_format& format)
+{
+    return format.modulation() + (format.has_code()
+                                      ? " with " + format.code() + " in " +
+                                            std::to_string(format.payload_symbols()) + " symbols"
+                                      : "");
+}
+
 enum class role {
     other,
     framer,

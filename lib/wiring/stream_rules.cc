@@ -216,8 +216,8 @@ int period_of(const part& reader)
     if (!reader.format || reader.kind == role::decoder)
         return 1;
     if (reader.kind == role::deframer)
-        return reader.format->packet_symbols();
-    return reader.kind == role::counter ? reader.format->payload_symbols()
+        return reader.format->packet_labels();
+    return reader.kind == role::counter ? reader.format->frame_labels()
                                         : reader.format->frame_symbols();
 }
 

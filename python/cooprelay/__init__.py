@@ -13,7 +13,7 @@ Terms:
     theta: A relay's long-term factor on its amplitude, from 0 to 1.
     frame: What the source sends under one fade: a sounding, pilots and a payload.
     sounding: The known symbols from which the destination estimates the paths.
-    label: A byte that holds the bits of one symbol.
+    label: A byte that holds the bits of one symbol, or with a code one data bit.
     power: Linear, in units of a receiver's noise power, unless its name ends in `_db`.
 
 The names in `__all__` are the public API; the subpackages are internal. They load on first use, so
@@ -63,6 +63,7 @@ _PUBLIC = {
     "blocks.source": ("source",),
     "model.scenario": ("Scenario",),
     "model.scenario_file": ("load_scenario",),
+    "model.wideband": ("delay_profile",),
     "optimisation.loading": ("power_loading",),
     "selection.selectors": ("select_phases", "select_signs"),
     "radio.usrp": ("set_up_usrp",),

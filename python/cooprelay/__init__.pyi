@@ -38,6 +38,7 @@ from .blocks.side_channel import feedback_sender as feedback_sender
 from .blocks.source import source as source
 from .model.scenario import Scenario as Scenario
 from .model.scenario_file import load_scenario as load_scenario
+from .model.wideband import delay_profile as delay_profile
 from .optimisation.loading import power_loading as power_loading
 from .radio.usrp import set_up_usrp as set_up_usrp
 from .selection.selectors import select_phases as select_phases

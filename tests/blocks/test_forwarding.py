@@ -171,7 +171,7 @@ def test_soft_bits_of_both_branches_are_true_log_ratios():
         ),
         (
             lambda: cooprelay.relay_bank(frame_format(), direct_variance=2),
-            "unless the format has direct_link",
+            "whose format has no direct link",
         ),
         (
             lambda: cooprelay.relay_bank(frame_format(), nakagami_m=2, source_mean=1),

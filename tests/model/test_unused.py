@@ -79,7 +79,10 @@ def keys_refused_with(base):
         refused |= {"relay_shares"}
     if base.correlation:
         refused |= {"doppler_per_frame"}
-    if base.source_links != Scenario.source_links:
+    if (
+        base.source_links != Scenario.source_links
+        or base.direct_link == Scenario(1, direct_link={}).direct_link
+    ):
         refused |= {"geometry"}
     return refused
 

@@ -109,7 +109,7 @@ def moving(rng, frames):
         (lambda rng, n: 1 / 0, r"raised ZeroDivisionError in line \d+ of test_fading"),
         (
             lambda rng, n: rayleigh(rng, n)[0],
-            r"\(source, destination\).*an array shaped \(1021, 2\)",
+            r"\(source, destination\).*an array shaped \(4093, 2\)",
         ),
         (lambda rng, n: [each.T for each in rayleigh(rng, n)], r"shaped \(frames, relays\)"),
         (lambda rng, n: [*rayleigh(rng, n), np.ones((n, 2))], r"'direct' shaped \(frames,\)"),

@@ -13,7 +13,8 @@ namespace gr::cooprelay {
  *
  * Input: equalised complex symbols. Output 0: one label a symbol, which is a byte that holds the
  * symbol's bits. The optional output 1: a vector of floats a symbol, with the max-log ratio
- * log(P(1) / P(0)) of each bit, highest bit first.
+ * log(P(1) / P(0)) of each bit, highest bit first. If its format has a code, output 0 has each
+ * frame's data bits instead, one a byte.
  */
 class COOPRELAY_API decoder : public guarded_block
 {
@@ -27,7 +28,8 @@ public:
      *        soft bits, and only until a `noise_power` tag replaces it.
      */
     static sptr make(const std::string& modulation = "qpsk", double noise_power = 1);
-    //! \param format in place of modulation: the network's frame_format, whose modulation it takes
+    //! \param format in place of modulation: the network's frame_format, whose modulation and code
+    //! it takes
     static sptr make(const frame_format& format, double noise_power = 1);
 
     //! Changes the scale of the soft bits, until a `noise_power` tag replaces it.

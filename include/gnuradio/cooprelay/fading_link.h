@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/cooprelay/guarded_block.h>
+#include <gnuradio/cooprelay/kernel/delay_profile.h>
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
 #include <cstdint>
@@ -32,7 +33,8 @@ struct fading_link_options {
     //! times a frame's length in seconds, from 0 to 0.5. A walk at 915 MHz with frames of 4 ms is
     //! 0.015.
     std::optional<double> doppler_per_frame = {};
-    //! Measured complex gains in place of random ones, shaped (frames, inputs); in C++, row after
+    //! Measured complex gains in place of random ones, shaped (frames, inputs), or with OFDM
+    //! (frames, subcarriers, inputs); in C++, row after
     //! row. The rows repeat.
     std::vector<gr_complex> trace = {};
     //! Nakagami's m, from 0.5 to 1000: one value for all inputs, or one each. 1 leaves the gain
@@ -41,6 +43,9 @@ struct fading_link_options {
     //! The deviation in dB, up to 20, of log-normal shadowing with a median of 0 dB: one value for
     //! all inputs, or one each. It changes as the fades do.
     std::vector<double> shadowing_db{ 0 };
+    //! With OFDM: the echoes of every input, as `delay_profile` gives them. Left out, all
+    //! subcarriers fade alike.
+    delay_profile echoes = {};
 };
 
 /*!
@@ -48,7 +53,8 @@ struct fading_link_options {
  *
  * It multiplies each input stream by a random complex gain of its own, which lasts a frame, and
  * puts out their sum plus noise. If the format's csi is "perfect", it adds no noise to the
- * sounding or the first block of pilots, so the destination's estimates are exact.
+ * sounding or the first block of pilots, so the destination's estimates are exact. OFDM symbols
+ * pass as samples, with their prefix, through a delay line for each echo.
  */
 class COOPRELAY_API fading_link : public guarded_block
 {

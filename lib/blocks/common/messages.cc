@@ -113,6 +113,8 @@ pmt::pmt_t to_pmt(const feedback& given)
     }
     if (!word.holds_first)
         add_entry(message, names().hold_first, pmt::PMT_F);
+    if (word.subbands > 1)
+        add_entry(message, names().subbands, pmt::from_long(word.subbands));
     if (word.step)
         add_entry(message, names().step, pmt::from_long(word.step));
     if (word.slot)
@@ -128,7 +130,7 @@ feedback parse_feedback(const pmt::pmt_t& message)
     feedback parsed;
     feedback_word& word = parsed.word;
     std::vector<int> signs;
-    std::uint64_t bits = 0;
+    std::uint64_t bits = 0, subbands = 1;
     const auto read = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
         if (key == names().frame)
             return (word.frame = to_count(value)).has_value();
@@ -141,6 +143,8 @@ feedback parse_feedback(const pmt::pmt_t& message)
             });
         if (key == names().phase_bits)
             bits = to_count(value).value_or(0);
+        if (key == names().subbands)
+            subbands = to_count(value).value_or(0);
         if (key == names().hold_first)
             word.holds_first = pmt::is_true(value);
         if (key == names().theta)
@@ -155,8 +159,10 @@ feedback parse_feedback(const pmt::pmt_t& message)
         }
         return true;
     };
-    if (!read_entries(message, read))
+    if (!read_entries(message, read) || subbands == 0 ||
+        (signs.size() + word.indices.size()) % subbands)
         return {};
+    word.subbands = std::min<std::uint64_t>(subbands, frame_format::max_word_weights);
     if (word.indices.empty()) {
         word.indices = feedback_word::of_signs(signs).indices;
         return parsed;

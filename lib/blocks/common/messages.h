@@ -28,6 +28,8 @@ struct symbol_table {
     const pmt::pmt_t theta = pmt::mp("theta");
     const pmt::pmt_t noise_power = pmt::mp("noise_power");
     const pmt::pmt_t noise_freedom = pmt::mp("noise_freedom");
+    const pmt::pmt_t snrs = pmt::mp("snrs");
+    const pmt::pmt_t subbands = pmt::mp("subbands");
     const pmt::pmt_t combined = pmt::mp("combined");
     const pmt::pmt_t repeat = pmt::mp("repeat");
     const pmt::pmt_t async_msgs = pmt::mp("async_msgs");

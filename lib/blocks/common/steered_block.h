@@ -36,7 +36,7 @@ private:
                 message,
                 fmt::format("feedback: a dictionary with {}{} signs or phases, or {} of theta",
                             first_relay().waits() ? "a frame and " : "",
-                            format.groups(),
+                            format.word_weights(),
                             format.relays()));
         else if (result != verdict::accepted)
             this->warn_once("late",

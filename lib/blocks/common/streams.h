@@ -20,10 +20,11 @@ inline gr::io_signature::sptr byte_streams(int count = 1)
     return gr::io_signature::make(count, count, 1);
 }
 
-//! The buffer that a stream needs which passes the relays by, and waits for them to store a frame.
+//! The buffer that a stream needs which passes the relays by, and waits for a whole frame.
 inline long bypass_items(const frame_format& format)
 {
-    return format.relays_store() ? 2 * format.frame_symbols() : 0;
+    const bool takes_whole_frames = format.relays_store() || format.has_code() || format.ofdm();
+    return takes_whole_frames ? 2 * std::max(format.frame_symbols(), format.frame_labels()) : 0;
 }
 
 } // namespace gr::cooprelay

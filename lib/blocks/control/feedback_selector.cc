@@ -92,11 +92,11 @@ private:
     void answer(const pmt::pmt_t& message)
     {
         const auto report = parse_report(message);
-        if (!report || int(report->paths.size()) != d_format.relays()) {
+        const int paths = d_format.relays() * d_format.subcarriers();
+        if (!report || int(report->paths.size()) != paths) {
             ++d_malformed;
             return warn_malformed(
-                message,
-                fmt::format("a dictionary with a frame and {} complex paths", d_format.relays()));
+                message, fmt::format("a dictionary with a frame and {} complex paths", paths));
         }
         if (report->on_radio && is_behind())
             return;

@@ -25,6 +25,7 @@ power_loader::power_loader(const frame_format& format,
       d_first_thetas(std::move(thetas))
 {
     require(!format.differential(), "scheme", "coherent", format.scheme());
+    require(!format.ofdm(), "ofdm", "left out for power loading, which assumes flat fades", "one");
     message_port_register_out(names().feedback);
     message_port_register_out(names().paths);
     on_message(names().paths, [this](const pmt::pmt_t& message) {

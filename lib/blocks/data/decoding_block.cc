@@ -81,6 +81,7 @@ decoding_block::decoding_block(const std::string& name,
       format(its_format),
       d_has_packets(has_packets),
       d_soft(format.bits_per_symbol()),
+      d_codewords(format),
       d_packets(format)
 {
     set_tag_propagation_policy(TPP_CUSTOM);
@@ -102,7 +103,7 @@ bool decoding_block::is_read(output port) const
 
 void decoding_block::forecast(int, gr_vector_int& required)
 {
-    required.assign(required.size(), d_packets.has_bytes() ? 0 : needed());
+    required.assign(required.size(), has_output_waiting() ? 0 : needed());
 }
 
 int decoding_block::process(int space,
@@ -110,27 +111,43 @@ int decoding_block::process(int space,
                             const gr_vector_const_void_star& inputs,
                             const gr_vector_void_star& outputs)
 {
-    if (!d_packets.has_bytes()) {
+    if (!has_output_waiting()) {
         auto* equalised = static_cast<cfloat*>(outputs[symbols]);
         auto* decided = static_cast<std::uint8_t*>(outputs[labels]);
         d_tags.clear();
         const int count = equalise(
             inputs, std::min(available.front(), available.back()), equalised, space, d_tags);
-        if (d_has_packets || is_read(labels))
-            decide_labels(format.bits_per_symbol(), equalised, decided, count);
         if (is_read(soft_bits))
             d_soft.write(
                 equalised, static_cast<float*>(outputs[soft_bits]), count, d_tags, d_written);
-        if (d_has_packets)
-            d_packets.take(*this, decided, count, d_tags, d_written, is_read(bytes));
+        if (format.has_code()) {
+            d_codewords.take(equalised, count, d_tags, d_written);
+            if (d_has_packets)
+                d_packets.take(*this,
+                               d_codewords.bits.data(),
+                               d_codewords.bits.size(),
+                               d_codewords.tags,
+                               d_codewords.place,
+                               is_read(bytes));
+        } else if (d_has_packets || is_read(labels)) {
+            decide_labels(format.bits_per_symbol(), equalised, decided, count);
+            if (d_has_packets)
+                d_packets.take(*this, decided, count, d_tags, d_written, is_read(bytes));
+        }
         for (const output port : { labels, symbols, soft_bits })
-            if (is_read(port)) {
+            if (is_read(port) && !(port == labels && format.has_code())) {
                 for (const gr::tag_t& tag : d_tags)
                     add_item_tag(port, tag);
                 produce(port, count);
             }
         d_written += count;
     }
+    if (d_codewords.has_bits() && is_read(labels))
+        produce(
+            labels,
+            d_codewords.write(*this, labels, static_cast<std::uint8_t*>(outputs[labels]), space));
+    else
+        d_codewords.drop(d_codewords.bits.size());
     produce(bytes,
             d_packets.write(*this, bytes, static_cast<std::uint8_t*>(outputs[bytes]), space));
     return WORK_CALLED_PRODUCE;
@@ -142,8 +159,8 @@ void decoding_block::describe_decoders(wiring::part& whole, wiring::part& equali
     equaliser.port = symbols;
     const auto add_decoder = [&](output port) -> wiring::part& {
         wiring::part& decoder = whole.add_stage(role::decoder, format, { &equaliser });
-        decoder.format.reset(); // it goes by the modulation alone
-        decoder.mode = format.modulation();
+        decoder.format.reset(); // it goes by the labelling alone
+        decoder.mode = wiring::labelling_of(format);
         decoder.port = port;
         decoder.index = port == labels;
         return decoder;

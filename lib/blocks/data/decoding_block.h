@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "codeword_output.h"
 #include "packet_output.h"
 #include "soft_output.h"
 #include "wiring/part.h"
@@ -60,9 +61,11 @@ private:
                 const gr_vector_const_void_star& inputs,
                 const gr_vector_void_star& outputs) final;
     bool is_read(output port) const;
+    bool has_output_waiting() const { return d_packets.has_bytes() || d_codewords.has_bits(); }
 
     const bool d_has_packets;
     soft_output d_soft;
+    codeword_output d_codewords;
     packet_output d_packets;
     tag_list d_tags;
     std::uint64_t d_written = 0;

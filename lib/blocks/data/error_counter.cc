@@ -28,8 +28,8 @@ public:
     error_counter_impl(const frame_format& format, int unit_frames)
         : error_counter("error_counter", byte_streams(2), no_streams()),
           d_format(format),
-          d_frame_symbols(format.payload_symbols()),
-          d_frame_bits(d_frame_symbols * format.bits_per_symbol()),
+          d_frame_labels(format.frame_labels()),
+          d_frame_bits(format.data_bits()),
           d_allows_for_long_fades(unit_frames > 1),
           d_units(require_between("unit_frames", unit_frames, 1, 1000000000))
     {
@@ -138,27 +138,29 @@ private:
         d_checked += count;
         for (const auto* labels : { sent, received })
             d_bits_seen = std::accumulate(labels, labels + count, d_bits_seen, std::bit_or());
-        const int bits = d_format.bits_per_symbol();
+        const int bits = d_format.label_bits();
         if (d_bits_seen >> bits || (d_checked == enough && d_bits_seen == 1 && bits > 1))
             warn_once("labels",
                       fmt::format("{} has {} bits a label, but the inputs hold {}, so the rate is "
                                   "scaled wrongly. Give the counter labels, without packing or "
                                   "unpacking them, or a bpsk format for single bits.",
-                                  d_format.modulation(),
+                                  wiring::labelling_of(d_format),
                                   bits,
                                   d_bits_seen == 1 ? "only 0 and 1" : "larger numbers"));
     }
 
     void note_clear_frames(int count)
     {
-        const double clear_noise = d_format.bits_per_symbol() > 4 ? 0.04 : 0.15;
+        // A code that fails gets half of the bits wrong, so it must be further from failing.
+        const double clear_noise = (d_format.bits_per_symbol() > 4 ? 0.04 : 0.15) /
+                                   (d_format.has_code() || d_format.ofdm() ? 10 : 1);
         std::vector<gr::tag_t> tags;
         for (const int port : { 0, 1 }) {
             get_tags_in_window(tags, port, 0, count, names().noise_power);
             for (const gr::tag_t& tag : tags)
                 if (pmt::is_real(tag.value) && pmt::to_double(tag.value) < clear_noise)
-                    d_clear_frames.insert(d_frames + (d_symbols + tag.offset - nitems_read(port)) /
-                                                         d_frame_symbols);
+                    d_clear_frames.insert(d_frames + (d_labels + tag.offset - nitems_read(port)) /
+                                                         d_frame_labels);
         }
     }
 
@@ -184,7 +186,7 @@ private:
                                   100.0 * d_clear_errors / d_clear_bits));
     }
 
-    void begin_afresh() override { d_symbols = d_errors = d_checked = d_bits_seen = 0; }
+    void begin_afresh() override { d_labels = d_errors = d_checked = d_bits_seen = 0; }
 
     void describe(wiring::part& part) const override
     {
@@ -211,11 +213,11 @@ private:
             note_clear_frames(total);
         const std::lock_guard lock(d_mutex);
         for (int done = 0; done < total;) {
-            const int count = std::min(total - done, d_frame_symbols - d_symbols);
+            const int count = std::min(total - done, d_frame_labels - d_labels);
             d_errors += count_bit_errors(sent + done, received + done, count);
-            d_symbols += count;
+            d_labels += count;
             done += count;
-            if (d_symbols == d_frame_symbols)
+            if (d_labels == d_frame_labels)
                 close_frame();
         }
         consume_each(total);
@@ -229,15 +231,15 @@ private:
         count_if_clear();
         if (++d_frames == judged_frames)
             check_match();
-        d_symbols = d_errors = 0;
+        d_labels = d_errors = 0;
     }
 
     static constexpr int judged_frames = 200;
 
     const frame_format d_format;
-    const int d_frame_symbols, d_frame_bits;
+    const int d_frame_labels, d_frame_bits;
     const bool d_allows_for_long_fades;
-    int d_symbols = 0, d_errors = 0;
+    int d_labels = 0, d_errors = 0;
     int d_checked = 0, d_bits_seen = 0;
     std::uint64_t d_frames = 0, d_clear_bits = 0, d_clear_errors = 0;
     //! Those still to come that the receiver found almost free of noise.

@@ -21,13 +21,16 @@ public:
                 options.link_id,
                 options.trace,
                 options.nakagami_m,
-                options.shadowing_db)
+                options.shadowing_db,
+                options.echoes)
     {
         set_mean(options.mean);
         set_variance(options.variance);
         set_correlation(options.correlation);
         set_doppler_per_frame(options.doppler_per_frame);
         set_noise_power(options.noise_power);
+        if (format.ofdm())
+            set_output_multiple(format.block_symbols());
         if (format.direct_link())
             set_min_output_buffer(0, std::max(min_output_buffer(0), bypass_items(format)));
         if (options.inputs > 1)

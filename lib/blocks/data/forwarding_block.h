@@ -22,7 +22,10 @@ public:
     {
         const relay_stage& relay = this->first_relay();
         required.assign(required.size(),
-                        relay.format().relays_store() ? !relay.holds_section() : space);
+                        relay.format().relays_store()
+                            ? !relay.holds_section() *
+                                  (relay.format().ofdm() ? relay.format().block_symbols() : 1)
+                            : space);
     }
 
 protected:
@@ -34,7 +37,7 @@ protected:
         : steered_block<Interface>(name, inputs, outputs),
           d_timeout(require_between("feedback_timeout", timeout, 1e-3, 1e6))
     {
-        this->set_output_multiple(format.group_size());
+        this->set_output_multiple(format.block_symbols());
     }
 
     //! As relay_stage::forward(), to the first output. It must produce any other itself.

@@ -19,8 +19,11 @@ public:
                          "framer",
                          input == input_kind::pdus ? no_streams() : byte_streams(),
                          gr::io_signature::makev(1, 2, { sizeof(gr_complex), 1 })),
-          d_writer(format)
+          d_writer(format),
+          d_most_labels((format.frame_labels() - 1) / format.payload_symbols() + 1)
     {
+        if (d_most_labels > 1)
+            set_output_multiple(d_most_labels);
         set_power(power);
         set_tag_propagation_policy(TPP_CUSTOM);
         if (bypass_items(format) > min_output_buffer(0))
@@ -61,17 +64,26 @@ private:
         auto* out = static_cast<cfloat*>(outputs[0]);
         auto* labels_out = outputs.size() > 1 ? static_cast<std::uint8_t*>(outputs[1]) : nullptr;
         int produced = 0, labels_produced = 0, consumed = 0;
-        while (produced < space && (!needs_labels() || fetch_labels(available, inputs, consumed))) {
-            if (d_writer.cursor().at_slot_start())
+        const auto room = [&] {
+            return std::min(space - produced, (space - labels_produced) / d_most_labels);
+        };
+        while (room() > 0 && (!needs_labels() || fetch_labels(available, inputs, consumed))) {
+            const frame_cursor& at = d_writer.cursor();
+            if (at.at_slot_start())
                 d_amplitude = d_next_amplitude;
-            const int count = std::min(space - produced, d_writer.cursor().remaining());
+            const auto add_tag = [&](gr::tag_t& tag, int place) {
+                tag.offset = nitems_written(0) + produced + place;
+                add_item_tag(0, tag);
+            };
+            // Such a payload has no one place for a label.
+            if (at.part() == field::payload && at.offset() == 0 &&
+                (d_format.has_code() || d_format.ofdm()))
+                take_tags(d_format.frame_labels(), [&](gr::tag_t& tag) { add_tag(tag, 0); });
+            const int count = std::min(room(), at.remaining());
             const int used = d_writer.write_field(labels(), d_amplitude, out + produced, count);
             if (labels_out)
                 std::copy_n(labels(), used, labels_out + labels_produced);
-            use_labels(used, [&](gr::tag_t& tag) {
-                tag.offset += nitems_written(0) + produced;
-                add_item_tag(0, tag);
-            });
+            use_labels(used, [&](gr::tag_t& tag) { add_tag(tag, tag.offset); });
             labels_produced += used;
             produced += count;
         }
@@ -85,6 +97,8 @@ private:
     }
 
     frame_writer d_writer;
+    //! In one symbol.
+    const int d_most_labels;
     float d_amplitude = 0;
     std::atomic<float> d_next_amplitude{ 0 };
 };

@@ -70,7 +70,7 @@ private:
     void keep(const packet& good)
     {
         drop_tags_of_bad_packets();
-        const std::uint64_t end = reader.start() + reader.codec().symbols();
+        const std::uint64_t end = reader.start() + reader.codec().labels();
         for (; good.length > 0 && !d_label_tags.empty() && d_label_tags.front().offset < end;
              d_label_tags.pop_front()) {
             const int byte = reader.codec().byte_of(d_label_tags.front().offset - reader.start());

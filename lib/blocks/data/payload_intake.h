@@ -40,7 +40,7 @@ protected:
           d_input(input),
           d_port(port),
           d_codec(format),
-          d_labels(input == input_kind::labels ? format.payload_symbols() : d_codec.symbols()),
+          d_labels(input == input_kind::labels ? format.frame_labels() : d_codec.labels()),
           d_labels_sent(d_labels.size())
     {
         if (input == input_kind::pdus)
@@ -68,15 +68,22 @@ protected:
             static_cast<const std::uint8_t*>(inputs[d_port]), available[d_port], consumed);
     }
 
-    //! Moves on by \p count labels, and gives \p tagged each of their tags, with its place in them.
+    //! Gives \p tagged each tag of the next \p count labels, with its place in them.
     template <typename Handler>
-    void use_labels(int count, Handler tagged)
+    void take_tags(int count, Handler tagged)
     {
         for (; !d_tags.empty() && int(d_tags.front().offset) < d_labels_sent + count;
              d_tags.pop_front()) {
             d_tags.front().offset -= d_labels_sent;
             tagged(d_tags.front());
         }
+    }
+
+    //! The same, and moves on by them.
+    template <typename Handler>
+    void use_labels(int count, Handler tagged)
+    {
+        take_tags(count, tagged);
         d_labels_sent += count;
     }
 
@@ -104,7 +111,7 @@ private:
         this->get_tags_in_range(tags, d_port, start, start + count);
         for (gr::tag_t& tag : tags) {
             const int place = have + (tag.offset - start);
-            tag.offset = d_input == input_kind::bytes ? d_codec.symbol_of(place) : place;
+            tag.offset = d_input == input_kind::bytes ? d_codec.label_of(place) : place;
             d_tags.push_back(tag);
         }
         d_gathered.insert(d_gathered.end(), in + consumed, in + consumed + count);
@@ -118,7 +125,7 @@ private:
         } else {
             check_labels();
             d_gathered.resize(wanted);
-            const int mask = (1 << d_format.bits_per_symbol()) - 1;
+            const int mask = (1 << d_format.label_bits()) - 1;
             std::transform(d_gathered.begin(),
                            d_gathered.end(),
                            d_labels.begin(),
@@ -132,7 +139,7 @@ private:
     void check_labels()
     {
         constexpr int judged_labels = 4096;
-        const int points = 1 << d_format.bits_per_symbol();
+        const int points = 1 << d_format.label_bits();
         const int all_bits = std::accumulate(
             d_gathered.begin(), d_gathered.end(), std::uint8_t(0), std::bit_or<std::uint8_t>());
         if (all_bits >= points)
@@ -142,11 +149,12 @@ private:
                             "are sent. Give a random source a maximum of {}, or set input "
                             "to bytes.",
                             points - 1,
-                            d_format.modulation(),
+                            d_format.has_code() ? "a code, whose labels are bits"
+                                                : d_format.modulation(),
                             *std::max_element(d_gathered.begin(), d_gathered.end()),
                             points));
-        for (std::size_t i = 0; is_qam(d_format.bits_per_symbol()) && i < d_gathered.size() &&
-                                d_judged < judged_labels;
+        for (std::size_t i = 0;
+             is_qam(d_format.label_bits()) && i < d_gathered.size() && d_judged < judged_labels;
              ++i) {
             cfloat point;
             map_labels(d_format.bits_per_symbol(), &d_gathered[i], 1, &point, 1);

@@ -7,6 +7,8 @@
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 
 using tag_list = std::vector<gr::tag_t>;
@@ -24,12 +26,17 @@ inline gr::tag_t tag_at(std::uint64_t offset, const pmt::pmt_t& key, const pmt::
 class frame_tagger
 {
 public:
-    void
-    add(tag_list& tags, std::uint64_t offset, const pmt::pmt_t& frame, const noise_estimate& noise)
+    void add(tag_list& tags,
+             std::uint64_t offset,
+             const pmt::pmt_t& frame,
+             const noise_estimate& noise,
+             const std::vector<float>& snrs)
     {
         tags.push_back(tag_at(offset, names().frame, frame));
         if (noise.power != 0)
             tags.push_back(tag_at(offset, names().noise_power, pmt::from_double(noise.power)));
+        if (!snrs.empty())
+            tags.push_back(tag_at(offset, names().snrs, pmt::init_f32vector(snrs.size(), snrs)));
         // It changes little, and a tag costs as much as a frame's arithmetic.
         if (offset == 0 ? noise.degrees_of_freedom > 0
                         : std::abs(noise.degrees_of_freedom - d_told) > d_told / 4)
@@ -47,12 +54,13 @@ class payload_stream
 {
 public:
     payload_stream(const frame_format& format, equaliser& chosen, double tracking, notifier warn)
-        : d_equaliser(chosen), d_reader(format, chosen, tracking, std::move(warn))
+        : d_equaliser(chosen),
+          d_reader(make_payload_reader(format, chosen, tracking, std::move(warn)))
     {
     }
 
-    int needed() const { return d_reader.needed(); }
-    double snr_db() const { return d_reader.snr_db(); }
+    int needed() const { return d_reader->needed(); }
+    double snr_db() const { return d_reader->snr_db(); }
 
     //! Consumes what it reads, and returns how many symbols it has written.
     //! \param tags gets theirs, for an output that has \p written so many
@@ -73,12 +81,12 @@ public:
         auto tag = d_given.begin();
         int consumed = 0, produced = 0;
         while (true) {
-            const auto piece = d_reader.read(in + consumed,
-                                             direct + consumed,
-                                             available - consumed,
-                                             out + produced,
-                                             space - produced);
-            if (piece.consumed == 0)
+            const auto piece = d_reader->read(in + consumed,
+                                              direct + consumed,
+                                              available - consumed,
+                                              out + produced,
+                                              space - produced);
+            if (piece.consumed + piece.produced == 0)
                 break;
             if (piece.noise)
                 open_payload(tags, written + produced, piece);
@@ -103,14 +111,15 @@ private:
         d_tagger.add(tags,
                      offset,
                      slot != d_held.end() ? slot->value : pmt::from_uint64(piece.frame),
-                     *piece.noise);
+                     *piece.noise,
+                     d_reader->snrs());
         for (const gr::tag_t& tag : d_held)
             tags.emplace_back(tag).offset = offset;
         d_held.clear();
     }
 
     equaliser& d_equaliser;
-    payload_reader d_reader;
+    const std::unique_ptr<payload_reader> d_reader;
     frame_tagger d_tagger;
     //! Those on the overhead are held for the next payload.
     tag_list d_given, d_held;

@@ -7,6 +7,12 @@
 namespace gr::cooprelay {
 namespace {
 
+//! Whole blocks, and few enough symbols to stay in the cache.
+int run_for(const frame_format& format)
+{
+    return std::max(1024 / format.block_symbols(), 1) * format.block_symbols();
+}
+
 class relay_bank_impl : public forwarding_block<relay_bank>
 {
 public:
@@ -22,17 +28,15 @@ public:
           d_relays(std::move(relays)),
           d_links(std::move(links)),
           d_has_sampled_fades(has_sampled_fades),
-          d_heard(run_symbols),
-          d_sent(run_symbols * d_relays.size())
+          d_run(run_for(first_relay().format())),
+          d_heard(d_run),
+          d_sent(d_run * d_relays.size())
     {
         if (const frame_format& format = first_relay().format(); format.direct_link())
             set_min_output_buffer(1, std::max(min_output_buffer(0), bypass_items(format)));
     }
 
 private:
-    //! Few enough to stay in the cache.
-    static constexpr int run_symbols = 1024;
-
     void describe(wiring::part& whole) const override
     {
         const auto add =
@@ -76,21 +80,22 @@ private:
         const cfloat* sent[frame_format::max_relays];
         available =
             std::min(available, space); // the direct link gives a symbol for each that comes
+        if (const frame_format& format = first_relay().format(); format.ofdm())
+            available -= available % format.block_symbols();
         progress done;
         while (true) {
             const auto [consumed, produced] =
                 stage_of(*d_relays[0])
-                    .next_step(std::min(available - done.consumed, run_symbols),
-                               std::min(space - done.produced, run_symbols));
+                    .next_step(std::min(available - done.consumed, d_run),
+                               std::min(space - done.produced, d_run));
             if (consumed + produced == 0)
                 break;
             const cfloat* from_source = in + done.consumed;
             for (std::size_t i = 0; i < d_relays.size(); ++i) {
-                sent[i] = &d_sent[i * run_symbols];
+                sent[i] = &d_sent[i * d_run];
                 stage_of(*d_links[i]).carry(&from_source, d_heard.data(), consumed);
                 stage_of(*d_relays[i])
-                    .forward(
-                        d_heard.data(), from_source, consumed, &d_sent[i * run_symbols], produced);
+                    .forward(d_heard.data(), from_source, consumed, &d_sent[i * d_run], produced);
             }
             stage_of(*d_links[d_relays.size()])
                 .carry(sent, static_cast<cfloat*>(outputs[0]) + done.produced, produced);
@@ -106,6 +111,7 @@ private:
     const std::vector<relay::sptr> d_relays;
     const std::vector<fading_link::sptr> d_links;
     const bool d_has_sampled_fades;
+    const int d_run;
     std::vector<cfloat> d_heard, d_sent;
 };
 

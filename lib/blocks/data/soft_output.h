@@ -19,15 +19,23 @@ public:
     {
         int done = 0;
         const auto write_until = [&](int end) {
-            soft_bits(d_bits,
-                      in + done,
-                      noise_power,
-                      d_degrees_of_freedom,
-                      out + done * d_bits,
-                      end - done);
-            done = end;
+            for (int run; done < end; done += run) {
+                run = d_snrs.empty() ? end - done : 1;
+                soft_bits(d_bits,
+                          in + done,
+                          d_snrs.empty() ? noise_power.load()
+                                         : 1 / d_snrs[d_place++ % d_snrs.size()],
+                          d_degrees_of_freedom,
+                          out + done * d_bits,
+                          run);
+            }
         };
         for (const gr::tag_t& tag : tags) {
+            if (tag.key == names().snrs && pmt::is_f32vector(tag.value)) {
+                write_until(tag.offset - first);
+                d_snrs = pmt::f32vector_elements(tag.value);
+                d_place = 0;
+            }
             if (!pmt::is_real(tag.value) || pmt::to_double(tag.value) <= 0)
                 continue;
             write_until(tag.offset - first);
@@ -44,6 +52,8 @@ public:
 private:
     const int d_bits;
     float d_degrees_of_freedom = 0;
+    std::vector<float> d_snrs;
+    std::size_t d_place = 0;
 };
 
 } // namespace gr::cooprelay

@@ -81,7 +81,7 @@ void radio_destination::announce(const equalised_burst& burst, std::uint64_t off
 {
     tag_list tags;
     const pmt::pmt_t slot = pmt::from_uint64(burst.slot);
-    d_tagger.add(tags, offset, slot, burst.noise);
+    d_tagger.add(tags, offset, slot, burst.noise, burst.snrs);
     tags.push_back(tag_at(offset, names().slot, slot));
     tags.push_back(tag_at(offset, names().arrival, to_pmt(burst.arrived)));
     for (const gr::tag_t& tag : tags)

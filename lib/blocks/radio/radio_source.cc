@@ -55,7 +55,7 @@ int radio_source::process(int space,
         if (!d_node.has_slot(now) || !(has_labels() || fetch_labels(available, inputs, consumed)))
             return nullptr;
         const timed_burst& burst = d_node.send(labels());
-        use_labels(d_format.payload_symbols(), [](const gr::tag_t&) {});
+        use_labels(d_format.frame_labels(), [](const gr::tag_t&) {});
         d_last_start = burst.start;
         return &burst;
     });

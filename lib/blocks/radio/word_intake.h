@@ -36,8 +36,11 @@ private:
             d_warn("theta",
                    this->label() + " drops theta, since the side channel carries only weights. Set "
                                    "theta at each relay.");
-        if (groups == 0 ? given.theta.empty()
-                        : groups > frame_format::max_relays || !send(given.word)) {
+        if (groups == 0
+                ? given.theta.empty()
+                : groups > std::size_t(std::min(frame_format::max_relays * given.word.subbands,
+                                                frame_format::max_word_weights)) ||
+                      !send(given.word)) {
             d_warn("malformed",
                    this->label() + " drops messages that are not a dictionary with the network's "
                                    "`signs` or `phases`. Connect it to a `feedback` port.");

@@ -27,22 +27,28 @@ using namespace py::literals;
 
 namespace {
 
-std::vector<gr_complex> rows_of(const std::optional<dense_array<gr_complex>>& trace, int inputs)
+std::vector<gr_complex>
+rows_of(const std::optional<dense_array<gr_complex>>& trace, const frame_format& format, int inputs)
 {
     if (!trace)
         return {};
-    const bool fits =
-        trace->ndim() == 2 ? trace->shape(1) == inputs : trace->ndim() == 1 && inputs == 1;
-    if (!fits || trace->size() == 0)
-        throw std::invalid_argument(py::str("the shape of trace must be (frames, {}), got {}")
-                                        .format(inputs, trace->attr("shape"))
-                                        .cast<std::string>());
+    const int axes = format.ofdm() ? 3 : 2;
+    const bool has_inputs = trace->ndim() == axes ? trace->shape(axes - 1) == inputs
+                                                  : trace->ndim() == axes - 1 && inputs == 1;
+    if (!has_inputs || trace->size() == 0 ||
+        (format.ofdm() && trace->shape(1) != format.subcarriers()))
+        throw std::invalid_argument(
+            py::str("the shape of trace must be (frames, {}{}), got {}")
+                .format(format.ofdm() ? std::to_string(format.subcarriers()) + ", " : "",
+                        inputs,
+                        trace->attr("shape"))
+                .cast<std::string>());
     return { trace->data(), trace->data() + trace->size() };
 }
 
 phase_selector selector_for(const frame_format& format, const py::object& method)
 {
-    return to_selector(method, format.groups(), format.group_size(), format.phase_bits());
+    return to_selector(method, format.groups(), format.paths_per_weight(), format.phase_bits());
 }
 
 void bind_source(py::module& module)
@@ -125,7 +131,8 @@ void bind_channels(py::module& module)
                          std::optional<double> doppler_per_frame,
                          const std::optional<dense_array<gr_complex>>& trace,
                          lenient<std::vector<double>> nakagami_m,
-                         lenient<std::vector<double>> shadowing_db) {
+                         lenient<std::vector<double>> shadowing_db,
+                         const std::optional<delay_profile>& echoes) {
                  return fading_link::make(format,
                                           { inputs,
                                             mean,
@@ -135,9 +142,10 @@ void bind_channels(py::module& module)
                                             seed,
                                             link_id,
                                             doppler_per_frame,
-                                            rows_of(trace, inputs),
+                                            rows_of(trace, format, inputs),
                                             nakagami_m,
-                                            shadowing_db });
+                                            shadowing_db,
+                                            echoes.value_or(delay_profile()) });
              }),
              "format"_a,
              "inputs"_a = defaults.inputs,
@@ -151,7 +159,8 @@ void bind_channels(py::module& module)
              "doppler_per_frame"_a = py::none(),
              "trace"_a = py::none(),
              "nakagami_m"_a = defaults.nakagami_m,
-             "shadowing_db"_a = defaults.shadowing_db)
+             "shadowing_db"_a = defaults.shadowing_db,
+             "echoes"_a = py::none())
         .def("set_noise_power",
              &fading_link::set_noise_power,
              "noise_power"_a,

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "coding/convolutional_code.h"
 #include "engine/engine.h"
 #include "kernel/four_relay_codes.h"
+#include "kernel/require.h"
 
 namespace gr::cooprelay {
 namespace {
@@ -71,7 +73,8 @@ void bind_error_tally(py::module& module)
 template <typename Value>
 user_rule<Value> rule_for(const link_model& model, const py::object& function)
 {
-    const std::size_t groups = model.groups(), size = model.block_size, relays = model.relays();
+    const std::size_t groups = model.groups(), size = model.paths_per_weight(),
+                      relays = model.relays();
     return [=, sees_links = model.rule_sees_links, callable = shared_function(function)](
                const rule_input& in, Value* values) {
         const py::gil_scoped_acquire acquired;
@@ -99,6 +102,8 @@ void bind_link_model(py::module& module)
         .def_readwrite("sounding_symbols", &link_model::sounding_symbols)
         .def_readwrite("pilot_symbols", &link_model::pilot_symbols)
         .def_readwrite("known_channels", &link_model::known_channels)
+        .def_readwrite("format", &link_model::format)
+        .def_readwrite("echoes", &link_model::echoes)
         .def_readwrite("source_power", &link_model::source_power)
         .def_readwrite("relay_powers", &link_model::relay_powers)
         .def_readwrite("received_powers", &link_model::received_powers)
@@ -148,7 +153,7 @@ void bind_link_model(py::module& module)
         .def_readwrite("codebook", &link_model::codebook)
         .def("set_selector", [](link_model& model, const py::object& method) {
             model.selector =
-                to_selector(method, model.groups(), model.block_size, model.phase_bits);
+                to_selector(method, model.groups(), model.paths_per_weight(), model.phase_bits);
             model.wants_large_batches = !py::isinstance<py::str>(method);
         });
 }
@@ -196,6 +201,27 @@ void bind_engine(py::module& module)
     module.def("expected_error_rates", error_rates);
 
     // So that tests can hold the decoders against brute force.
+    using bits = dense_array<std::uint8_t>;
+    py::class_<convolutional_code>(module, "convolutional_code")
+        .def(py::init<int, int>())
+        .def("encode",
+             [](convolutional_code& code, const bits& data) {
+                 require(data.size() == code.data_bits(), "the bits", "a codeword's", data.size());
+                 bits coded(code.coded_bits());
+                 code.encode(data.data(), coded.mutable_data());
+                 return coded;
+             })
+        .def("decode", [](convolutional_code& code, const dense_array<float>& ratios) {
+            const auto shape = ratios.unchecked<2>();
+            require(shape.shape(1) == code.coded_bits(),
+                    "each row",
+                    "a codeword's ratios",
+                    shape.shape(1));
+            bits data({ shape.shape(0), py::ssize_t(code.data_bits()) });
+            for (py::ssize_t row = 0; row < shape.shape(0); ++row)
+                code.decode(ratios.data(row), data.mutable_data(row));
+            return data;
+        });
     py::class_<quasi_orthogonal_code>(module, "quasi_orthogonal_code")
         .def(py::init<int>())
         .def("decode", &quasi_orthogonal_code::decode);

@@ -2,7 +2,10 @@
 #include "leniency.h"
 #include "value_class.h"
 
+#include "feedback/band_search.h"
 #include "feedback/word.h"
+#include "kernel/require.h"
+#include <gnuradio/cooprelay/kernel/delay_profile.h>
 
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 
@@ -14,6 +17,62 @@ namespace gr::cooprelay {
 using namespace py::literals;
 
 namespace {
+
+template <typename Action>
+void for_each_ofdm_key(Action action)
+{
+    action("bandwidth", &ofdm_options::bandwidth);
+    action("fft_size", &ofdm_options::fft_size);
+    action("subcarriers", &ofdm_options::subcarriers);
+    action("pilot_subcarriers", &ofdm_options::pilot_subcarriers);
+    action("prefix", &ofdm_options::prefix);
+    action("subbands", &ofdm_options::subbands);
+}
+
+py::object keys_of(const std::optional<ofdm_options>& ofdm)
+{
+    if (!ofdm)
+        return py::none();
+    py::dict keys;
+    for_each_ofdm_key([&](const char* name, auto member) { keys[name] = *ofdm.*member; });
+    return std::move(keys);
+}
+
+std::optional<ofdm_options> ofdm_in(const py::object& given)
+{
+    if (given.is_none())
+        return std::nullopt;
+    require(py::isinstance<py::dict>(given),
+            "ofdm",
+            "None or a dict, such as {} or {'subbands': 4}",
+            std::string(py::repr(given)));
+    const py::dict left = given.attr("copy")();
+    ofdm_options ofdm;
+    for_each_ofdm_key([&](const char* name, auto member) {
+        using number = std::decay_t<decltype(ofdm.*member)>;
+        const py::object value = left.attr("pop")(name, ofdm.*member);
+        py::detail::make_caster<lenient_for<number>> caster;
+        require(caster.load(value, true),
+                std::string("ofdm.") + name,
+                std::is_integral_v<number> ? "a whole number" : "a number",
+                std::string(py::repr(value)));
+        ofdm.*member = py::detail::cast_op<lenient_for<number>>(caster);
+    });
+    require(left.empty(),
+            "the keys of ofdm",
+            "among " + std::string(py::repr(py::list(keys_of(ofdm)))),
+            std::string(py::repr(py::list(left))));
+    return ofdm;
+}
+
+void bind_delay_profile(py::module& module)
+{
+    py::class_<delay_profile>(module, "delay_profile")
+        .def(py::init(
+            [](std::vector<double> delays, std::vector<double> powers_db, bool first_is_steady) {
+                return delay_profile{ std::move(delays), std::move(powers_db), first_is_steady };
+            }));
+}
 
 void bind_frame_format(py::module& module)
 {
@@ -32,7 +91,9 @@ void bind_frame_format(py::module& module)
                                   "lead",
                                   "phase_bits",
                                   "forwarding",
-                                  "direct_link" })
+                                  "direct_link",
+                                  "code",
+                                  "ofdm" })
             arguments[name] = py::cast(format).attr(name);
         return arguments;
     });
@@ -48,7 +109,9 @@ void bind_frame_format(py::module& module)
                          whole lead,
                          whole phase_bits,
                          word forwarding,
-                         bool direct_link) {
+                         bool direct_link,
+                         word code,
+                         const py::object& ofdm) {
                  return frame_format({ relays,
                                        scheme,
                                        modulation,
@@ -60,7 +123,9 @@ void bind_frame_format(py::module& module)
                                        lead,
                                        phase_bits,
                                        forwarding,
-                                       direct_link });
+                                       direct_link,
+                                       code,
+                                       ofdm_in(ofdm) });
              }),
              "relays"_a = defaults.relays,
              "scheme"_a = defaults.scheme,
@@ -74,7 +139,9 @@ void bind_frame_format(py::module& module)
              "lead"_a = defaults.lead,
              "phase_bits"_a = defaults.phase_bits,
              "forwarding"_a = defaults.forwarding,
-             "direct_link"_a = defaults.direct_link)
+             "direct_link"_a = defaults.direct_link,
+             "code"_a = defaults.code,
+             "ofdm"_a = py::none())
         .def_property_readonly("relays", &frame_format::relays, frame_format_relays_doc)
         .def_property_readonly("scheme", &frame_format::scheme, frame_format_scheme_doc)
         .def_property_readonly("modulation", &frame_format::modulation, frame_format_modulation_doc)
@@ -97,6 +164,22 @@ void bind_frame_format(py::module& module)
         .def_property_readonly(
             "differential", &frame_format::differential, frame_format_differential_doc)
         .def_property_readonly("group_size", &frame_format::group_size, frame_format_group_size_doc)
+        .def_property_readonly("code", &frame_format::code, frame_format_code_doc)
+        .def_property_readonly(
+            "subcarriers", &frame_format::subcarriers, frame_format_subcarriers_doc)
+        .def_property_readonly("subbands", &frame_format::subbands, frame_format_subbands_doc)
+        .def_property_readonly("data_bits", &frame_format::data_bits, frame_format_data_bits_doc)
+        .def_property_readonly("label_bits", &frame_format::label_bits, frame_format_label_bits_doc)
+        .def_property_readonly(
+            "frame_labels", &frame_format::frame_labels, frame_format_frame_labels_doc)
+        .def_property_readonly(
+            "ofdm",
+            [](const frame_format& format) { return keys_of(format.ofdm()); },
+            frame_format_ofdm_doc)
+        .def_property_readonly(
+            "paths_per_weight", &frame_format::paths_per_weight, frame_format_paths_per_weight_doc)
+        .def_property_readonly(
+            "data_subcarriers", &frame_format::data_subcarriers, frame_format_data_subcarriers_doc)
         .def_property_readonly("groups", &frame_format::groups, frame_format_groups_doc)
         .def_property_readonly(
             "frame_symbols", &frame_format::frame_symbols, frame_format_frame_symbols_doc)
@@ -163,9 +246,11 @@ phase_selector to_selector(const py::object& method, int groups, int group_size,
 void bind_kernels(py::module& module)
 {
     bind_frame_format(module);
+    bind_delay_profile(module);
     bind_word(module);
     module.def("select_phases", select_phases);
     module.attr("MAX_PHASE_BITS") = frame_format::max_phase_bits;
+    module.attr("MOST_EXACT_BAND_BITS") = band_search::most_exact_bits;
     module.attr("MAX_RELAYS") = frame_format::max_relays;
     module.attr("MAX_PAYLOAD_SYMBOLS") = frame_format::max_payload_symbols;
 }

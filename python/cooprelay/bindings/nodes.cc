@@ -2,8 +2,8 @@
 // The nodes without their blocks, for networks in one thread.
 #include "status.h"
 
+#include "coding/payload_code.h"
 #include "feedback/impairments.h"
-#include "kernel/constellation.h"
 #include "kernel/packet.h"
 #include "side_channel/lan_wire.h"
 
@@ -52,17 +52,22 @@ void bind_parts(py::module& module)
 void bind_payloads(py::module& module)
 {
     using labels = dense_array<std::uint8_t>;
-    module.def("decide_labels", [](const frame_format& format, const dense_array<cfloat>& symbols) {
-        labels decided(symbols.size());
-        decide_labels(
-            format.bits_per_symbol(), symbols.data(), decided.mutable_data(), symbols.size());
-        return decided;
-    });
+    py::class_<payload_code>(module, "payload_code")
+        .def(py::init<const frame_format&>())
+        .def("decode", [](payload_code& code, const equalised_burst& burst) {
+            require(int(burst.symbols.size()) == code.symbols(),
+                    "the burst",
+                    "of this format",
+                    burst.symbols.size());
+            labels decided(code.labels());
+            code.decode(burst.symbols.data(), burst.snrs, decided.mutable_data());
+            return decided;
+        });
     py::class_<packet_codec>(module, "packet_codec")
         .def(py::init<const frame_format&>())
         .def("encode",
              [](packet_codec& codec, std::uint32_t sequence, const std::string& content) {
-                 labels coded(codec.symbols());
+                 labels coded(codec.labels());
                  const auto* bytes = reinterpret_cast<const std::uint8_t*>(content.data());
                  codec.encode({ sequence,
                                 true,
@@ -74,7 +79,7 @@ void bind_payloads(py::module& module)
              })
         .def("decode", [](packet_codec& codec, const labels& heard) -> py::object {
             const auto good =
-                heard.size() == codec.symbols() ? codec.decode(heard.data()) : std::nullopt;
+                heard.size() == codec.labels() ? codec.decode(heard.data()) : std::nullopt;
             if (!good)
                 return py::none();
             return py::make_tuple(
@@ -146,7 +151,7 @@ void bind_nodes(py::module& module)
         .def_readonly("transmitter", &source_node::transmitter)
         .def("has_slot", &source_node::has_slot)
         .def("send", [](source_node& node, const dense_array<std::uint8_t>& labels) {
-            const int wanted = node.transmitter.format().frame().payload_symbols();
+            const int wanted = node.transmitter.format().frame().frame_labels();
             require(labels.size() == wanted,
                     "the number of labels",
                     std::to_string(wanted),

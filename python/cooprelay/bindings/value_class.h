@@ -17,7 +17,7 @@ void bind_as_value(py::class_<Value>& bound, Arguments arguments_of)
             py::is_operator())
         .def("__hash__",
              [=](const Value& value) {
-                 return py::hash(py::tuple(arguments_of(value).attr("items")()));
+                 return py::hash(py::repr(arguments_of(value))); // one may be a dictionary
              })
         .def("__reduce__", [=](const Value& value) {
             const auto partial = py::module::import("functools").attr("partial");

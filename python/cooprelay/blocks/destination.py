@@ -62,7 +62,7 @@ class Decoding(Composite):
         self._block.set_selector(selector_for(self._format, selector))
 
     def signs(self) -> list[int]:
-        """The latest choice: +1 or -1 for each relay or Alamouti pair."""
+        """The latest choice: +1 or -1 for each relay or Alamouti pair, sub-band after sub-band."""
         return self._block.signs()
 
     def phases(self) -> list[int]:
@@ -98,7 +98,7 @@ class destination(Decoding):
     the two are joined by maximum-ratio combining.
 
     Outputs, any of which may be left open:
-        0: The decided labels: a byte a symbol, which holds its bits.
+        0: The decided labels: a byte a symbol, which holds its bits; with a code, a byte a bit.
         1: The equalised complex symbols.
         2: The bytes of the packets that pass their CRC; without `packets`, the soft bits again.
         3: Soft bits: a vector of floats a symbol, with log(P(1) / P(0)) for each bit.

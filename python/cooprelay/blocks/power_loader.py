@@ -128,6 +128,7 @@ class power_loader(_native.power_loader):
             theta_min=floor,
             phase_bits=format.phase_bits,
             forwarding=format.forwarding,
+            code=format.code,
             direct_link={} if format.direct_link else None,
         )
         require_papers_model(scenario, "power loading")

@@ -2,14 +2,24 @@
 """Everything between the source and the destination of a simulated network."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from .. import _native
 from ..model.checks import refuse, require_type
 from ..model.links import check_nakagami_m, check_shadowing_db
 from ..model.network import Hop, Network
-from ..model.scenario import Gains, Reals, Scenario, check_power_db, network_of
+from ..model.scenario import (
+    Gains,
+    Reals,
+    Scenario,
+    check_power_db,
+    network_of,
+    require_ofdm_for_echoes,
+)
 
 
 def link_for(
@@ -26,8 +36,9 @@ def link_for(
     if hop.trace is None:
         laws = zip(*(hop.laws()[link] for link in links), strict=True)
         gains = dict(zip(("mean", "variance", "nakagami_m", "shadowing_db"), laws, strict=True))
+        gains["echoes"] = _native.delay_profile(*hop.echoes) if hop.echoes else None
     else:
-        gains = {"trace": hop.trace[:, links]}
+        gains = {"trace": np.moveaxis(hop.trace[:, links], 1, -1)}
     return _native.fading_link(
         format,
         len(links),
@@ -87,7 +98,7 @@ class LinkedRelays(_native.relay_bank):
         return [relay.undecoded() for relay in self._relays]
 
     def signs(self) -> list[int]:
-        """The sign, +1 or -1, that each relay used last."""
+        """The sign, +1 or -1, that each relay used last; with OFDM, in the first sub-band."""
         return [relay.sign() for relay in self._relays]
 
     def weights(self) -> list[complex]:
@@ -144,13 +155,16 @@ class relay_bank(LinkedRelays):
         doppler_per_frame: Gives Clarke's fading in place of the correlation: the greatest Doppler
             shift in Hz times a frame's length in seconds, from 0 to 0.5.
         channel_file: Measured gains in place of random ones: a .npz or .mat file with the complex
-            arrays `source` and `destination`, each shaped (frames, relays). The rows repeat. It is
-            read once, and is relative to the current folder.
+            arrays `source` and `destination`, each shaped (frames, relays), or with OFDM (frames,
+            subcarriers, relays). The rows repeat. It is read once, and is relative to the current
+            folder.
         direct_mean: The complex mean of the direct link's gain, if the format has that link.
         direct_variance: The variance of the direct link's gain.
         nakagami_m: Nakagami's m for every link, from 0.5 to 1000. 1 leaves the gains Gaussian. Any
             other needs means of 0, and the variances are then the mean powers.
         shadowing_db: The deviation in dB of log-normal shadowing on every link, up to 20.
+        multipath: If the format has OFDM: the echoes of every link, with the keys of a scenario's
+            table of that name, such as {"profile": "tdl-a", "rms_delay": 75e-9}.
     """
 
     def __init__(
@@ -175,6 +189,7 @@ class relay_bank(LinkedRelays):
         direct_variance: float = 1,
         nakagami_m: float = 1,
         shadowing_db: float = 0,
+        multipath: Mapping[str, Any] | None = None,
     ) -> None:
         require_type("format", format, _native.frame_format)
         self._format = format
@@ -192,8 +207,11 @@ class relay_bank(LinkedRelays):
             "source_links": self._table(source_mean, source_variance),
             "destination_links": self._table(destination_mean, destination_variance),
             "direct_link": self._direct_table(direct_mean, direct_variance),
+            "ofdm": format.ofdm,
+            "multipath": multipath,
         }
         scenario = Scenario(format.relays, correlation=correlation, seed=seed, **keys)
+        require_ofdm_for_echoes(scenario)
         network = network_of(scenario, power_db)
         super().__init__(
             format,

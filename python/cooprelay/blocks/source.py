@@ -19,8 +19,8 @@ class source(Composite):
     """The source of a simulated network: turns bytes, PDUs or symbol labels into frames.
 
     Output 0 has the frames, at one complex sample a symbol. Output 1 has the label of every payload
-    symbol, for an `error_counter`; a label is a byte that holds one symbol's bits. Give the
-    `relay_bank` the same power_db and source_share.
+    symbol, for an `error_counter`; a label is a byte that holds one symbol's bits, or with a
+    code one data bit. Give the `relay_bank` the same power_db and source_share.
 
     Args:
         format: The network's frame_format, the same for all its blocks.

@@ -12,7 +12,7 @@ from ..blocks.relay_bank import LinkedRelays, link_for
 from ..blocks.source import encoders_for
 from ..errors import JobError
 from ..model.network import Network
-from ..model.scenario import Scenario, frame_format_of, scheme_of
+from ..model.scenario import Scenario, frame_format_of, require_ofdm_for_echoes, scheme_of
 from ..model.seeds import derive_seed
 
 LONGEST_LEAD = 256
@@ -45,6 +45,7 @@ class ClosedLoop:
         unit_frames: int = 1,
         warm_up: int = 0,
     ) -> None:
+        require_ofdm_for_echoes(scenario)
         # The direct link may be one that the user's channel returns.
         keys = scenario.replace(direct_link={}) if network.direct and scenario.channel else scenario
         self.format = frame_format_of(keys, _lead_for(scenario, frames))
@@ -74,7 +75,7 @@ class ClosedLoop:
         if self.format.direct_link:
             self.top.connect((air, 1), (self.destination, 1))
         for port, labels in enumerate(((self.framer, 1), self.destination)):
-            skip = [blocks.skiphead(1, warm_up * scenario.payload_symbols)] if warm_up else []
+            skip = [blocks.skiphead(1, warm_up * self.format.frame_labels)] if warm_up else []
             self.top.connect(labels, *skip, (self.counter, port))
         if has_relays:
             self.top.msg_connect(self.destination, "feedback", feedback, "feedback")
@@ -128,8 +129,8 @@ def count_errors(
     frames += warm_up
     loop = ClosedLoop(scenario, network, seed, "labels", frames, unit_frames, warm_up)
     label_seed = derive_seed(seed, "labels") % (2**31 - 1) + 1  # 0 would mean the time of day
-    labels = analog.random_uniform_source_b(0, 2**loop.format.bits_per_symbol, label_seed)
-    loop.top.connect(labels, blocks.head(1, frames * scenario.payload_symbols), loop.framer)
+    labels = analog.random_uniform_source_b(0, 2**loop.format.label_bits, label_seed)
+    loop.top.connect(labels, blocks.head(1, frames * loop.format.frame_labels), loop.framer)
     loop.run()
     return loop.counter.tally()
 

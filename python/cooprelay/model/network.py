@@ -3,13 +3,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 
 def linear(decibels: float) -> float:
     return float(10 ** (decibels / 10))
+
+
+class Echoes(NamedTuple):
+    """The fields of the C++ delay_profile."""
+
+    delays: tuple[float, ...]
+    powers_db: tuple[float, ...]
+    first_is_steady: bool
+
+    @property
+    def shares(self) -> np.ndarray:
+        powers = 10 ** (np.array(self.powers_db) / 10)
+        return powers / powers.sum()
 
 
 @dataclass(frozen=True)
@@ -19,10 +32,12 @@ class Hop:
     mean: np.ndarray
     variance: np.ndarray
     #: Measured gains, complex64 (frames, relays), which take the place of random fades. Frame n
-    #: uses row n modulo the length. `mean` and `variance` are then those of the columns.
+    #: uses row n modulo the length. `mean` and `variance` are then those of the columns. With
+    #: OFDM it is (frames, relays, subcarriers).
     trace: np.ndarray | None = None
     nakagami_m: np.ndarray | float = 1.0
     shadowing_db: np.ndarray | float = 0.0
+    echoes: Echoes | None = None
 
     @property
     def power(self) -> np.ndarray:

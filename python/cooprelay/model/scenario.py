@@ -23,6 +23,7 @@ from .radio import Radio, Testbed
 from .schemes import SCHEMES, Scheme
 from .settings import Converted, check_settings, setting, settings_table, table
 from .traces import Trace, load_trace
+from .wideband import CODES, Multipath, Ofdm, check_wideband
 
 SELECTORS = ("exact", "exhaustive", "sdr", "greedy", "none")
 ERROR_RATE_LOADINGS = ("min-ber", "chernoff")
@@ -337,7 +338,8 @@ class Scenario:
     channel_file: Converted[os.PathLike[str], str | None] = setting(
         _file_name,
         "[Measured gains](scenarios.md#measured-channels) in place of random ones: a .npz or .mat "
-        "file with the complex arrays `source` and `destination`, each shaped (frames, relays).",
+        "file with the complex arrays `source` and `destination`, each shaped (frames, relays), "
+        "or with OFDM (frames, subcarriers, relays).",
         default=None,
         unused=(why.FADES_ON_AIR,),
         topic="Links",
@@ -368,8 +370,31 @@ class Scenario:
         topic="Links",
     )
 
+    code: str = setting(
+        choice(*CODES),
+        "A [convolutional code](coding.md) of that rate. A frame's payload is then one codeword, "
+        "and errors are counted after decoding.",
+        default="none",
+        topic="Frames",
+    )
+    ofdm: Converted[_Table, Ofdm | None] = setting(
+        table(Ofdm),
+        "A table, which may be empty, that selects [OFDM](ofdm.md). Every length in symbols then "
+        "counts those on all subcarriers.",
+        default=None,
+        topic="Frames",
+    )
+    multipath: Converted[_Table, Multipath | None] = setting(
+        table(Multipath),
+        "A table: the [echoes](ofdm.md#echoes) of every link. In simulation it needs `[ofdm]`.",
+        default=None,
+        unused=(why.REAL_RADIO,),
+        topic="Links",
+    )
+
     def __post_init__(self) -> None:
         check_settings(self)
+        check_wideband(self)
         self._check_lengths()
         self._check_shares()
         self._check_branches()
@@ -418,7 +443,7 @@ class Scenario:
         try:
             format = frame_format_of(self)
             if scheme_of(self).has_phases and self.selector in ("exact", "exhaustive"):
-                no_draws = np.zeros((0, format.groups, format.group_size))
+                no_draws = np.zeros((0, format.groups, format.paths_per_weight))
                 _native.select_phases(no_draws, self.phase_bits, self.selector)
         except ValueError as error:
             if limit := re.match(
@@ -460,6 +485,8 @@ class Scenario:
                 "other than 'sdr', which finds only signs, with phase_bits above 1",
                 "sdr",
             )
+        if self.ofdm:
+            require_plain_rule(self.selector, "with [ofdm]", "It gets each sub-band's paths.")
         if scheme.steering == "codebook":
             require_papers_model(self, "the training of scheme 'codebook'")
         if self.doppler_per_frame is not None and self.correlation:
@@ -494,6 +521,7 @@ class Scenario:
             "geometry",
             "correlation",
             "doppler_per_frame",
+            "multipath",
         )
         # A function's frames have no order, so late feedback would know nothing of them.
         unordered = ("channel_file", "feedback_delay", "feedback_loss")
@@ -540,7 +568,22 @@ def scheme_of(scenario: Scenario) -> Scheme:
 
 def trace_of(scenario: Scenario) -> Trace | None:
     """The measured channels, as the file holds them now."""
-    return load_trace(scenario.channel_file, scenario.relays) if scenario.channel_file else None
+    if not scenario.channel_file:
+        return None
+    subcarriers = scenario.ofdm.subcarriers if scenario.ofdm else None
+    return load_trace(scenario.channel_file, scenario.relays, subcarriers)
+
+
+def radio_of(scenario: Scenario) -> Radio:
+    """With the sample rate that OFDM gives it."""
+    radio, ofdm = scenario.radio, scenario.ofdm
+    if not ofdm:
+        return radio
+    if radio.sample_rate not in (Radio.sample_rate, ofdm.bandwidth):
+        refuse("radio.sample_rate", "left out, since ofdm.bandwidth sets it", radio.sample_rate)
+    return dataclasses.replace(
+        radio, sample_rate=integer(100_000, 100_000_000)("ofdm.bandwidth on radios", ofdm.bandwidth)
+    )
 
 
 def has_direct_link(scenario: Scenario) -> bool:
@@ -581,7 +624,8 @@ def _hops_of(scenario: Scenario) -> list[Hop]:
         hops.append(hop_of(scenario.direct_link or DirectLink(), 1, placed))
     elif scheme_of(scenario).hops == 1:
         refuse("direct_link", "given for scheme 'direct', or returned third by channel", None)
-    return hops
+    echoes = scenario.multipath.echoes() if scenario.multipath else None
+    return [dataclasses.replace(hop, echoes=echoes) for hop in hops] if echoes else hops
 
 
 def network_of(scenario: Scenario, power_db: float) -> Network:
@@ -597,11 +641,14 @@ def network_of(scenario: Scenario, power_db: float) -> Network:
 def require_papers_model(scenario: Scenario, purpose: str, hint: str = "") -> None:
     """For what is worked out from fixed gains, Gaussian links and the relays' paths alone."""
     tables = {name: getattr(scenario, name) for name in ("source_links", "destination_links")}
+    require_ofdm_for_echoes(scenario)
     departures = {
         "forwarding": scenario.forwarding != "fixed-gain" and scenario.forwarding,
         "direct_link": scenario.direct_link and vars(scenario.direct_link),
         "geometry.direct": scenario.geometry and scenario.geometry.direct,
         "channel": scenario.channel and name_of(scenario.channel),
+        "ofdm": scenario.ofdm and "a table",
+        "code": scenario.code != "none" and scenario.code,
     } | {
         f"{name}.{key}": np.any(np.not_equal(value, getattr(Links, key))) and value
         for name, links in tables.items()
@@ -610,7 +657,7 @@ def require_papers_model(scenario: Scenario, purpose: str, hint: str = "") -> No
     }
     for key, value in departures.items():
         if value:
-            model = "fixed gains, Gaussian fades and no direct link"
+            model = "fixed gains, flat Gaussian fades, no code and no direct link"
             refuse(key, f"left out for {purpose}, which assumes {model}", value, hint)
     require_plain_rule(scenario.selector, f"for {purpose}", hint)
 
@@ -624,6 +671,12 @@ def require_plain_rule(selector: str | Rule, where: str, hint: str = "") -> None
             name_of(selector),
             hint or "Those are known only in the kernel engine of `ber`.",
         )
+
+
+def require_ofdm_for_echoes(scenario: Scenario) -> None:
+    if scenario.multipath and not scenario.ofdm:
+        hint = "A single carrier meets echoes only on virtual radios."
+        refuse("ofdm", "given for [multipath] in a simulation", None, hint)
 
 
 def require_blocks(scenario: Scenario) -> None:
@@ -648,4 +701,8 @@ def frame_format_of(scenario: Scenario, lead: int = 0) -> Any:
         phase_bits=scenario.phase_bits,
         forwarding=scenario.forwarding if has_relays else "fixed-gain",
         direct_link=has_relays and has_direct_link(scenario),
+        code=scenario.code,
+        ofdm=vars(scenario.ofdm) | ({} if has_relays else {"subbands": 1})
+        if scenario.ofdm
+        else None,
     )

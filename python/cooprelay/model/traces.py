@@ -34,7 +34,7 @@ class Trace:
     digest: str
 
 
-_kept: dict[tuple[Path, bytes, int], Trace] = {}
+_kept: dict[tuple[Path, bytes, int, int | None], Trace] = {}
 _lock = threading.Lock()
 _held: ContextVar[dict[Hashable, Any] | None] = ContextVar("held traces", default=None)
 
@@ -60,21 +60,23 @@ def held(key: Hashable, find: Callable[[], Held]) -> Held:
     return known[key]
 
 
-def load_trace(path: str | os.PathLike[str], relays: int) -> Trace:
-    return held((os.fspath(path), relays), lambda: _read_trace(path, relays))
+def load_trace(path: str | os.PathLike[str], relays: int, subcarriers: int | None = None) -> Trace:
+    return held(
+        (os.fspath(path), relays, subcarriers), lambda: _read_trace(path, relays, subcarriers)
+    )
 
 
-def _read_trace(path: str | os.PathLike[str], relays: int) -> Trace:
+def _read_trace(path: str | os.PathLike[str], relays: int, subcarriers: int | None) -> Trace:
     """The file is parsed, and its notices are given, again only when its content has changed."""
     file = Path(os.path.expanduser(path))
     require_regular("channel_file", file)
     with open_input("channel_file", file) as opened:
         content = opened.read()
-    key = (file, hashlib.sha256(content).digest(), relays)
+    key = (file, hashlib.sha256(content).digest(), relays, subcarriers)
     with _lock:
         if key not in _kept:
             try:
-                trace, doubts = _parse(content, relays)
+                trace, doubts = _parse(content, relays, subcarriers)
             except InputError as error:
                 raise InputError(f"channel_file '{file}': {error}") from None
             for doubt in doubts:
@@ -85,20 +87,24 @@ def _read_trace(path: str | os.PathLike[str], relays: int) -> Trace:
         return _kept[key]
 
 
-def _parse(content: bytes, relays: int) -> tuple[Trace, list[str]]:
+def _parse(content: bytes, relays: int, subcarriers: int | None) -> tuple[Trace, list[str]]:
     hops: list[Hop] = []
     doubts: dict[str, str] = {}
     digest = hashlib.sha256(f"{relays} relays".encode())
     for name, saved in zip(HOPS, read_arrays(content, HOPS), strict=True):
-        gains = _by_frame(name, saved, relays)
+        if subcarriers:
+            gains, of_shape = _by_subcarrier(name, saved, relays, subcarriers), []
+        else:
+            gains, of_shape = _by_frame(name, saved, relays), list(_doubts_of_shape(saved, relays))
         require_gains(name, gains)
-        for doubt in (*_doubts_of_shape(saved, relays), *_doubts_of_values(gains)):
+        for doubt in (*of_shape, *_doubts_of_values(gains)):
             doubts[doubt] = f"{doubts[doubt]} and '{name}'" if doubt in doubts else f"'{name}'"
         gains = np.ascontiguousarray(gains, np.complex64)
         gains.flags.writeable = False  # every caller gets this one array
         digest.update(gains.data)
-        mean = gains.mean(axis=0, dtype=complex)
-        hops.append(Hop(mean, np.mean(np.abs(gains - mean) ** 2, axis=0), gains))
+        mean = gains.mean(axis=_all_but_relays(gains), dtype=complex, keepdims=True)
+        variance = np.mean(np.abs(gains - mean) ** 2, axis=_all_but_relays(gains))
+        hops.append(Hop(mean.ravel(), variance, gains))
     first, second = (len(np.asarray(hop.trace)) for hop in hops)
     if first != second:
         raise InputError(
@@ -121,21 +127,37 @@ def _by_frame(name: str, saved: np.ndarray, relays: int) -> np.ndarray:
     hint = "Set relays to the number of columns, or save only the columns that you want."
     if gains.ndim > 2:
         hint = "Keep one subcarrier and one antenna, and save I and Q as one complex number."
+        hint += " For all subcarriers, add [ofdm]."
     raise InputError(
         f"'{name}' must be shaped (frames, {relays}), with a column for each relay, got "
         f"{saved.shape}. {hint if gains.size else 'It is empty.'}"
     )
 
 
+def _by_subcarrier(name: str, saved: np.ndarray, relays: int, subcarriers: int) -> np.ndarray:
+    """As (frames, relays, subcarriers)."""
+    gains = saved[..., None] if saved.ndim == 2 and relays == 1 else saved
+    if gains.shape[1:] != (subcarriers, relays) or not gains.size:
+        raise InputError(
+            f"'{name}' must be shaped (frames, subcarriers, relays) = (frames, {subcarriers}, "
+            f"{relays}) with [ofdm], got {saved.shape}. Set ofdm.subcarriers and relays to match."
+        )
+    return gains.astype(complex if np.iscomplexobj(saved) else float).swapaxes(1, 2)
+
+
+def _all_but_relays(gains: np.ndarray) -> tuple[int, ...]:
+    return (0, 2)[: gains.ndim - 1]
+
+
 def _power_db(gains: np.ndarray) -> np.ndarray:
     """Of each column."""
     with np.errstate(divide="ignore", over="ignore"):
-        return 10 * np.log10(np.mean(np.abs(gains) ** 2, axis=0))
+        return 10 * np.log10(np.mean(np.abs(gains) ** 2, axis=_all_but_relays(gains)))
 
 
 def require_gains(name: str, gains: np.ndarray) -> None:
     if len(bad := np.argwhere(~np.isfinite(gains))):
-        frame, relay = bad[0]
+        frame, relay = bad[0, :2]
         raise InputError(
             f"'{name}' must be finite, but has NaN or Inf in {len(set(bad[:, 0]))} of {len(gains)} "
             f"frames, first in frame {frame + 1}, relay {relay + 1} (counting from 1). "
@@ -173,7 +195,7 @@ def _doubts_of_values(gains: np.ndarray) -> Iterator[str]:
     powers = _power_db(gains)
     if len(dead := np.flatnonzero(np.isinf(powers))):
         yield f"relay {', '.join(map(str, dead + 1))} (counting from 1) has no gain other than 0."
-    if len(empty := np.flatnonzero(~gains.any(axis=1))):
+    if len(empty := np.flatnonzero(~gains.reshape(len(gains), -1).any(axis=1))):
         yield (
             f"{len(empty)} of {len(gains)} frames are all 0, first frame {empty[0] + 1} (counting "
             "from 1). Half of their bits will be wrong. If they were not measured, remove them."

@@ -10,11 +10,20 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
+from .._native import MOST_EXACT_BAND_BITS
 from ..errors import notify
 from .reasons import ON_RADIOS, Reason
-from .scenario import ERROR_RATE_LOADINGS, Scenario, has_direct_link, network_of, scheme_of
+from .scenario import (
+    ERROR_RATE_LOADINGS,
+    Scenario,
+    frame_format_of,
+    has_direct_link,
+    network_of,
+    scheme_of,
+)
 from .schemes import Scheme
 from .settings import key_of
+from .wideband import share_beyond_prefix
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,9 @@ class Job:
         """Whether the sounding or pilots matter for more than weights and equalising."""
         scenario = self.scenario
         sets_gain = scenario.forwarding == "variable-gain" and scenario.csi == "estimated"
-        weighs_branches = self.engine == "flowgraph" and has_direct_link(scenario)
+        weighs_branches = self.engine == "flowgraph" and bool(
+            has_direct_link(scenario) or scenario.ofdm
+        )
         return self.metric == "throughput" or sets_gain or weighs_branches
 
     @property
@@ -93,6 +104,8 @@ def notify_of_unused(job: Job) -> None:
             "with feedback_delay, feedback tells nothing of the fades that it meets, since every "
             "frame has new ones. Set doppler_per_frame or correlation to make them last."
         )
+    if scenario.ofdm:
+        _notify_of_ofdm(job)
     if job.name == "loading" and not job.scheme.coherent:
         charge = ", and with half the SNR" if job.loads_by_error_rate else ""
         notify(
@@ -103,6 +116,25 @@ def notify_of_unused(job: Job) -> None:
         notify(
             f"power_db has {len(scenario.power_db)} values, but {job.name} uses only the highest, "
             f"{max(scenario.power_db):g}"
+        )
+
+
+def _notify_of_ofdm(job: Job) -> None:
+    scenario = job.scenario
+    format = frame_format_of(scenario)
+    ofdm, multipath = scenario.ofdm, scenario.multipath
+    late = share_beyond_prefix(ofdm, multipath.echoes()) if ofdm and multipath else 0
+    if late and job.engine == "kernel":
+        notify(
+            f"{100 * late:.2g}% of the echoes' power comes after the prefix. The kernel engine "
+            "leaves their harm out, so its results are too good. Use --engine flowgraph, or "
+            "raise ofdm.prefix."
+        )
+    bits = (format.groups - 1) * format.phase_bits
+    if scenario.selector == "exact" and format.paths_per_weight > 2 and bits > MOST_EXACT_BAND_BITS:
+        notify(
+            f"selector 'exact' only comes close to a sub-band's best weights, since they have "
+            f"{bits} bits, and it tries every choice of up to {MOST_EXACT_BAND_BITS}"
         )
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any
 
 from .. import _native
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, radio_of
 from ..side_channel.notices import Notices
 from .plan import burst_format_of
 
@@ -16,15 +16,15 @@ CURE = "Give every node the same scenario."
 #: A difference in these spoils no count that the destination makes.
 HARMLESS = {
     "source": {"radio.frequency", "radio.turnaround", "phase_bits"},
-    "relay": {"radio.frequency", "modulation", "phase_bits"},
+    "relay": {"radio.frequency", "modulation", "phase_bits", "code"},
 }
 #: What a node has that does not name the key.
-IN_EARLIER_RELEASES = {"forwarding": "fixed-gain"}
+IN_EARLIER_RELEASES = {"forwarding": "fixed-gain", "code": "none", "ofdm": None}
 
 
 def air_settings(scenario: Scenario) -> dict[str, Any]:
     """The keys that shape the bursts, with defaults worked out. Only ever add to the end."""
-    format, radio = burst_format_of(scenario), scenario.radio
+    format, radio = burst_format_of(scenario), radio_of(scenario)
     return {
         "relays": scenario.relays,
         "scheme": scenario.scheme,
@@ -40,6 +40,8 @@ def air_settings(scenario: Scenario) -> dict[str, Any]:
         "phase_bits": scenario.phase_bits,
         "radio.feedback": radio.feedback,
         "forwarding": scenario.forwarding,
+        "code": scenario.code,
+        "ofdm": scenario.ofdm and list(vars(scenario.ofdm).values()),
     }
 
 

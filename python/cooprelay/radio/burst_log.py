@@ -71,14 +71,14 @@ class BurstLog:
 class MessageNotes(PythonBlock, gr.basic_block):
     """Takes the destination's `paths` and `feedback`."""
 
-    def __init__(self, log: BurstLog) -> None:
+    def __init__(self, log: BurstLog, relays: int) -> None:
         super().__init__("message_notes", None, None)
-        self._log = log
+        self._log, self._relays = log, relays
         self._on_message(PATHS, self._take_paths)
         self._on_message(FEEDBACK, self._take_feedback)
 
     def _take_paths(self, message: Any) -> None:
-        paths, noise_power = report_in(message)
+        paths, noise_power = report_in(message, self._relays)
         self._log.note(_frame_of(message), paths=paths, noise_power=noise_power)
 
     def _take_feedback(self, message: Any) -> None:

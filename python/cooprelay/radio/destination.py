@@ -13,7 +13,7 @@ from .. import _native
 from ..blocks.radio_destination import radio_destination
 from ..errors import JobError
 from ..model.radio import Node
-from ..model.scenario import Scenario, scheme_of
+from ..model.scenario import Scenario, radio_of, scheme_of
 from ..side_channel.file_transfer import COMPLETE, FAILED, RECEIVING, FileReceiver
 from ..side_channel.notices import Notices, warn
 from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
@@ -63,7 +63,7 @@ class Decoder:
 
     def log_to(self, log: BurstLog) -> None:
         self._watch.on_burst = log.add
-        self._notes = MessageNotes(log), PacketNotes(log)
+        self._notes = MessageNotes(log, self._format.frame.relays), PacketNotes(log)
         for port in ("feedback",) if self._format.frame.differential else ("feedback", "paths"):
             self._top.msg_connect(self.block, port, self._notes[0], port)
         if self._packets:
@@ -122,7 +122,7 @@ def receive(
         else LanDestination(scenario, bool(output))
     )
     packet = packet_samples(burst_format_of(scenario), "destination")
-    usrp = Usrp(radio, node, transmits=on_air(scenario), packet=packet)
+    usrp = Usrp(radio_of(scenario), node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)

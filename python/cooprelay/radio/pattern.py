@@ -31,10 +31,10 @@ _ONES = np.array([label.bit_count() for label in range(256)])
 
 
 def pattern_labels(frame: Any) -> list[int]:
-    octets = hashlib.shake_128(b"cooprelay pattern").digest(frame.payload_symbols)
+    octets = hashlib.shake_128(b"cooprelay pattern").digest(frame.frame_labels)
     if frame.forwarding == "decode":  # such relays pass on only what passes its CRC
         return _native.packet_codec(frame).encode(0, octets).tolist()
-    return [octet % 2**frame.bits_per_symbol for octet in octets]
+    return [octet % 2**frame.label_bits for octet in octets]
 
 
 def pattern_source(frame: Any) -> Any:
@@ -135,7 +135,7 @@ class BurstWatch(gr.sync_block):
 
     @property
     def frame_bits(self) -> int:
-        return len(self._labels) * self._format.frame.bits_per_symbol
+        return len(self._labels) * self._format.frame.label_bits
 
     def _note_arrival(self, arrival: float) -> int:
         """Returns the slots that were missed just before it."""
@@ -153,7 +153,7 @@ class BurstWatch(gr.sync_block):
     def doubt(self) -> str:
         """Why the errors so far are not those of this scenario's link, or ''."""
         frames = self._frames
-        rates = self._errors / (max(frames, 1) * self._format.frame.bits_per_symbol)
+        rates = self._errors / (max(frames, 1) * self._format.frame.label_bits)
         if rates.mean() > CHANCE_BER:
             return (
                 f"{rates.mean():.0%} of the bits differ from the test pattern, as by chance. The "

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a scenario means on radios, checked before any radio is opened."""
 
+import itertools
 import math
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..errors import InputError
 from ..model.checks import refuse
 from ..model.functions import name_of
 from ..model.radio import node_names
-from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
+from ..model.scenario import Scenario, frame_format_of, radio_of, require_blocks, scheme_of
 from ..optimisation.loading import loaded_network
 
 #: The paper probes with one code block, which is too noisy to hold signs steady.
@@ -26,7 +27,7 @@ ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 
 def burst_format_of(scenario: Scenario) -> Any:
     require_blocks(scenario)
-    radio = scenario.radio
+    radio = radio_of(scenario)
     if scheme_of(scenario).hops == 1:
         hint = "For the direct link alone, keep [direct_link] and set theta = 0."
         refuse("scheme", "one with relays on radios", scenario.scheme, hint)
@@ -40,7 +41,11 @@ def burst_format_of(scenario: Scenario) -> Any:
         scenario = scenario.replace(sounding_symbols=PROBE_SYMBOLS)
     frame = frame_format_of(scenario)
     if frame.packet_symbols > frame.payload_symbols:
-        least = -(-128 // frame.bits_per_symbol)
+        least = next(
+            symbols
+            for symbols in itertools.count(frame.payload_symbols)
+            if frame_format_of(scenario.replace(payload_symbols=symbols)).packet_symbols == symbols
+        )
         refuse(
             "payload_symbols",
             f"at least {least} on radios, to hold a packet",
@@ -94,7 +99,7 @@ def _check_shared_clocks(scenario: Scenario) -> None:
 
 
 def _check_free_clocks(scenario: Scenario, format: Any) -> None:
-    radio = scenario.radio
+    radio = radio_of(scenario)
     apart = 2e-6 * radio.tolerance_ppm
     offset = apart * radio.frequency
     if offset > LARGEST_OFFSET * format.symbol_rate:
@@ -102,6 +107,8 @@ def _check_free_clocks(scenario: Scenario, format: Any) -> None:
         rule = f"at least {least:.0f} to follow a carrier offset of {offset:.0f} Hz"
         hint = "Or lower radio.frequency or radio.tolerance_ppm, or share a clock."
         refuse("radio.sample_rate", rule, radio.sample_rate, hint)
+    if scenario.ofdm:  # it corrects the drift, and has a prefix for what is left
+        return
     if apart * format.frame.frame_symbols > LARGEST_DRIFT:
         rule = f"under {LARGEST_DRIFT / apart:.0f} with the overhead, or clocks drift apart"
         refuse("payload_symbols", rule, scenario.payload_symbols, "Or share a clock.")

@@ -11,7 +11,7 @@ import pmt
 from gnuradio import gr
 
 from ..errors import InputError
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, radio_of
 from ..model.settings import from_keys
 from ..side_channel.notices import warn
 from .agreement import air_settings
@@ -35,7 +35,7 @@ def scenario_for(
             f"--scenario must be given, since '{path}' does not store one. "
             "Name the file that the nodes ran with."
         )
-    rate, frequency = scenario.radio.sample_rate, scenario.radio.frequency
+    rate, frequency = radio_of(scenario).sample_rate, scenario.radio.frequency
     if dataset.sample_rate is None:
         warn(f"'{path}' gives no sample rate, so it is taken to be the scenario's {rate}")
     elif not math.isclose(dataset.sample_rate, rate, rel_tol=1e-6):

@@ -21,7 +21,7 @@ from gnuradio import gr
 from .. import files
 from .._version import __version__
 from ..errors import JobError
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, radio_of
 from ..model.scenario_text import to_keys
 from ..outputs import Sink
 from ..side_channel.notices import Notices, warn
@@ -112,7 +112,7 @@ class Description:
             "core:datatype": "cf32_le",
             "core:num_channels": 1,
             "core:offset": 0,
-            "core:sample_rate": scenario.radio.sample_rate,
+            "core:sample_rate": radio_of(scenario).sample_rate,
             "core:recorder": f"gr-cooprelay {__version__}",
             "core:extensions": [{"name": "cooprelay", "version": FORMAT_VERSION, "optional": True}],
             "cooprelay:content": "file" if holds_file else "pattern",
@@ -141,7 +141,7 @@ def recording(path: Path, scenario: Scenario, holds_file: bool) -> Iterator[Any]
     data, meta = files.recording_files(path)
     with Sink(data, os.O_EXCL) as samples, Sink(meta, os.O_EXCL) as text:
         description = Description(text, scenario, holds_file)
-        recorder = Recorder(samples, description.add_capture, scenario.radio.sample_rate)
+        recorder = Recorder(samples, description.add_capture, radio_of(scenario).sample_rate)
         try:
             yield recorder
         finally:

@@ -3,7 +3,7 @@
 
 from .. import _native
 from ..model.radio import Node
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, radio_of
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
 from .plan import burst_format_of, packet_samples, theta_of
@@ -17,7 +17,7 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     radio, format = scenario.radio, burst_format_of(scenario)
     theta = theta_of(scenario)[index]
     feedback = relay_end(scenario, index)
-    usrp = Usrp(radio, node, transmits=True, packet=packet_samples(format, "relay"))
+    usrp = Usrp(radio_of(scenario), node, transmits=True, packet=packet_samples(format, "relay"))
     run = NodeRun(f"relay{index}", usrp, options)
     relay = _native.radio_relay(format, index, radio.level, node.delay or 0, theta)
     usrp.attach(run.top, relay)

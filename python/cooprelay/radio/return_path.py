@@ -82,7 +82,7 @@ def relay_end(scenario: Scenario, index: int) -> Any:
     if on_air(scenario):
         return air_feedback_receiver(format, index, scenario.radio.key_file)
     greeting = introduction(f"relay{index}", scenario)
-    return WordReceiver(*_endpoint(scenario), greeting, format.frame.groups)
+    return WordReceiver(*_endpoint(scenario), greeting, format.frame.groups * format.frame.subbands)
 
 
 class LanSource:

@@ -12,7 +12,7 @@ from ..blocks.packets import post_packets
 from ..errors import InputError, JobError
 from ..files import open_rereadable
 from ..model.radio import Node
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, radio_of
 from ..side_channel.file_transfer import FileSender
 from ..side_channel.notices import warn
 from .node_run import NodeRun, RunOptions
@@ -29,7 +29,7 @@ def wire_source(
     scenario: Scenario, node: Node, input: str, options: RunOptions
 ) -> tuple[NodeRun, Any, Usrp]:
     format = burst_format_of(scenario)
-    usrp = Usrp(scenario.radio, node, transmits=True, packet=packet_samples(format, "source"))
+    usrp = Usrp(radio_of(scenario), node, transmits=True, packet=packet_samples(format, "source"))
     run = NodeRun("source", usrp, options)
     source = _native.radio_source(format, input, scenario.radio.level, node.delay or 0)
     usrp.attach(run.top, source)

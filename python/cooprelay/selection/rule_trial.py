@@ -21,10 +21,11 @@ ROUNDING = 1e-3
 def trial_draws(scenario: Scenario, power_db: float, draws: int) -> dict[str, np.ndarray]:
     """All that a rule may take, of about the sizes that it meets in a run, and always the same."""
     network, random = network_of(scenario, power_db), np.random.default_rng(0)
-    shape, size = (draws, scenario.relays), frame_format_of(scenario).group_size
+    format = frame_format_of(scenario)
+    shape, size = (draws, scenario.relays), format.group_size
 
     def fades(hop: Hop) -> np.ndarray:
-        if hop.trace is not None:
+        if hop.trace is not None and not scenario.ofdm:
             return hop.trace[np.linspace(0, len(hop.trace) - 1, draws).astype(int)]
         return hop.mean + np.sqrt(hop.variance) * complex_normal(random, shape)
 
@@ -33,8 +34,12 @@ def trial_draws(scenario: Scenario, power_db: float, draws: int) -> dict[str, np
     # On static links all draws would be alike, and full of ties.
     spread = 1 + 0.01 * complex_normal(random, shape)
     g = fades(network.destination_hop)
+    paths = network.grouped(gains * network.as_forwarded(f, size) * g * spread, size)
+    if scenario.ofdm:
+        paths = np.tile(paths, format.paths_per_weight // size)
+        paths *= 1 + 0.1 * complex_normal(random, paths.shape)
     return {
-        "paths": network.grouped(gains * network.as_forwarded(f, size) * g * spread, size),
+        "paths": paths,
         "noise": np.abs(gains * g) ** 2 / network.source_power,
         "source": f,
         "destination": g * spread,

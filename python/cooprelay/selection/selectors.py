@@ -41,7 +41,8 @@ def select_signs(paths: Any, method: str | Rule = "exact") -> np.ndarray:
     Args:
         paths: The complex gains from the source, through each relay, to the destination, shaped
             (draws, groups, T). A draw is one state of the channels. A group is one relay (T = 1) or
-            one Alamouti pair (T = 2).
+            one Alamouti pair (T = 2). In a sub-band of OFDM it has so many on each subcarrier, and
+            "exact" is then optimal for up to 12 bits a draw.
         method: "exact" (optimal; up to 128 pairs or any number of relays), "exhaustive" (tries
             every choice; up to 24 groups), "sdr" (a semidefinite relaxation; up to 64 groups),
             "greedy" (one group after another), "none" (all +1), or your own function from the paths
@@ -62,7 +63,8 @@ def select_phases(paths: Any, bits: int, method: str | Rule = "exact") -> np.nda
     Args:
         paths: The complex gains from the source, through each relay, to the destination, shaped
             (draws, groups, T). A draw is one state of the channels. A group is one relay (T = 1) or
-            one Alamouti pair (T = 2).
+            one Alamouti pair (T = 2). In a sub-band of OFDM it has so many on each subcarrier, and
+            "exact" is then optimal for up to 12 bits a draw.
         bits: The feedback bits for each group, from 1 to 4. One bit gives signs.
         method: "exact" (optimal; any number of relays), "exhaustive" (tries every choice), "greedy"
             (one group after another), "none" (all 0), or your own function from the paths to the
@@ -83,8 +85,12 @@ def _indices(paths: Any, bits: int, method: str | Rule) -> np.ndarray:
         paths = np.asarray(paths, dtype=complex)
     except (TypeError, ValueError):
         refuse("paths", "an array of complex numbers", paths)
-    if paths.ndim != 3 or paths.shape[1] < 1 or paths.shape[2] not in (1, 2):
-        refuse("the shape of paths", "(draws, groups, T), with T 1 or 2", paths.shape)
+    if paths.ndim != 3 or min(paths.shape[1:]) < 1:
+        refuse(
+            "the shape of paths",
+            "(draws, groups, T), with at least one group and T from 1",
+            paths.shape,
+        )
     selector = resolve_selector(method, paths.shape[1], bits)
     if not np.isfinite(paths).all():
         where = tuple(int(index) for index in np.argwhere(~np.isfinite(paths))[0])

@@ -3,7 +3,13 @@
 
 from ..model import checks
 from ..model.checks import choice, integer, number
-from ..model.scenario import Scenario, frame_format_of, require_blocks, scheme_of
+from ..model.scenario import (
+    Scenario,
+    frame_format_of,
+    require_blocks,
+    require_ofdm_for_echoes,
+    scheme_of,
+)
 from ..model.schemes import SCHEMES
 from ..model.settings import check_settings, setting, settings_table
 from .sampling.setup import Setup
@@ -67,6 +73,10 @@ class Plan:
 
     def check_against(self, scenario: Scenario) -> None:
         scheme = scheme_of(scenario)
+        require_ofdm_for_echoes(scenario)
+        if self.engine == "kernel" and scenario.code != "none" and not scheme.coherent:
+            rule = "'none' for a differential scheme in the kernel engine"
+            checks.refuse("code", rule, scenario.code, "Use --engine flowgraph.")
         if self.samples_snr:
             require_snr(scenario)
         if self.metric == "capacity" and frame_format_of(scenario).forwarding == "decode":

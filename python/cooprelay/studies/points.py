@@ -27,8 +27,10 @@ class Point:
 
 
 def _bits_per_symbol(scenario: Scenario) -> float:
+    """Of data, in a payload symbol."""
     is_sp2 = scheme_of(scenario).modem == "sp2"
-    return SP2_BITS_PER_SYMBOL if is_sp2 else frame_format_of(scenario).bits_per_symbol
+    bits = frame_format_of(scenario).data_bits / scenario.payload_symbols
+    return SP2_BITS_PER_SYMBOL if is_sp2 else bits
 
 
 def ebn0_db_of(scenario: Scenario, power_db: np.ndarray, rate: Any = None) -> np.ndarray:
@@ -42,9 +44,12 @@ def throughput_of(
 ) -> dict[str, np.ndarray]:
     """The columns that follow from those of the block error rate."""
     scheme, format = scheme_of(scenario), frame_format_of(scenario)
-    symbols = format.frame_symbols
+    symbols: float = format.frame_symbols
     if scheme.hops == 1 or scheme.block_size == 4:  # nothing is fed back, so nothing is sounded
         symbols = scenario.payload_symbols + (format.pilot_symbols if scheme.coherent else 4)
+    if ofdm := scenario.ofdm:
+        cells = format.frame_symbols - (format.sounding_symbols if scheme.hops == 1 else 0)
+        symbols = cells * (1 + ofdm.prefix / ofdm.fft_size)
     best = scenario.payload_symbols * _bits_per_symbol(scenario) / (scheme.hops * symbols)
     return {
         "throughput": best * (1 - bler),

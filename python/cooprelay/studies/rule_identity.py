@@ -101,7 +101,7 @@ def _gains(channel: OwnChannel) -> np.ndarray:
 
 def _answers(rule: Rule, format: Any) -> np.ndarray:
     random = np.random.default_rng(0)
-    paths = complex_normal(random, (TRIAL_DRAWS, format.groups, format.group_size))
+    paths = complex_normal(random, (TRIAL_DRAWS, format.groups, format.paths_per_weight))
     f, g = complex_normal(random, (2, TRIAL_DRAWS, format.relays))
     sizes = np.geomspace(1e-3, 1e5, TRIAL_DRAWS)[:, None, None]
     weights = CheckedRule(rule)(sizes * paths, noise=np.abs(g) ** 2, source=f, destination=g)

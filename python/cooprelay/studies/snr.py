@@ -80,7 +80,7 @@ def _sample(scenario: Scenario, frames: int) -> np.ndarray:
 def notify_of_payload(scenario: Scenario) -> None:
     by_error_rate = scenario.loading in ERROR_RATE_LOADINGS
     tuned = by_error_rate or scheme_of(scenario).steering == "codebook"
-    for key in ("pilot_symbols",) if tuned else ("modulation", "pilot_symbols"):
+    for key in ("pilot_symbols",) if tuned else ("modulation", "pilot_symbols", "code"):
         if getattr(scenario, key) != getattr(Scenario, key):
             notify(f"{key} is not used: the SNR comes before detection")
 

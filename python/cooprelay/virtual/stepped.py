@@ -74,6 +74,7 @@ class SteppedNetwork:
             format, predicts, plan.holds_first(scenario), scenario.feedback_delay
         )
         self.destination.set_selector(selector_for(format.frame, scenario.selector))
+        self._code = _native.payload_code(format.frame)
         self._faults = _native.impaired_link(scenario.seed, scenario.feedback_delay)
         #: With feedback over the air: the destination's sender, and the others' listeners.
         self.announcer: Any = None
@@ -185,9 +186,8 @@ class SteppedNetwork:
     def _at_destination(self, place: int, packet: Any) -> None:
         packet.give_to(self.destination.receiver)
         while heard := self.destination.next_burst(self._send_word):
-            symbols = heard.symbols  # each reading is a copy
-            labels = _native.decide_labels(self.format.frame, symbols)
-            self._take_burst(Burst(heard.slot, symbols, labels, *heard.sounded))
+            labels = self._code.decode(heard)
+            self._take_burst(Burst(heard.slot, heard.symbols, labels, *heard.sounded))
             if self.announcer:
                 self.announcer.note_burst(heard)
         self._transmit_all(place, self.announcer)

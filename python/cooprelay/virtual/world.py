@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..model.links import gaussian
-from ..model.network import Network, linear
+from ..model.network import Echoes, Network, linear
 from ..model.radio import node_names
-from ..model.scenario import Scenario, network_of
+from ..model.scenario import Scenario, network_of, radio_of
 from ..model.seeds import derive_seed
 from ..side_channel.notices import warn
 from .hardware import MODELS, OSCILLATORS, WARM_UP_SECONDS
@@ -58,12 +58,19 @@ class Link:
     variance: float
     delay_seconds: float
     fading: int = 0
+    has_echoes: bool = False
 
 
 def _network_of(scenario: Scenario) -> Network:
     tables = ("source_links", "destination_links", "direct_link")
     links = {name: gaussian(getattr(scenario, name)) for name in tables}
     return network_of(scenario.replace(channel_file=None, **links), max(scenario.power_db))
+
+
+def _oversampling(scenario: Scenario) -> float:
+    """The band of the noise over that of the signal."""
+    ofdm = scenario.ofdm
+    return ofdm.fft_size / ofdm.subcarriers if ofdm else scenario.radio.samples_per_symbol
 
 
 def _wanted_powers(scenario: Scenario) -> np.ndarray:
@@ -75,7 +82,7 @@ def _wanted_powers(scenario: Scenario) -> np.ndarray:
     at_relays = network.received_powers - 1
     onward = network.destination_hop
     at_destination = network.relay_powers @ (np.abs(onward.mean) ** 2 + onward.variance)
-    noise = NOISE_DEVIATION**2 / scenario.radio.samples_per_symbol
+    noise = NOISE_DEVIATION**2 / _oversampling(scenario)
     return noise * np.array([at_relays.mean(), *at_relays, at_destination])
 
 
@@ -124,7 +131,11 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
     network, radio = _network_of(scenario), scenario.radio
     draw, destination = random.Random(derive_seed(scenario.seed, "links")), scenario.relays + 1
     # The gain under which a sender at the nominal level gives an SNR of 1 a symbol.
-    unit = NOISE_DEVIATION**2 / (radio.samples_per_symbol * radio.level**2)
+    unit = NOISE_DEVIATION**2 / (_oversampling(scenario) * radio.level**2)
+
+    def is_heard(sender: int, receiver: int) -> bool:
+        """Relays only disturb each other, and need no echoes for that."""
+        return sender == 0 or receiver == destination
 
     def link(sender: int, receiver: int, power: float, mean: complex, variance: float) -> Link:
         delay = draw.uniform(0, scenario.testbed.delay_spread)
@@ -135,6 +146,9 @@ def links_of(scenario: Scenario, looped_back: bool = False) -> list[Link]:
             variance * unit * power,
             delay,
             len(links),
+            bool(scenario.multipath or scenario.ofdm)
+            and not scenario.testbed.multipath
+            and is_heard(sender, receiver),
         )
 
     def way_back(out: Link, power_ratio: float) -> Link:
@@ -181,8 +195,10 @@ def medium_settings(scenario: Scenario, socket: Path | str, looped_back: bool) -
         )
     testbed = scenario.testbed
     radios, links = radios_of(scenario), links_of(scenario, looped_back)
+    echoes = scenario.multipath.echoes() if scenario.multipath else Echoes((0,), (0,), False)
+    is_steady = [echoes.first_is_steady and place == 0 for place in range(len(echoes.delays))]
     rows = [
-        (scenario.seed, scenario.radio.sample_rate, testbed.slowdown),
+        (scenario.seed, radio_of(scenario).sample_rate, testbed.slowdown),
         (NOISE_DEVIATION, testbed.adc_bits, testbed.doppler, testbed.multipath),
         (np.radians(testbed.phase_jitter), testbed.linewidth),
         (*OSCILLATORS[testbed.oscillator], WARM_UP_SECONDS),
@@ -193,9 +209,10 @@ def medium_settings(scenario: Scenario, socket: Path | str, looped_back: bool) -
             testbed.underflow_rate,
             testbed.packet_loss_rate,
         ),
-        (len(radios), len(links)),
+        (len(radios), len(links), len(echoes.delays)),
         *map(astuple, radios),
         *map(astuple, links),
+        *zip(echoes.delays, echoes.shares.tolist(), is_steady, strict=True),
     ]
     return "\n".join([str(socket), *(" ".join(map(_written, row)) for row in rows)]) + "\n"
 

@@ -6,9 +6,11 @@
 namespace gr::cooprelay {
 
 struct burst_options {
-    //! The radios' samples a second: a whole number from 1e5 to 1e8.
+    //! The radios' samples a second: a whole number from 1e5 to 1e8. With OFDM it must be the
+    //! frame's bandwidth.
     double sample_rate = 1e6;
-    //! The oversampling of the root-raised-cosine pulses, from 2 to 8.
+    //! The oversampling of the root-raised-cosine pulses, from 2 to 8. With OFDM only the sync
+    //! field and the messages are such pulses.
     int samples_per_symbol = 4;
     //! The least time from the start of a source burst to the start of its relaying, in seconds, up
     //! to 1. A host may take a fifth of it to pass anything on: raise it if bursts or words are
@@ -41,8 +43,10 @@ class COOPRELAY_API burst_format
 public:
     static constexpr int max_relays = 16;
     static constexpr int max_frame_symbols = 8192;
+    static constexpr int max_ofdm_frame_symbols = 65536;
 
-    //! \param frame the frame_format of what a burst carries: up to 16 relays and 8192 symbols
+    //! \param frame the frame_format of what a burst carries: up to 16 relays, and 8192 symbols or
+    //!        with OFDM 65536
     explicit burst_format(const frame_format& frame, const burst_options& options = {});
 
     //! The frame_format of what a burst carries.
@@ -60,7 +64,17 @@ public:
     int sync_symbols(sender from) const { return sync_segments(from) * segment_symbols(from); }
     //! What follows the sync field: a frame, or a message.
     int body_symbols(sender from) const;
-    int burst_samples(sender from) const;
+    //! Whether that is on subcarriers.
+    bool has_ofdm_body(sender from) const
+    {
+        return d_frame.ofdm() && (from == sender::source || from == sender::relay);
+    }
+    //! The samples from a burst's start that hold its sync field and so many \p symbols of its
+    //! body.
+    int samples_until(sender from, int symbols) const;
+    int burst_samples(sender from) const { return samples_until(from, body_symbols(from)); }
+    //! Whether a subcarrier has about the gain that the sync field has.
+    bool is_in_sync_band(int subcarrier) const;
 
     //! Periods begin on every whole second, so a shared PPS is enough to agree on them.
     int periods_per_second() const { return d_periods_per_second; }

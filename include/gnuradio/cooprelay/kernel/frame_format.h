@@ -10,6 +10,21 @@
 
 namespace gr::cooprelay {
 
+//! The subcarriers of OFDM.
+struct ofdm_options {
+    //! Samples a second, in Hz.
+    double bandwidth = 20e6;
+    int fft_size = 64;
+    //! Those in use: half of them on each side of an empty one at 0 Hz.
+    int subcarriers = 52;
+    //! Those among them that carry known symbols beside the payload.
+    int pilot_subcarriers = 4;
+    //! The cyclic prefix, in samples.
+    int prefix = 16;
+    //! Runs of neighbouring subcarriers, each with weights of its own.
+    int subbands = 13;
+};
+
 //! The settings of a frame. docs/formats.md describes each one. New ones go last, with a default
 //! that changes nothing, so that callers who list them in order need no change.
 struct frame_options {
@@ -54,6 +69,13 @@ struct frame_options {
     //! True lets the destination hear the source's own slot too, and combine it with the relays'.
     //! It needs a coherent scheme, and at least 8 pilot symbols.
     bool direct_link = false;
+    //! "none", or "conv-1/2", "conv-2/3" or "conv-3/4": a convolutional code of that rate. The
+    //! payload is then one codeword, and a label is one of its data bits.
+    std::string code = "none";
+    //! Selects OFDM; in Python, a dict with any of bandwidth (20e6), fft_size (64), subcarriers
+    //! (52), pilot_subcarriers (4), prefix (16) and subbands (13). Every length in symbols then
+    //! counts the symbols on all subcarriers. It needs a coherent scheme.
+    std::optional<ofdm_options> ofdm = {};
 };
 
 enum class forwarding_kind { fixed_gain, variable_gain, decode };
@@ -79,6 +101,8 @@ public:
     static constexpr int max_relays = 64;
     static constexpr int max_payload_symbols = 100000;
     static constexpr int max_phase_bits = 4;
+    static constexpr int max_word_weights = 16384;
+    static constexpr int code_tail_bits = 6;
 
     //! \throws std::invalid_argument with the setting, its rule and its value.
     explicit frame_format(const frame_options& options = {});
@@ -98,6 +122,8 @@ public:
     int phase_bits() const { return d_options.phase_bits; }
     const std::string& forwarding() const { return d_options.forwarding; }
     bool direct_link() const { return d_options.direct_link; }
+    const std::string& code() const { return d_options.code; }
+    const std::optional<ofdm_options>& ofdm() const { return d_options.ofdm; }
 
     bool forwards_by(forwarding_kind kind) const { return d_forwarding == kind; }
     //! Whether a relay must hear a whole sounding, or a frame's whole data, before it sends any.
@@ -121,6 +147,35 @@ public:
     //! The soundings in a frame, each of which is answered by one feedback message.
     int feedback_steps() const { return d_differential ? groups() : 1; }
 
+    //! Those of OFDM that are in use; 1 for a single carrier.
+    int subcarriers() const { return ofdm() ? ofdm()->subcarriers : 1; }
+    //! Those among them that carry the payload.
+    int data_subcarriers() const
+    {
+        return subcarriers() - (ofdm() ? ofdm()->pilot_subcarriers : 0);
+    }
+    //! The runs of subcarriers that have weights of their own; 1 for a single carrier.
+    int subbands() const { return ofdm() ? ofdm()->subbands : 1; }
+    //! The first subcarrier of a sub-band, or for subbands() the end of the last.
+    int subband_start(int band) const { return band * subcarriers() / subbands(); }
+    //! The paths that one weight multiplies: group_size on each subcarrier of the widest sub-band.
+    int paths_per_weight() const { return d_group_size * ((subcarriers() - 1) / subbands() + 1); }
+    //! The weights of one feedback word: one for each sub-band and group.
+    int word_weights() const { return subbands() * groups(); }
+    //! One code block on every subcarrier, laid out as [subcarrier][T]. Every field of a frame has
+    //! a whole number of them.
+    int block_symbols() const { return subcarriers() * d_group_size; }
+
+    bool has_code() const { return d_code_period > 0; }
+    //! k, for a code of the rate k / (k + 1).
+    int code_period() const { return d_code_period; }
+    //! The bits of data in one frame, without what a code adds.
+    int data_bits() const;
+    //! The bits in one label: those of a symbol, or 1 with a code.
+    int label_bits() const { return has_code() ? 1 : d_bits_per_symbol; }
+    //! The labels of one frame: one a payload symbol, or with a code one a data bit.
+    int frame_labels() const { return data_bits() / label_bits(); }
+
     //! Pilots and payload, padded to whole code blocks.
     int data_symbols() const;
     //! All the symbols of one frame: sounding, pilots, payload and guards.
@@ -128,6 +183,7 @@ public:
 
     //! The payload symbols that one packet fills: one frame's, or several frames' if they are tiny.
     int packet_symbols() const;
+    int packet_labels() const { return packet_symbols() / payload_symbols() * frame_labels(); }
     //! The user's bytes in one packet, without its header and CRC.
     int packet_bytes() const;
     //! The points in the order of their labels; in Python, as a gr-digital constellation. Give it
@@ -138,11 +194,14 @@ public:
 private:
     void size_coherent_overhead();
     void size_differential_overhead();
+    void size_ofdm_overhead();
     void check_branches() const;
+    void check_code() const;
 
     frame_options d_options;
     int d_bits_per_symbol;
     forwarding_kind d_forwarding;
+    int d_code_period;
     int d_group_size;
     bool d_differential;
 };

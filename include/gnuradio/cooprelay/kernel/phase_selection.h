@@ -17,7 +17,7 @@ using phase_selector = std::function<void(
 /*!
  * \param method "exact", "exhaustive", "greedy" or "none"
  * \param groups relays, or Alamouti pairs
- * \param group_size 1 for relays, 2 for pairs
+ * \param group_size 1 for relays and 2 for pairs, times the subcarriers that share a weight
  * \param bits of feedback a group, from 1 to 4
  * \throws std::invalid_argument for an unknown method, or more groups than it can search
  */

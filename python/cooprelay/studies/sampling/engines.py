@@ -57,11 +57,11 @@ def _spoilt_frame(setup: Setup, network: Network) -> float:
     stale = scenario.feedback_loss or scenario.feedback_delay
     brief = scenario.csi == "estimated" and (scenario.sounding_symbols or scenario.pilot_symbols)
     if setup.format.forwarding == "decode":  # so can a frame that no relay has
-        return scenario.payload_symbols * setup.format.bits_per_symbol / 2
+        return setup.format.data_bits / 2
     slips = scenario.feedback_error or stale or probed or brief
     if not (slips and np.any(np.minimum(first, second) >= STEADY_RICE_FACTOR)):
         return 0
-    return scenario.payload_symbols * setup.format.bits_per_symbol
+    return setup.format.data_bits
 
 
 def _starting_at(network: Network, frame: int, ahead: int, behind: int = 0) -> Network:
@@ -89,6 +89,9 @@ class FlowgraphSampler:
         scenario, histories = self.setup.scenario, self.setup.histories
         symbols = self.setup.format.frame_symbols
         seconds = scenario.relays * (5e-6 + 3e-9 * symbols) + self.setup.selection_seconds
+        seconds += self.setup.decoding_seconds + (
+            4e-8 * symbols * scenario.relays if scenario.ofdm else 0
+        )
         seconds += RULE_CALL_SECONDS if callable(scenario.selector) else 0
         if histories.separate:
             seconds += (START_SECONDS + histories.warm_up * seconds) / histories.unit_frames
@@ -136,11 +139,17 @@ class KernelSampler:
         detectors = scenario.relays * (
             format.forwarding == "decode" and not self.setup.decoding_snr
         )
-        sending = scenario.payload_symbols * symbol * (1 + detectors)
+        sending = (scenario.payload_symbols * symbol + self.setup.decoding_seconds) * (
+            1 + detectors
+        )
+        if scenario.ofdm:
+            relay = 4e-8 * format.subcarriers
         if not self.setup.predicts:
             return sending + scenario.relays * relay + self.setup.selection_seconds
         histories = self.setup.histories
-        steering = scenario.relays * PREDICTION_SECONDS + self.setup.selection_seconds
+        steering = (
+            scenario.relays * format.subcarriers * PREDICTION_SECONDS + self.setup.selection_seconds
+        )
         return sending + steering * (
             1 + histories.separate * histories.warm_up / histories.unit_frames
         )

@@ -28,6 +28,9 @@ def link_model(
     scenario, scheme, format = setup.scenario, setup.scheme, setup.format
     model = _native.link_model()
     model.steering, model.modem, model.block_size = scheme.steering, scheme.modem, scheme.block_size
+    model.format = format
+    if echoes := network.source_hop.echoes:
+        model.echoes = _native.delay_profile(*echoes)
     model.bits_per_symbol = format.bits_per_symbol
     model.payload_symbols = scenario.payload_symbols
     model.sounding_symbols, model.pilot_symbols = format.sounding_symbols, format.pilot_symbols

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ..._native import MOST_EXACT_BAND_BITS
 from ...model.network import Network
 from ...model.own_channel import OwnChannel
 from ...model.scenario import Scenario, frame_format_of, scheme_of
@@ -55,9 +56,21 @@ class Setup:
         """Only for runs that have them, since it refuses some scenarios that others can take."""
         return Histories.of(self.scenario, self.format, self.predicts)
 
+    @property
+    def decoding_seconds(self) -> float:
+        return 0 if self.scenario.code == "none" else 1e-8 * self.format.data_bits
+
     @cached_property
     def selection_seconds(self) -> float:
         """A rough cost of choosing one frame's weights."""
+        format, selector = self.format, self.scenario.selector
+        if format.paths_per_weight > 2 and selector in ("exact", "exhaustive"):
+            bits = format.phase_bits * (format.groups - 1)
+            most = bits if selector == "exhaustive" else MOST_EXACT_BAND_BITS
+            return format.subbands * (1e-8 * 2 ** min(bits, most) + 3e-9 * format.groups**3)
+        return format.subbands * self._draw_seconds()
+
+    def _draw_seconds(self) -> float:
         scenario, scheme, format = self.scenario, self.scheme, self.format
         if scheme.steering == "optimal":
             return 3e-8 * format.groups
