@@ -32,7 +32,7 @@ if [ "${1:-}" = --conda ]; then
 fi
 
 arguments=("$@")
-system_packages+=(xvfb xauth git locales)
+system_packages+=(xvfb xauth git locales libfec0)
 extra_requirements+=(pytest pytest-timeout pytest-xdist pyzmq sigmf pandas 'dask[distributed]'
     'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
 cmake_options+=(-DCOOPRELAY_WERROR=ON)

@@ -1,68 +1,87 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures the table of docs/coding.md, by running the example `coded`."""
+"""Measures the table of docs/coding.md."""
 
 import functools
 import math
-import runpy
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-import yaml
 
-from gnuradio import cooprelay
+from gnuradio import blocks, cooprelay, gr
+from gnuradio.cooprelay._native import convolutional_code
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "coded.grc"
-TARGET, FRAMES, HARD = 1e-3, 64_000, 1e9
-
-#: Modulation, frames a codeword, scale, and the Eb/N0 and the step that the search starts with.
-ROWS = (
-    ("qpsk", 1, HARD, 17, 1),
-    ("qpsk", 1, 8, 15, 1),
-    ("qpsk", 8, 8, 9.5, 1),
-    ("qpsk", 64, HARD, 10.5, 0.5),
-    ("qpsk", 64, 8, 8, 0.5),
-    ("16qam", 64, 8, 10, 0.5),
+TARGET, FRAMES, SYMBOLS = 1e-3, 64_000, 256
+INDOORS = {
+    "ofdm": {},
+    "multipath": {"profile": "tdl-a", "rms_delay": 75e-9},
+    "payload_symbols": 960,
+}
+#: Each with the Eb/N0 at which the search starts.
+SCENARIOS = (
+    ({}, 15),
+    ({"code": "conv-1/2"}, 15),
+    ({"code": "conv-3/4"}, 15),
+    (INDOORS, 17),
+    (INDOORS | {"code": "conv-1/2"}, 11),
+)
+#: Modulation, frames a codeword, whether the bits are soft, and that start.
+INTERLEAVED = (
+    ("qpsk", 8, True, 9),
+    ("qpsk", 64, False, 10.5),
+    ("qpsk", 64, True, 8),
+    ("16qam", 64, True, 10.5),
 )
 
 #: From Eb/N0 in dB to the BER, and the two ends of its 95% interval.
 Measure = Callable[[float], tuple[float, float, float]]
 
 
-@functools.cache
-def example_with(modulation: str) -> Any:
-    graph = yaml.safe_load(EXAMPLE.read_text())
-    format = next(block for block in graph["blocks"] if block["name"] == "fmt")
-    format["parameters"]["modulation"] = modulation
-    with tempfile.TemporaryDirectory() as folder:
-        changed = Path(folder) / EXAMPLE.name
-        changed.write_text(yaml.safe_dump(graph))
-        command = [sys.executable, "-m", "gnuradio.cooprelay", "grc", changed, "--compile", folder]
-        sys.path.insert(0, folder)  # the example imports a module that is made beside it
-        return runpy.run_path(subprocess.check_output(command, text=True).strip())["coded"]
-
-
-def uncoded(ebn0_db: float) -> tuple[float, float, float]:
-    scenario = cooprelay.Scenario(4, power_db=ebn0_db + 10 * math.log10(2))
-    curve = cooprelay.ber(scenario, frames=10 * FRAMES)
+def built_in(keys: dict, ebn0_db: float) -> tuple[float, float, float]:
+    scenario = cooprelay.Scenario(4, power_db=0, **keys)
+    offset = cooprelay.ber(scenario, frames=100).ebn0_db[0]
+    curve = cooprelay.ber(scenario.replace(power_db=ebn0_db - offset), precision=0.05)
     return curve.ber[0], curve.ber_low[0], curve.ber_high[0]
 
 
-def coded(modulation: str, depth: int, scale: float, ebn0_db: float) -> tuple[float, float, float]:
-    format = cooprelay.frame_format(modulation=modulation)
-    data_bits_a_symbol = format.bits_per_symbol / 2 - 6 / (depth * format.payload_symbols)
-    power_db = ebn0_db + 10 * math.log10(data_bits_a_symbol)
-    top = example_with(modulation)(depth=depth, frames=FRAMES, power_db=power_db, scale=scale)
-    top.run()
-    cooprelay.exit_if_failed()
-    tally = top.counter.tally()  # its units are codewords, which are independent
-    spread = 1.96 * math.sqrt(tally.squared_errors - tally.bit_errors**2 / tally.units)
-    errors = tally.bit_errors
-    return errors / tally.bits, (errors - spread) / tally.bits, (errors + spread) / tally.bits
+def soft_bits(format: cooprelay.frame_format, power_db: float, bits: np.ndarray) -> np.ndarray:
+    size = format.bits_per_symbol
+    labels = np.packbits(bits.reshape(-1, size), axis=1) >> 8 - size
+    with tempfile.NamedTemporaryFile() as sent, tempfile.NamedTemporaryFile() as heard:
+        labels.tofile(sent.name)
+        top, relays = gr.top_block(), cooprelay.relay_bank(format, power_db)
+        source, sink = (
+            cooprelay.source(format, power_db, input="labels"),
+            blocks.file_sink(4 * size, heard.name),
+        )
+        destination = cooprelay.destination(format, packets=False)
+        top.connect(blocks.file_source(1, sent.name), source, relays, destination)
+        top.connect((destination, 3), sink)
+        top.msg_connect(destination, "feedback", relays, "feedback")
+        top.run()
+        sink.close()
+        return np.fromfile(heard.name, np.float32)
+
+
+def interleaved(
+    modulation: str, depth: int, is_soft: bool, ebn0_db: float
+) -> tuple[float, float, float]:
+    """The same decoder, with each codeword's bits dealt out to `depth` frames in turn."""
+    format = cooprelay.frame_format(modulation=modulation, lead=64)
+    data_bits, words = depth * SYMBOLS * format.bits_per_symbol // 2 - 6, FRAMES // depth
+    code = convolutional_code(1, data_bits)
+    data = np.random.default_rng(0).integers(0, 2, (words, data_bits), np.uint8)
+    dealt = np.array([code.encode(word) for word in data]).reshape(words, -1, depth).swapaxes(1, 2)
+    power_db = ebn0_db + 10 * math.log10(data_bits / (depth * SYMBOLS))
+    ratios = (
+        soft_bits(format, power_db, dealt)
+        .reshape(words, depth, -1)
+        .swapaxes(1, 2)
+        .reshape(words, -1)
+    )
+    rates = np.mean(code.decode(ratios if is_soft else np.sign(ratios)) != data, axis=1)
+    reach = 1.96 * rates.std() / words**0.5
+    return rates.mean(), rates.mean() - reach, rates.mean() + reach
 
 
 def needed_db(measure: Measure, start: float, step: float) -> np.ndarray:
@@ -77,14 +96,11 @@ def needed_db(measure: Measure, start: float, step: float) -> np.ndarray:
 
 
 def main() -> None:
-    plain = needed_db(uncoded, 15, 1)
-    print("uncoded: {:.2f} dB ({:.2f} to {:.2f})".format(*plain), flush=True)
-    for modulation, depth, scale, start, step in ROWS:
-        needed = needed_db(functools.partial(coded, modulation, depth, scale), start, step)
+    rows = [(keys, functools.partial(built_in, keys), start) for keys, start in SCENARIOS]
+    rows += [(row[:3], functools.partial(interleaved, *row[:3]), row[3]) for row in INTERLEAVED]
+    for name, measure, start in rows:
         print(
-            f"{modulation}, {depth} frames, {'hard' if scale == HARD else 'soft'}:",
-            "{:.2f} dB ({:.2f} to {:.2f}),".format(*needed),
-            f"gain {plain[0] - needed[0]:.1f} dB",
+            "{}: {:.2f} dB ({:.2f} to {:.2f})".format(name, *needed_db(measure, start, 0.5)),
             flush=True,
         )
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whether whole nodes keep up with 10 MS/s on one core each, and what a relay costs its host."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from block_rows import output_of
-from timing import Row, best_rates, stream_rate
+from timing import Row, best_rates, one_core, stream_rate
 
 from gnuradio import blocks, channels, cooprelay, gr
 
@@ -37,16 +36,12 @@ def fast_nodes() -> Iterator[Row]:
     top.run()
     at_destination = np.array(sink.data())[round(bursts.turnaround * RATE) :].tolist()
 
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})  # a flowgraph's threads inherit it
-    try:
+    with one_core():
         relay_rate, destination_rate = best_rates(
             lambda: stream_rate(at_relay, 30_000_000, cooprelay.radio_relay(bursts, 1)),
             lambda: stream_rate(at_destination, 30_000_000, cooprelay.radio_destination(bursts)),
             rounds=3,
         )
-    finally:
-        os.sched_setaffinity(0, cores)
     yield Row("relay node on one core, against the radio", relay_rate, RATE / 1e6, "MS/s", 2)
     yield Row("destination node, likewise", destination_rate, RATE / 1e6, "MS/s", 2)
 

@@ -41,8 +41,8 @@ def main() -> None:
         lost = [lost_share(point.replace(seed=seed)) for seed in range(seeds)]
         engine = cooprelay.ber(point, metric="bler", jobs=1).bler[0]
         print(
-            f"{selector} at {power_db} dB: {np.mean(lost):.4f} ± {np.std(lost) / seeds**0.5:.4f} on "
-            f"virtual radios, {engine:.4f} in the engine",
+            f"{selector} at {power_db} dB: {np.mean(lost):.4f} ± {np.std(lost) / seeds**0.5:.4f} "
+            f"on virtual radios, {engine:.4f} in the engine",
             flush=True,
         )
 

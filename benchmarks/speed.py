@@ -21,11 +21,24 @@ from kernel_rows import baselines, engine, own_rule, sionna
 from node_rows import fast_nodes, relay_process
 from selector_rows import phases, sdr, signs
 from timing import HEADING, Row
+from wideband_rows import ofdm_engine, ofdm_goodput, ofdm_nodes, ofdm_sionna, viterbi
 
 KERNELS = (signs, phases, sdr, engine, baselines, own_rule)
+WIDEBAND = (viterbi, ofdm_engine, ofdm_nodes, ofdm_goodput)
 ROWS = {
     each.__name__: each
-    for each in (relay, decoding, link, *KERNELS, loop, node, fast_nodes, relay_process, growth)
+    for each in (
+        relay,
+        decoding,
+        link,
+        *KERNELS,
+        loop,
+        node,
+        fast_nodes,
+        relay_process,
+        *WIDEBAND,
+        growth,
+    )
 }
 NUMPY_WITHOUT_AVX512 = {
     "NPY_DISABLE_CPU_FEATURES": "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL",
@@ -63,7 +76,7 @@ def measure(arguments: argparse.Namespace) -> Iterator[Row | str]:
         else:
             yield from (row for name in names for row in ROWS[name]())
     if arguments.sionna:
-        yield from sionna(arguments.sionna)
+        yield from (ofdm_sionna if names == ["ofdm_engine"] else sionna)(arguments.sionna)
 
 
 def main() -> None:

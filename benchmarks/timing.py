@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Timing that is fair on a busy machine: contestants take turns, and each keeps its best."""
 
+import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,3 +65,13 @@ def stream_rate(
         sink = blocks.null_sink(branch[-1].output_signature().sizeof_stream_item(0))
         connect(top, head, *branch, sink)
     return rate_of(top.run, count / 1e6)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # a flowgraph's threads inherit it
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)

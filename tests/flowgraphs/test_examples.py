@@ -23,6 +23,13 @@ EQUIVALENTS = {
     "four_relays": {},
     "network": {},
     "decode_and_forward": {"forwarding": "decode", "direct_link": {"variance": 0.125}},
+    "coded_ofdm": {
+        "power_db": 11,
+        "payload_symbols": 960,
+        "code": "conv-1/2",
+        "ofdm": {},
+        "multipath": {"profile": "tdl-a", "rms_delay": 75e-9},
+    },
     "alamouti_pairs": {"scheme": "alamouti"},
     "differential": {"scheme": "differential"},
     "differential_alamouti": {"scheme": "differential-alamouti"},
@@ -53,6 +60,7 @@ def test_every_example_has_a_test():
         "stock_channels",
         "power_loading",
         "dashboard",
+        "ofdm_dashboard",
         "waveform",
         "coded",
         *USRP_EXAMPLES,
@@ -66,7 +74,7 @@ def test_every_example_has_a_test():
 @pytest.mark.parametrize("name", EQUIVALENTS)
 def test_an_example_prints_the_error_rate_of_its_scenario(name, tmp_path):
     frames, ber = printed_ber(compiled(name, tmp_path), "--frames", "4000")
-    curve = module.ber(module.Scenario(4, power_db=15, **EQUIVALENTS[name]), frames=4000)
+    curve = module.ber(module.Scenario(4, **{"power_db": 15} | EQUIVALENTS[name]), frames=4000)
     assert frames == 4000
     assert abs(ber - curve.ber[0]) < 4 * 2**0.5 * (curve.ber_high[0] - curve.ber_low[0]) / 3.92
 
@@ -132,12 +140,35 @@ def test_ctrl_c_stops_an_example(tmp_path):
         process.kill()
 
 
-def test_the_dashboard_follows_its_controls_and_closes_quietly(tmp_path):
-    compiled("dashboard", tmp_path)
+DASHBOARD_STEPS = {
+    "dashboard": """
+        until(lambda: -1 in top.signs_label and top.snr_label > 10)
+        top.set_power_db(0)
+        until(lambda: top.snr_label < 3 and top.ber_label > 0.2)
+        top.set_power_db(35)
+        frames_later(top, 1500)
+        assert top.counter.recent_ber() < 1e-4
+        top.set_selector("none")
+        frames_later(top, 200)
+        assert all(top.relays.signs() == [1] * 4 for _ in range(1000))
+""",
+    "ofdm_dashboard": """
+        until(lambda: -1 in top.destination.signs() and top.snr_label > 0)
+        top.set_power_db(0)
+        until(lambda: top.snr_label < 0 and top.ber_label > 0.1)
+        top.set_selector("none")
+        until(lambda: top.destination.signs() == [1] * 52)
+""",
+}
+
+
+@pytest.mark.parametrize("name", DASHBOARD_STEPS)
+def test_a_dashboard_follows_its_controls_and_closes_quietly(name, tmp_path):
+    compiled(name, tmp_path)
     script = """
 import time
 from PyQt5 import Qt
-import dashboard
+import NAME as dashboard
 from support.flow import wait_until
 
 def until(condition):
@@ -149,27 +180,18 @@ def frames_later(top, count):
 
 def drive(top):
     try:
-        until(lambda: -1 in top.signs_label and top.snr_label > 10)
-        top.set_power_db(0)
-        until(lambda: top.snr_label < 3 and top.ber_label > 0.2)
-        top.set_power_db(35)
-        frames_later(top, 1500)
-        assert top.counter.recent_ber() < 1e-4
-        top.set_selector("none")
-        frames_later(top, 200)
-        assert all(top.relays.signs() == [1] * 4 for _ in range(1000))
-        print("followed")
+STEPS        print("followed")
     finally:
         top.close()
 
-class driven(dashboard.dashboard):
+class driven(dashboard.NAME):
     def show(self):
         super().show()
         Qt.QTimer.singleShot(0, lambda: drive(self))
 
 dashboard.main(driven)
 time.sleep(0.5)
-"""
+""".replace("NAME", name).replace("STEPS", DASHBOARD_STEPS[name])
     environment = {
         **os.environ,
         "PYTHONPATH": f"{tmp_path}:{ROOT / 'tests'}",

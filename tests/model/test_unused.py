@@ -107,6 +107,9 @@ def assert_warns_just_if_nothing_changes(base, function, keys=CHANGES, also_refu
 
 def test_every_key_has_a_change():
     always_used = {
+        "code",
+        "ofdm",
+        "multipath",
         "relays",
         "scheme",
         "power_db",

@@ -10,18 +10,12 @@ from gnuradio.cooprelay import Scenario
 from support import model, reference
 from support.command import ROOT, read_csv, scenario_file
 from support.command import cooprelay as command
+from support.reference import assert_near
 from support.truth import STATIC
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.uninstrumented]
 
 ROWS = read_csv(ROOT / "tests" / "data" / "baselines.csv")
-
-
-def assert_near(curve, metric, expected, its_error=0.0):
-    value, low, high = (getattr(curve, metric + end)[0] for end in ("", "_low", "_high"))
-    error = np.hypot((high - low) / 3.92, its_error)
-    assert error < 0.1 * expected, "too few frames for this check to mean anything"
-    assert abs(value - expected) < reference.DEVIATIONS * error, (value, expected)
 
 
 @pytest.mark.parametrize(

@@ -50,3 +50,10 @@ def assert_agree(first, second):
     error = np.hypot(standard_error(first), standard_error(second))
     assert np.all(error < 0.1 * first.ber), "too few frames for this check to mean anything"
     assert np.all(np.abs(first.ber - second.ber) < DEVIATIONS * error), (first.ber, second.ber)
+
+
+def assert_near(curve, metric, expected, its_error=0.0):
+    value, low, high = (getattr(curve, metric + end)[0] for end in ("", "_low", "_high"))
+    error = np.hypot((high - low) / 3.92, its_error)
+    assert error < 0.1 * expected, "too few frames for this check to mean anything"
+    assert abs(value - expected) < DEVIATIONS * error, (value, expected)

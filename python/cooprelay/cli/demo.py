@@ -24,11 +24,13 @@ def run(arguments: argparse.Namespace) -> None:
     from ..drawing import figures
     from ..studies import demo
 
-    trials = demo.run_trials(read_scenario(None, arguments.seed))
+    scenario = read_scenario(None, arguments.seed)
+    trials, wideband = demo.run_trials(scenario), demo.wideband_curves(scenario)
     try:
-        figures.save(demo.draw(trials), arguments.plot)
+        figures.save(demo.draw(trials, wideband), arguments.plot)
     finally:
         _print(trials)
+        _print_wideband(*wideband.values())
     print(f"\n'lost' is the share of packets that failed their CRC. Plot: {arguments.plot}")
 
 
@@ -49,4 +51,13 @@ def _print(trials: dict[str, list[Any]]) -> None:
             )
             for fixed, chosen in zip(*trials.values(), strict=True)
         ),
+    )
+
+
+def _print_wideband(fixed: Any, chosen: Any) -> None:
+    print("\nCoded OFDM indoors (75 ns of delay spread), with a sign for each of 13 sub-bands.\n")
+    rows = zip(fixed.power_db, fixed.bler, chosen.bler, strict=True)
+    print_table(
+        ("power (dB)", "lost, no feedback", "lost, feedback"),
+        ((f"{power_db:g}", f"{without:.1%}", f"{aided:.1%}") for power_db, without, aided in rows),
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The demo: one picture, sent once at each power, with and without feedback."""
+"""The demo: one picture, sent once at each power, with and without feedback; and coded OFDM."""
 
 from dataclasses import dataclass
 
@@ -11,11 +11,21 @@ from ..drawing import figures
 from ..flowgraphs.closed_loop import send_once
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import derive_seed
+from .curve import Result
 from .intervals import ber_interval
+from .sweep import ber
 from .tally import Tally
 
 SELECTORS = {"no feedback": "none", "one bit a relay": "exact"}
 POWERS_DB = (10, 14, 18, 22)
+WIDEBAND = {
+    "power_db": (8, 10, 12, 14),
+    "payload_symbols": 480,
+    "code": "conv-1/2",
+    "ofdm": {},
+    "multipath": {"profile": "tdl-a", "rms_delay": 75e-9},
+}
+WIDEBAND_SELECTORS = {"no feedback": "none", "13 sub-bands": "exact"}
 
 
 def _ripples(size: int = 512) -> np.ndarray:
@@ -55,9 +65,20 @@ def run_trials(scenario: Scenario) -> dict[str, list[Trial]]:
     }
 
 
-def draw(trials: dict[str, list[Trial]]) -> Figure:
-    figure = figures.new_figure(11, 3.8)
-    curves, *frames = figure.subplots(1, 3)
+def wideband_curves(scenario: Scenario) -> dict[str, Result]:
+    return {
+        label: ber(scenario.replace(selector=selector, **WIDEBAND), metric="bler", precision=0.25)
+        for label, selector in WIDEBAND_SELECTORS.items()
+    }
+
+
+def draw(trials: dict[str, list[Trial]], wideband: dict[str, Result]) -> Figure:
+    figure = figures.new_figure(14.5, 3.8)
+    curves, *frames, coded = figure.subplots(1, 4)
+    for index, (label, curve) in enumerate(wideband.items()):
+        lost = zip(*(getattr(curve, f"bler{end}") for end in ("", "_low", "_high")), strict=True)
+        curve_plots.draw_rates(coded, index, label, curve.power_db, list(lost))
+    curve_plots.finish_axes(coded, "Packet error rate", "Coded OFDM indoors, with echoes")
     for index, (label, series) in enumerate(trials.items()):
         rates = [(trial.tally.ber, *ber_interval(trial.tally)) for trial in series]
         curve_plots.draw_rates(curves, index, label, POWERS_DB, rates)

@@ -85,6 +85,8 @@ class SteppedNetwork:
             places = range(scenario.relays + 1)
             self.listeners = [_native.message_receiver(format, key, at == SOURCE) for at in places]
 
+        #: How often a packet of the latest file was sent again before all had arrived.
+        self.resent = 0
         self._now, self._order = 0.0, itertools.count()
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._next_labels: Callable[[], np.ndarray]
@@ -119,7 +121,14 @@ class SteppedNetwork:
             if known := reassembler.take(piece):
                 sender.take(known)
 
-        self._next_labels = lambda: codec.encode(*sender.next_packet())
+        def next_labels() -> np.ndarray:
+            number, packet = sender.next_packet()
+            self.resent += number in sent and not receiver.complete
+            sent.add(number)
+            return codec.encode(number, packet)
+
+        sent: set[int] = set()
+        self._next_labels, self.resent = next_labels, 0
         self._take_burst, self._take_piece = take_burst, take_piece
         acknowledged, moved_at = 0, self._now
         while not sender.complete:
