@@ -135,7 +135,9 @@ void frame_format::size_ofdm_overhead()
     const int period = cover_period(groups()) * block_symbols();
     d_options.sounding_symbols =
         d_options.sounding_symbols.value_or(std::max(2 * period, 4 * block_symbols()));
-    d_options.pilot_symbols = d_options.pilot_symbols.value_or(6 * block_symbols());
+    // The combined channel jumps between sub-bands, so narrow ones have little to share.
+    const int pilot_blocks = subcarriers() < 3 * subbands() ? 12 : 6;
+    d_options.pilot_symbols = d_options.pilot_symbols.value_or(pilot_blocks * block_symbols());
     for (const auto& [name, symbols, multiple, least] :
          { std::tuple("sounding_symbols",
                       sounding_symbols(),

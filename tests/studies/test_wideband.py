@@ -111,9 +111,8 @@ def test_the_flowgraph_agrees_with_the_kernel(name, frames, said):
     blocks = cooprelay.ber(scenario, engine="flowgraph", frames=frames, jobs=1)
     kernel = cooprelay.ber(scenario, frames=2 * frames, jobs=1)
     assert said() == ""
-    print(
-        f"{name}: {blocks.ber[0] / kernel.ber[0]:.3f} ± {blocks.ber_high[0] / blocks.ber[0] - 1:.3f}"
-    )
+    ratio, reach = blocks.ber[0] / kernel.ber[0], blocks.ber_high[0] / blocks.ber[0] - 1
+    print(f"{name}: {ratio:.3f} ± {reach:.3f}")
     reference.assert_agree(blocks, kernel)
 
 
@@ -123,7 +122,11 @@ def test_the_flowgraph_agrees_with_the_kernel(name, frames, said):
         ({}, 12),
         *(
             pytest.param(*each, marks=pytest.mark.slow)
-            for each in (({"selector": "none"}, 18), ({"scheme": "alamouti"}, 14))
+            for each in (
+                ({"selector": "none"}, 18),
+                ({"scheme": "alamouti"}, 14),
+                ({"ofdm": {"subbands": 52}}, 11.6),
+            )
         ),
     ],
 )

@@ -243,7 +243,7 @@ class Scenario:
     pilot_symbols: int | None = setting(
         integer(1, 16_384),
         "The known symbols from which the destination equalises the payload. Left out, it is 16, "
-        "or 32 for pairs.",
+        "or 32 for pairs; OFDM [has its own](formats.md#ofdm-frames).",
         default=None,
         unused=(why.NO_FRAMES, why.KNOWN_CHANNELS),
         topic="Frames",
