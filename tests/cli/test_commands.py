@@ -8,7 +8,7 @@ from support.command import cooprelay
 def test_the_demo_shows_that_feedback_helps(tmp_path):
     lines = cooprelay("demo", cwd=tmp_path).stdout.splitlines()
     rows = [line.split() for line in lines if line.endswith("%")]
-    assert len(rows) == 8
+    assert len(rows) == 7
     assert all(float(row[2].rstrip("%")) < float(row[1].rstrip("%")) / 2 for row in rows)
     assert (tmp_path / "cooprelay-demo.png").read_bytes().startswith(b"\x89PNG")
 

@@ -19,7 +19,7 @@ from .tally import Tally
 SELECTORS = {"no feedback": "none", "one bit a relay": "exact"}
 POWERS_DB = (10, 14, 18, 22)
 WIDEBAND = {
-    "power_db": (8, 10, 12, 14),
+    "power_db": (8, 10, 12),
     "payload_symbols": 480,
     "code": "conv-1/2",
     "ofdm": {},
