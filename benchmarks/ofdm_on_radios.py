@@ -19,7 +19,7 @@ LINK = cooprelay.Scenario(
     ofdm={},
     multipath={"profile": "tdl-a", "rms_delay": 75e-9},
 )
-POINTS = (("exact", 13), ("none", 19), ("exact", 14.5), ("none", 21))
+POINTS = (("exact", 13), ("none", 18), ("exact", 14))
 SETTLING_SECONDS, COUNTED_SECONDS = 0.035, 0.006
 
 

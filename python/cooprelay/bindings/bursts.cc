@@ -47,9 +47,10 @@ void bind_bursts(py::module& module)
         .def_property_readonly("frame", &burst_format::frame, burst_format_frame_doc)
         .def_property_readonly(
             "sample_rate", &burst_format::sample_rate, burst_format_sample_rate_doc)
-        .def_property_readonly("samples_per_symbol",
-                               &burst_format::samples_per_symbol,
-                               burst_format_samples_per_symbol_doc)
+        .def_property_readonly(
+            "samples_per_symbol",
+            [](const burst_format& format) { return format.options().samples_per_symbol; },
+            burst_format_samples_per_symbol_doc)
         .def_property_readonly(
             "symbol_rate", &burst_format::symbol_rate, burst_format_symbol_rate_doc)
         .def_property_readonly("period", &burst_format::period, burst_format_period_doc)

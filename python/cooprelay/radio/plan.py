@@ -103,7 +103,7 @@ def _check_free_clocks(scenario: Scenario, format: Any) -> None:
     apart = 2e-6 * radio.tolerance_ppm
     offset = apart * radio.frequency
     if offset > LARGEST_OFFSET * format.symbol_rate:
-        least = offset / LARGEST_OFFSET * radio.samples_per_symbol
+        least = offset / LARGEST_OFFSET * format.sample_rate / format.symbol_rate
         rule = f"at least {least:.0f} to follow a carrier offset of {offset:.0f} Hz"
         hint = "Or lower radio.frequency or radio.tolerance_ppm, or share a clock."
         refuse("radio.sample_rate", rule, radio.sample_rate, hint)

@@ -53,8 +53,12 @@ public:
     const frame_format& frame() const { return d_frame; }
     const burst_options& options() const { return d_options; }
     double sample_rate() const { return d_options.sample_rate; }
-    int samples_per_symbol() const { return d_options.samples_per_symbol; }
-    //! Symbols a second within a burst: sample_rate / samples_per_symbol.
+    int samples_per_symbol() const
+    {
+        return d_options.samples_per_symbol * (d_frame.ofdm() ? 2 : 1);
+    }
+    //! Symbols a second within a burst: sample_rate / samples_per_symbol. With OFDM it is
+    //! that of the sync field, and half as much.
     double symbol_rate() const { return sample_rate() / samples_per_symbol(); }
     bool shared_clock() const { return d_options.sync == "shared"; }
 
