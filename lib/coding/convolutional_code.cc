@@ -13,12 +13,16 @@ namespace {
 constexpr const char* kept[] = { "", "11", "1110", "111001" };
 
 //! Scales the ratios to a mean size that leaves room for the strong and steps for the weak.
-COOPRELAY_VECTORISED void
-round_ratios(const float* __restrict ratios, std::int16_t* __restrict rounded, int count)
+COOPRELAY_VECTORISED void round_ratios(const float* __restrict ratios,
+                                       float limit,
+                                       std::int16_t* __restrict rounded,
+                                       int count)
 {
     constexpr int width = 16;
     constexpr float mean_size = 32, largest = viterbi_decoder::largest_ratio, absurd = 1e30f;
-    const auto size_of = [](float ratio) { return std::abs(ratio) < absurd ? std::abs(ratio) : 0; };
+    const auto size_of = [limit](float ratio) {
+        return std::abs(ratio) < absurd ? std::min(std::abs(ratio), limit) : 0;
+    };
     float sums[width] = {};
     int first = 0;
     for (; first + width <= count; first += width)
@@ -76,9 +80,9 @@ void convolutional_code::encode(const std::uint8_t* bits, std::uint8_t* coded)
     gather(d_output.data(), d_sources.data(), coded, coded_bits());
 }
 
-void convolutional_code::decode(const float* ratios, std::uint8_t* bits)
+void convolutional_code::decode(const float* ratios, std::uint8_t* bits, float limit)
 {
-    round_ratios(ratios, d_rounded.data(), coded_bits());
+    round_ratios(ratios, limit, d_rounded.data(), coded_bits());
     gather(d_rounded.data(), d_places.data(), d_ordered.data(), 2 * d_steps);
     d_decoder.decode(d_ordered.data(), d_output.data());
     std::copy_n(d_output.begin(), d_data_bits, bits);

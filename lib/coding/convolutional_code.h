@@ -5,6 +5,8 @@
 
 #include <gnuradio/cooprelay/api.h>
 
+#include <cmath>
+
 namespace gr::cooprelay {
 
 //! Terminated codewords of one length, with the puncturing of IEEE 802.11a. A byte holds one bit.
@@ -26,7 +28,9 @@ public:
 
     void encode(const std::uint8_t* bits, std::uint8_t* coded);
     //! \param ratios log(P(1) / P(0)) of each coded bit, times any one factor. NaN counts as 0.
-    void decode(const float* ratios, std::uint8_t* bits);
+    //! \param limit the most that a ratio's size counts for. They are rounded to steps of a 32nd of
+    //!        their mean size, so without it very sure bits would erase the others.
+    void decode(const float* ratios, std::uint8_t* bits, float limit = INFINITY);
 
 private:
     int d_data_bits, d_steps;

@@ -70,7 +70,8 @@ burst_format::burst_format(const frame_format& frame, const burst_options& optio
             "high enough for one frame a second",
             sample_rate());
     const double periods = std::ceil(std::max(options.turnaround - source_slot, 0.0) / period());
-    d_turnaround = source_slot + periods * period();
+    // OFDM bursts are often longer than the turnaround, and the host needs time after their end.
+    d_turnaround = source_slot + std::max(periods, frame.ofdm() ? 1.0 : 0.0) * period();
     // A late message costs only its word, so it is given less time than a relay's burst is.
     const double waited = std::max(0.7 * options.turnaround - d_relay_slot, 0.0);
     d_answer_delay = d_relay_slot + std::max(std::ceil(waited / period()), 1.0) * period();

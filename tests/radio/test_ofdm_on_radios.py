@@ -38,6 +38,7 @@ def settled_bursts(scenario, seconds=0.02):
             "ofdm": {"bandwidth": 5e6, "fft_size": 256, "subcarriers": 200},
             "radio": {"sync": "shared"},
         },
+        {"ofdm": {"bandwidth": 2e6}, "payload_symbols": 14_000, "power_db": 28},
         {"ofdm": None, "multipath": None, "payload_symbols": 256, "forwarding": "decode"},
     ],
     ids=str,

@@ -196,6 +196,16 @@ def test_a_wideband_trace_gives_the_snr_of_numpy_and_the_same_errors_in_both_eng
         )
 
 
+@pytest.mark.parametrize("engine", ["kernel", "flowgraph"])
+def test_weak_subcarriers_still_count_beside_very_strong_ones(tmp_path, engine):
+    notched = np.where(np.arange(52) < 20, 10 ** (-25 / 20), 1)[None, :, None] + 0j
+    np.savez(tmp_path / "notch.npz", source=notched, destination=notched**0)
+    keys = {"modulation": "64qam", "code": "conv-3/4", "payload_symbols": 960, "power_db": 60}
+    scenario = Scenario(1, ofdm={}, channel_file=tmp_path / "notch.npz", **keys)
+    curve = cooprelay.ber(scenario, engine=engine, frames=100)
+    assert curve.bit_errors[0] == 0 < curve.bits[0]
+
+
 def test_eb_n0_and_throughput_charge_the_code_and_the_overhead():
     curve = cooprelay.ber(INDOORS.replace(power_db=40), metric="throughput", frames=200)
     assert curve.ebn0_db[0] == pytest.approx(40 - 10 * np.log10(954 / 960))

@@ -10,7 +10,7 @@ struct burst_options {
     //! frame's bandwidth.
     double sample_rate = 1e6;
     //! The oversampling of the root-raised-cosine pulses, from 2 to 8. With OFDM only the sync
-    //! field and the messages are such pulses.
+    //! field and the messages are such pulses, and they are twice as long, to bear the echoes.
     int samples_per_symbol = 4;
     //! The least time from the start of a source burst to the start of its relaying, in seconds, up
     //! to 1. A host may take a fifth of it to pass anything on: raise it if bursts or words are
