@@ -71,7 +71,8 @@ if [ -n "$sanitize" ]; then
     # Python is not instrumented, so the run-time must be loaded first.
     if [ "$sanitize" = address ]; then
         LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)"
-        native_tests+=(tests/radio/test_testbed.py tests/radio/test_stepped.py)
+        native_tests+=(tests/radio/test_testbed.py tests/radio/test_stepped.py
+            tests/radio/test_ofdm_on_radios.py)
     else
         LD_PRELOAD=$(c++ -print-file-name=libtsan.so)
         native_tests+=(tests/wiring tests/radio/test_air_messages.py)

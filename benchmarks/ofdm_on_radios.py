@@ -19,7 +19,8 @@ LINK = cooprelay.Scenario(
     ofdm={},
     multipath={"profile": "tdl-a", "rms_delay": 75e-9},
 )
-POINTS = (("exact", 13), ("none", 18), ("exact", 14))
+#: The selector, the sub-bands and the power.
+POINTS = (("exact", 13, 13), ("none", 1, 18), ("exact", 13, 14))
 SETTLING_SECONDS, COUNTED_SECONDS = 0.035, 0.006
 
 
@@ -36,8 +37,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000, help="default: %(default)s")
     seeds = parser.parse_args().seeds
-    for selector, power_db in POINTS:
-        point = LINK.replace(selector=selector, power_db=power_db)
+    for selector, subbands, power_db in POINTS:
+        point = LINK.replace(selector=selector, ofdm={"subbands": subbands}, power_db=power_db)
         lost = [lost_share(point.replace(seed=seed)) for seed in range(seeds)]
         engine = cooprelay.ber(point, metric="bler", jobs=1).bler[0]
         print(

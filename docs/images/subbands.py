@@ -6,7 +6,9 @@ from pathlib import Path
 from gnuradio import cooprelay
 
 link = cooprelay.load_scenario(Path(__file__).parents[2] / "examples" / "scenarios" / "ofdm.toml")
-scenarios = {"No feedback": link.replace(selector="none", power_db=range(8, 22))}
+scenarios = {
+    "No feedback": link.replace(selector="none", ofdm={"subbands": 1}, power_db=range(8, 22))
+}
 for subbands, highest in ((1, 17), (4, 16), (13, 14), (52, 14)):
     label = f"{subbands} sub-band{'s' * (subbands > 1)}"
     scenarios[label] = link.replace(ofdm={"subbands": subbands}, power_db=range(8, highest + 1))

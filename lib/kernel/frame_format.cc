@@ -59,7 +59,7 @@ void check_ofdm(const ofdm_options& ofdm, int groups)
     require_between("ofdm.fft_size", ofdm.fft_size, 4, 2048);
     require(ofdm.subcarriers >= 2 && ofdm.subcarriers < ofdm.fft_size && ofdm.subcarriers % 2 == 0,
             "ofdm.subcarriers",
-            "even and " + up_to(2, ofdm.fft_size - 1, "which is less than fft_size"),
+            "even and " + up_to(2, (ofdm.fft_size - 1) / 2 * 2, "which is less than fft_size"),
             ofdm.subcarriers);
     require(ofdm.pilot_subcarriers >= 0 && ofdm.pilot_subcarriers <= ofdm.subcarriers / 2,
             "ofdm.pilot_subcarriers",

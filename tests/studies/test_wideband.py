@@ -206,10 +206,17 @@ def test_weak_subcarriers_still_count_beside_very_strong_ones(tmp_path, engine):
     assert curve.bit_errors[0] == 0 < curve.bits[0]
 
 
+def test_empty_bins_in_a_trace_draw_a_notice(tmp_path):
+    gains = np.ones((3, 52, 1), complex) * (np.arange(52) > 5)[:, None]
+    np.savez(tmp_path / "bins.npz", source=gains, destination=gains)
+    with pytest.warns(UserWarning, match="6 subcarriers are all 0"):
+        cooprelay.ber(Scenario(1, ofdm={}, channel_file=tmp_path / "bins.npz"), frames=3)
+
+
 def test_eb_n0_and_throughput_charge_the_code_and_the_overhead():
     curve = cooprelay.ber(INDOORS.replace(power_db=40), metric="throughput", frames=200)
     assert curve.ebn0_db[0] == pytest.approx(40 - 10 * np.log10(954 / 960))
-    assert curve.throughput[0] == pytest.approx(954 / (2 * (8 + 6 + 20) * 52 * 80 / 64))
+    assert curve.throughput[0] == pytest.approx(954 / (2 * (8 + 6 + 20) * 80))
 
 
 @pytest.mark.parametrize("scheme", ["best-relay", "optimal-beamforming"])
@@ -241,7 +248,7 @@ def test_results_open_again_with_their_tables(tmp_path):
     [
         ({"ofdm": {"prefix": 65}}, "ofdm.prefix must be from 0 to 64"),
         ({"ofdm": {"subbands": 53}}, "ofdm.subbands must be from 1 to 52"),
-        ({"ofdm": {"subcarriers": 64}}, "ofdm.subcarriers must be even and from 2 to 63"),
+        ({"ofdm": {"subcarriers": 64}}, "ofdm.subcarriers must be even and from 2 to 62"),
         ({"payload_symbols": 6}, "payload_symbols must be at least 7"),
         ({"multipath": {"profile": "tdl-a"}}, "multipath.rms_delay must be given"),
         ({"multipath": {"profile": "epa", "rms_delay": 1e-7}}, "rms_delay must be left out"),

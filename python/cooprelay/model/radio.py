@@ -83,7 +83,8 @@ class Radio:
     )
     sample_rate: int = setting(
         integer(100_000, 100_000_000),
-        "Samples a second. Every radio must give exactly this rate.",
+        "Samples a second. Every radio must give exactly this rate. With OFDM, `ofdm.bandwidth` "
+        "takes its place.",
         default=1_000_000,
         topic="The signal",
     )

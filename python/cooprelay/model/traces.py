@@ -140,7 +140,8 @@ def _by_subcarrier(name: str, saved: np.ndarray, relays: int, subcarriers: int) 
     if gains.shape[1:] != (subcarriers, relays) or not gains.size:
         raise InputError(
             f"'{name}' must be shaped (frames, subcarriers, relays) = (frames, {subcarriers}, "
-            f"{relays}) with [ofdm], got {saved.shape}. Set ofdm.subcarriers and relays to match."
+            f"{relays}) with [ofdm], got {saved.shape}. Transpose it, or set "
+            "ofdm.subcarriers and relays to match."
         )
     return gains.astype(complex if np.iscomplexobj(saved) else float).swapaxes(1, 2)
 
@@ -195,6 +196,11 @@ def _doubts_of_values(gains: np.ndarray) -> Iterator[str]:
     powers = _power_db(gains)
     if len(dead := np.flatnonzero(np.isinf(powers))):
         yield f"relay {', '.join(map(str, dead + 1))} (counting from 1) has no gain other than 0."
+    if gains.ndim == 3 and len(dead := np.flatnonzero(~gains.any(axis=(0, 1)))):
+        yield (
+            f"{len(dead)} subcarriers are all 0, first number {dead[0] + 1} (counting from 1). "
+            "Data is sent on them too. If they are guard or DC bins, remove them."
+        )
     if len(empty := np.flatnonzero(~gains.reshape(len(gains), -1).any(axis=1))):
         yield (
             f"{len(empty)} of {len(gains)} frames are all 0, first frame {empty[0] + 1} (counting "

@@ -126,7 +126,7 @@ def _notify_of_ofdm(job: Job) -> None:
     late = share_beyond_prefix(ofdm, multipath.echoes()) if ofdm and multipath else 0
     if late and job.engine == "kernel":
         notify(
-            f"{100 * late:.2g}% of the echoes' power comes after the prefix. The kernel engine "
+            f"{100 * late:.3g}% of the echoes' power comes after the prefix. The kernel engine "
             "leaves their harm out, so its results are too good. Use --engine flowgraph, or "
             "raise ofdm.prefix."
         )

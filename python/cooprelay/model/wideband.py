@@ -49,7 +49,7 @@ class Ofdm:
     subbands: int = setting(
         integer(1, 2046),
         "Runs of neighbouring subcarriers, as even as can be, each with weights of its own. For no "
-        'feedback, set `selector = "none"`.',
+        'feedback, set 1, and `selector = "none"`.',
         default=13,
         unused=(why.NO_RELAYS,),
     )

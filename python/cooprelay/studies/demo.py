@@ -2,6 +2,7 @@
 """The demo: one picture, sent once at each power, with and without feedback; and coded OFDM."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -22,10 +23,12 @@ WIDEBAND = {
     "power_db": (8, 10, 12),
     "payload_symbols": 480,
     "code": "conv-1/2",
-    "ofdm": {},
     "multipath": {"profile": "tdl-a", "rms_delay": 75e-9},
 }
-WIDEBAND_SELECTORS = {"no feedback": "none", "13 sub-bands": "exact"}
+WIDEBAND_FEEDBACK: dict[str, dict[str, Any]] = {
+    "no feedback": {"selector": "none", "ofdm": {"subbands": 1}},
+    "13 sub-bands": {"ofdm": {"subbands": 13}},
+}
 
 
 def _ripples(size: int = 512) -> np.ndarray:
@@ -67,8 +70,8 @@ def run_trials(scenario: Scenario) -> dict[str, list[Trial]]:
 
 def wideband_curves(scenario: Scenario) -> dict[str, Result]:
     return {
-        label: ber(scenario.replace(selector=selector, **WIDEBAND), metric="bler", precision=0.25)
-        for label, selector in WIDEBAND_SELECTORS.items()
+        label: ber(scenario.replace(**WIDEBAND, **keys), metric="bler", precision=0.25)
+        for label, keys in WIDEBAND_FEEDBACK.items()
     }
 
 

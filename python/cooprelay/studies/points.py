@@ -49,7 +49,7 @@ def throughput_of(
         symbols = scenario.payload_symbols + (format.pilot_symbols if scheme.coherent else 4)
     if ofdm := scenario.ofdm:
         cells = format.frame_symbols - (format.sounding_symbols if scheme.hops == 1 else 0)
-        symbols = cells * (1 + ofdm.prefix / ofdm.fft_size)
+        symbols = cells / ofdm.subcarriers * (ofdm.fft_size + ofdm.prefix)
     best = scenario.payload_symbols * _bits_per_symbol(scenario) / (scheme.hops * symbols)
     return {
         "throughput": best * (1 - bler),

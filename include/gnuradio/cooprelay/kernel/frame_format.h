@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/cooprelay/api.h>
+#include <gnuradio/cooprelay/kernel/ofdm_options.h>
 
 #include <complex>
 #include <optional>
@@ -9,21 +10,6 @@
 #include <vector>
 
 namespace gr::cooprelay {
-
-//! The subcarriers of OFDM.
-struct ofdm_options {
-    //! Samples a second, in Hz.
-    double bandwidth = 20e6;
-    int fft_size = 64;
-    //! Those in use: half of them on each side of an empty one at 0 Hz.
-    int subcarriers = 52;
-    //! Those among them that carry known symbols beside the payload.
-    int pilot_subcarriers = 4;
-    //! The cyclic prefix, in samples.
-    int prefix = 16;
-    //! Runs of neighbouring subcarriers, each with weights of its own.
-    int subbands = 13;
-};
 
 //! The settings of a frame. docs/formats.md describes each one. New ones go last, with a default
 //! that changes nothing, so that callers who list them in order need no change.
