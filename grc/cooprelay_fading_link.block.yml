@@ -63,11 +63,11 @@ parameters:
   dtype: real_vector
   default: '[0]'
   hide: ${ 'part' if str(shadowing_db) == '[0]' else 'none' }
-- id: multipath
-  label: Multipath
+- id: echoes
+  label: Echoes
   dtype: raw
   default: None
-  hide: ${ 'part' if multipath is None else 'none' }
+  hide: ${ 'part' if echoes is None else 'none' }
 
 inputs:
 - label: in
@@ -110,7 +110,7 @@ templates:
         trace=${trace},
         nakagami_m=${nakagami_m},
         shadowing_db=${shadowing_db},
-        echoes=${'None' if str(multipath) == 'None' else 'cooprelay.delay_profile(**%s)' % multipath})
+        echoes=${'None' if str(echoes) == 'None' else 'cooprelay.delay_profile(**%s)' % echoes})
     self.${id}.set_label('${id}')
   callbacks:
   - set_noise_power(${noise_power})
@@ -124,7 +124,7 @@ templates:
   - cooprelay.warn_fixed(self.${id}, 'trace of ${id}', ${trace})
   - cooprelay.warn_fixed(self.${id}, 'nakagami_m of ${id}', ${nakagami_m})
   - cooprelay.warn_fixed(self.${id}, 'shadowing_db of ${id}', ${shadowing_db})
-  - cooprelay.warn_fixed(self.${id}, 'multipath of ${id}', ${multipath})
+  - cooprelay.warn_fixed(self.${id}, 'echoes of ${id}', ${echoes})
 
 cpp_templates:
   includes: ['#include <gnuradio/cooprelay/fading_link.h>']
@@ -143,9 +143,9 @@ cpp_templates:
         options.trace = { ${'' if trace() is None else ', '.join('gr_complex(%r, %r)' % (complex(z).real, complex(z).imag) for row in trace() for z in (row if hasattr(row, '__len__') else [row]))} };
         options.nakagami_m = { ${str(nakagami_m).strip('[]')} };
         options.shadowing_db = { ${str(shadowing_db).strip('[]')} };
-        % if multipath() is not None:
-        static_assert(${int(set(multipath()) == {'delays', 'powers_db'})}, "In C++, Multipath must have delays and powers_db");
-        options.echoes = { { ${str(list(multipath().get('delays', []))).strip('[]')} }, { ${str(list(multipath().get('powers_db', []))).strip('[]')} } };
+        % if echoes() is not None:
+        static_assert(${int(set(echoes()) == {'delays', 'powers_db'})}, "In C++, Echoes must have delays and powers_db");
+        options.echoes = { { ${str(list(echoes().get('delays', []))).strip('[]')} }, { ${str(list(echoes().get('powers_db', []))).strip('[]')} } };
         % endif
         this->${id} = cooprelay::fading_link::make(${format}_format, options);
     }
@@ -166,7 +166,7 @@ documentation: |-
 
   Give every link its own Link ID: links with the same seed and ID fade alike.
 
-  Multipath, for a format with OFDM: the echoes of every input, such as {'profile': 'tdl-a', 'rms_delay': 75e-9} or {'delays': [0, 2e-7], 'powers_db': [0, -3]}.
+  Echoes, for a format with OFDM: those of every input, such as {'profile': 'tdl-a', 'rms_delay': 75e-9} or {'delays': [0, 2e-7], 'powers_db': [0, -3]}.
 
   Doppler, from 0 to 0.5, gives Clarke fading in place of Correlation. It is the greatest Doppler shift in Hz times the length of a frame in seconds. None leaves it off.
 

@@ -108,6 +108,7 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
+  # Companion would take a bare name here for a saved flowgraph's variable of that name.
   var_make: |-
     self.${id} = ${id} = cooprelay.frame_format(
         ${relays},
@@ -120,10 +121,10 @@ templates:
         guard_symbols=${guard_symbols},
         lead=${lead},
         phase_bits=${phase_bits},
-        forwarding='${forwarding}',
-        direct_link=${direct_link},
-        code='${code}',
-        ofdm=${ofdm})
+        **{'forwarding': '${forwarding}',
+           'direct_link': ${direct_link},
+           'code': '${code}',
+           'ofdm': ${ofdm}})
   callbacks:
   - cooprelay.warn_fixed(self.${id}, 'phase_bits of ${id}', ${phase_bits})
   - cooprelay.warn_fixed(self.${id}, 'relays of ${id}', ${relays})

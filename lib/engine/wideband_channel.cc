@@ -4,6 +4,8 @@
 #include "kernel/space_time.h"
 #include "stages.h"
 
+#include <algorithm>
+
 namespace gr::cooprelay {
 namespace {
 

@@ -88,7 +88,7 @@ def test_sdr_counts_the_same_for_any_jobs():
     ("paths", "method", "words"),
     [
         (np.ones((3, 4)), "exact", "shape of paths"),
-        (np.ones((3, 4, 3)), "exact", "T 1 or 2"),
+        (np.ones((3, 4, 0)), "exact", "T from 1"),
         (np.full((1, 2, 1), np.nan), "exact", "finite"),
         ("text", "exact", "complex numbers"),
         (np.ones((1, 2, 1)), "gredy", "Did you mean 'greedy'"),

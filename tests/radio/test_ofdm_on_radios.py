@@ -49,7 +49,7 @@ def test_a_file_crosses(keys, said):
 
 
 def test_a_file_crosses_through_gr_uhd_in_separate_processes(tmp_path):
-    keys = KEYS | {"ofdm": {"subbands": 52}, "testbed": {"slowdown": 30}}
+    keys = KEYS | {"ofdm": {"subbands": 52}}
     radios.carry(tmp_path, 20_000, relays=2, **keys)
     last = radios.statuses(tmp_path / "log", "relay1")[-1]
     assert last["accepted"] > 20 and last["malformed"] == 0

@@ -5,6 +5,8 @@
 #include <gnuradio/cooprelay/kernel/frame_format.h>
 #include <gnuradio/io_signature.h>
 
+#include <algorithm>
+
 // Stream signatures.
 namespace gr::cooprelay {
 
