@@ -20,7 +20,7 @@ LINK = cooprelay.Scenario(
     multipath={"profile": "tdl-a", "rms_delay": 75e-9},
 )
 #: The selector, the sub-bands and the power.
-POINTS = (("exact", 13, 13), ("none", 1, 18), ("exact", 13, 14))
+POINTS = (("exact", 13, 12), ("exact", 13, 13), ("none", 1, 18))
 SETTLING_SECONDS, COUNTED_SECONDS = 0.035, 0.006
 
 
@@ -40,10 +40,13 @@ def main() -> None:
     for selector, subbands, power_db in POINTS:
         point = LINK.replace(selector=selector, ofdm={"subbands": subbands}, power_db=power_db)
         lost = [lost_share(point.replace(seed=seed)) for seed in range(seeds)]
-        engine = cooprelay.ber(point, metric="bler", jobs=1).bler[0]
+        fixed, variable = (
+            cooprelay.ber(point.replace(forwarding=gain), frames=60_000, jobs=1).bler[0]
+            for gain in ("fixed-gain", "variable-gain")
+        )
         print(
             f"{selector} at {power_db} dB: {np.mean(lost):.4f} ± {np.std(lost) / seeds**0.5:.4f} "
-            f"on virtual radios, {engine:.4f} in the engine",
+            f"on virtual radios; engine {fixed:.4f}, or {variable:.4f} with variable gain",
             flush=True,
         )
 

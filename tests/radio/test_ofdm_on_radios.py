@@ -67,7 +67,8 @@ def test_the_relays_follow_the_word_of_every_subband(keys):
     )
     sent = pattern_labels(network.format.frame)
     assert 2 * network.host_latency < network.destination.feedback_age() < 0.02
-    assert len(bursts) > 400 and all(np.array_equal(burst.labels, sent) for burst in bursts)
+    assert len(bursts) >= int(0.3 / network.format.period)
+    assert all(np.array_equal(burst.labels, sent) for burst in bursts)
 
 
 def test_a_long_frame_keeps_its_snr_to_the_end_although_the_clocks_are_far_apart():

@@ -12,7 +12,7 @@ import yaml
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.cli.main import build_parser
 from gnuradio.cooprelay.files import BLOCK_DEFINITIONS
-from gnuradio.cooprelay.model import geometry, links, radio, scenario
+from gnuradio.cooprelay.model import geometry, links, radio, scenario, wideband
 from support import flow
 
 REQUIRED = "required"
@@ -24,6 +24,8 @@ KEY_TABLES = (
     links.Links,
     links.DirectLink,
     geometry.Geometry,
+    wideband.Ofdm,
+    wideband.Multipath,
     radio.Radio,
     radio.Node,
     radio.Testbed,

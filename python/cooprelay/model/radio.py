@@ -371,7 +371,8 @@ class Testbed:
     multipath: float = setting(
         number(0, 1e-4),
         "The RMS delay spread within a link, in seconds. Its scattered power arrives as five "
-        "echoes that fall off exponentially and fade apart.",
+        "echoes that fall off exponentially and fade apart. For a standard profile, give "
+        "the table [multipath](ofdm.md#echoes) instead.",
         default=0.0,
         unused=(why.NO_SCATTER,),
         topic="The air",
