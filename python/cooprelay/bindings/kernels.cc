@@ -35,7 +35,7 @@ py::object keys_of(const std::optional<ofdm_options>& ofdm)
         return py::none();
     py::dict keys;
     for_each_ofdm_key([&](const char* name, auto member) { keys[name] = *ofdm.*member; });
-    return std::move(keys);
+    return keys;
 }
 
 std::optional<ofdm_options> ofdm_in(const py::object& given)
