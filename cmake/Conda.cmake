@@ -9,6 +9,11 @@ if(Python_EXECUTABLE)
     get_filename_component(conda "${conda}/../.." ABSOLUTE)
 endif()
 
+# A recipe's build has chosen its compiler and libraries already.
+if(DEFINED ENV{CONDA_BUILD})
+    return()
+endif()
+
 if(NOT (EXISTS "${conda}/conda-meta" AND EXISTS "${conda}/lib/cmake/gnuradio"))
     list(APPEND CMAKE_IGNORE_PREFIX_PATH $ENV{CONDA_PREFIX})
     return()

@@ -17,6 +17,9 @@ parameters:
 inputs:
 - id: feedback
   domain: message
+- id: acknowledgements
+  domain: message
+  optional: true
 
 templates:
   imports: from gnuradio import cooprelay

@@ -45,6 +45,10 @@ outputs:
 - label: bursts
   domain: stream
   dtype: complex
+- id: taken
+  domain: message
+  optional: true
+  hide: ${ input != 'pdus' }
 
 asserts:
 - ${ 0 <= level <= 1 }

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view magic_and_version = "CR\x01";
 constexpr std::size_t header_bytes = 20, mac_bytes = 16;
-constexpr std::size_t acknowledgement_bytes = 141, sign_bytes = 8, phase_bytes = 32;
+constexpr std::size_t sign_bytes = 8, phase_bytes = 32;
 constexpr int last_state = 2;
 
 //! A big-endian number of \p size bytes, whose bit n is bit n of \p word.

@@ -15,7 +15,7 @@ namespace gr::cooprelay {
 struct COOPRELAY_API lan_message {
     //! `signs` and `phases` are for listeners that cannot take a `word`, which names its slot.
     enum kinds { hello, signs, acknowledgement, phases, word };
-    static constexpr int nonce_bytes = 8, largest_bytes = 16384;
+    static constexpr int nonce_bytes = 8, acknowledgement_bytes = 141, largest_bytes = 16384;
 
     int kind;
     std::string body = {}, nonce = {};

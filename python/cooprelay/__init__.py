@@ -52,6 +52,7 @@ _PUBLIC = {
         "slot_clock",
     ),
     "blocks.air_feedback": ("air_feedback_receiver", "air_feedback_sender"),
+    "blocks.datagrams": ("datagram_receiver", "datagram_sender"),
     "blocks.destination": ("destination",),
     "blocks.feedback_selector": ("feedback_selector",),
     "blocks.link_monitor": ("link_monitor",),

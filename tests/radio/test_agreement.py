@@ -17,7 +17,7 @@ class Meeting:
     def __init__(self, folder):
         self.address, self.listeners = f"ipc://{folder}/f", []
         self.peers = feedback_sender(self.address)._peers
-        self.roll = Roll(self.peers, SCENARIO, wants_file=False)
+        self.roll = Roll(self.peers, SCENARIO, cargo=False)
 
     def join(self, name=None, carries_file=False, **keys):
         said = introduction(name, SCENARIO.replace(**keys), carries_file) if name else b""

@@ -48,8 +48,8 @@ def carry(tmp_path, size, **keys):
     assert (tmp_path / "out").read_bytes() == source.read_bytes()
 
 
-def resident_kib(process):
-    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+def resident_kib(pid):
+    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
 
 
 def played_through(recording, block, width, port=0):

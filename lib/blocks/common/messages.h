@@ -19,6 +19,8 @@ struct symbol_table {
     const pmt::pmt_t feedback = pmt::mp("feedback");
     const pmt::pmt_t paths = pmt::mp("paths");
     const pmt::pmt_t pdus = pmt::mp("pdus");
+    const pmt::pmt_t taken = pmt::mp("taken");
+    const pmt::pmt_t acknowledgements = pmt::mp("acknowledgements");
     const pmt::pmt_t frame = pmt::mp("frame");
     const pmt::pmt_t step = pmt::mp("step");
     const pmt::pmt_t signs = pmt::mp("signs");

@@ -8,6 +8,13 @@ namespace gr::cooprelay {
 feedback_sender::feedback_sender(const std::string& address, const std::string& key)
     : word_intake("feedback_sender", no_streams(), no_streams()), announcer(address, key)
 {
+    on_message(names().acknowledgements, [this](const pmt::pmt_t& pdu) {
+        if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)) ||
+            pmt::length(pmt::cdr(pdu)) != lan_message::acknowledgement_bytes)
+            return warn_malformed(pdu, "the `acknowledgements` of a datagram_receiver");
+        const auto bytes = pmt::u8vector_elements(pmt::cdr(pdu));
+        announcer.acknowledge({ bytes.begin(), bytes.end() });
+    });
 }
 
 bool feedback_sender::send(const feedback_word& given)

@@ -20,6 +20,7 @@ radio_source::radio_source(const burst_format& format,
       d_time(format.sample_rate())
 {
     send_with(d_node.transmitter);
+    message_port_register_out(names().taken);
 }
 
 void radio_source::describe(wiring::part& whole) const
@@ -57,6 +58,8 @@ int radio_source::process(int space,
         const timed_burst& burst = d_node.send(labels());
         use_labels(d_format.frame_labels(), [](const gr::tag_t&) {});
         d_last_start = burst.start;
+        if (!has_labels())
+            message_port_pub(names().taken, pmt::PMT_T);
         return &burst;
     });
     if (consumed > 0)

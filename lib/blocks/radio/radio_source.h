@@ -12,7 +12,8 @@ namespace gr::cooprelay {
  *
  * Input 0: the radio's receive stream, which serves only as a clock. Input 1: bytes or labels,
  * unless the data come on `pdus`. Output: timed bursts, for a sink whose length tag is
- * `burst_length`. Connect the sink's `async_msgs` to count late bursts.
+ * `burst_length`. Connect the sink's `async_msgs` to count late bursts. The message port `taken`
+ * speaks once for each packet that has been sent, which paces a `datagram_sender`.
  */
 class COOPRELAY_API radio_source : public payload_intake<transmitting_block>
 {

@@ -10,6 +10,8 @@ from ..side_channel.endpoint import Endpoint
 class feedback_sender(_native.feedback_sender):
     """At the destination: sends the weights on its port `feedback` to every relay, over a LAN.
 
+    What a `datagram_receiver` puts on its port `acknowledgements` goes to the source.
+
     Args:
         address: Where it listens for the `feedback_receiver`s: "tcp://IP:PORT" with this host's
             IPv4 address, or "ipc://PATH".

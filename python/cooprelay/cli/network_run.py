@@ -3,6 +3,7 @@
 
 import argparse
 import statistics
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from .. import files, outputs
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     paths.add_output(parser, "output", metavar="OUT", nargs="?", help="where it arrives, or -")
     add_scenario_arguments(parser)
     add("--pattern", metavar="SECONDS", type=float, help="count errors on the test pattern instead")
+    add("--tun", metavar="IN,OUT", help="carry IP packets between two TUN devices instead")
     add_record_argument(parser)
     paths.add_output(parser, "--log", metavar="F", help="save every node's status as JSON lines")
     add_burst_log_argument(parser)
@@ -50,13 +52,17 @@ def job_of(arguments: argparse.Namespace, nodes: list[str]) -> "Job":
     if arguments.pattern is not None:
         number(0.1, 1e6)("--pattern", arguments.pattern)
     saves = arguments.record or arguments.log_bursts
+    tuns = {} if arguments.tun is None else _tuns(arguments.tun, nodes)
     if arguments.check:
-        if named or arguments.pattern or saves:
-            raise InputError("--check takes no IN, OUT, --pattern, --record or --log-bursts")
+        if named or arguments.pattern or saves or tuns:
+            raise InputError("--check takes no IN, OUT, --pattern, --tun, --record or --log-bursts")
         if len(ends) < 2 or len(nodes) < 3:
             raise InputError(
                 f"--check needs both ends and a relay on this host, got {', '.join(nodes)}"
             )
+    elif tuns:
+        if named or arguments.pattern:
+            raise InputError("--tun takes no file and no --pattern")
     elif len(named) != (0 if arguments.pattern else len(ends)):
         raise InputError(f"give either {' and '.join(ends) or 'no file'}, or --pattern SECONDS")
     if saves and "OUT" not in ends:
@@ -64,7 +70,26 @@ def job_of(arguments: argparse.Namespace, nodes: list[str]) -> "Job":
     if arguments.input and not outputs.is_stream(arguments.input):
         files.require_regular("IN", arguments.input)
     saved = (arguments.record, arguments.log, arguments.log_bursts)
-    return Job(arguments.input, arguments.output, arguments.pattern, *saved)
+    return Job(arguments.input, arguments.output, arguments.pattern, *saved, tuns)
+
+
+def _tuns(given: str, nodes: list[str]) -> dict[str, str]:
+    """By node. A host with one end may name only its own."""
+    from ..model.checks import refuse
+    from ..radio.tun import check_name
+
+    both, names = ["source", "destination"], given.split(",")
+    here = [end for end in both if end in nodes]
+    if not here:
+        refuse("--tun", "left out on a host that has only relays", given)
+    if len(names) not in (len(here), 2) or (len(here) == 2 and names[0] == names[1]):
+        refuse(
+            "--tun",
+            "IN,OUT: one name for the source's device, and another for the destination's",
+            given,
+        )
+    named = dict(zip(both if len(names) == 2 else here, map(check_name, names), strict=True))
+    return {end: named[end] for end in here}
 
 
 def carry_out(host: "Host", job: "Job", check: bool, where: str) -> None:
@@ -92,7 +117,7 @@ def _check(host: "Host", where: str) -> None:
 def _run(host: "Host", job: "Job", where: str) -> None:
     from ..lab.run import run_nodes
 
-    with share_bar("run") as progress:
+    with nullcontext(lambda _: None) if job.tuns else share_bar("run") as progress:
         outcome = run_nodes(host, job, progress)
     print_table(
         ("node", "SNR (dB)", "offset (Hz)", *(name.replace("_", " ") for name in COUNTERS)),

@@ -3,6 +3,7 @@
 
 import argparse
 import dataclasses
+from contextlib import nullcontext
 from pathlib import Path
 
 from ..errors import InputError
@@ -29,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     destination = role("destination", "Receive a file, or count the test pattern's errors.")
     paths.add_output(destination, "output", metavar="OUT", nargs="?")
     add_burst_log_argument(destination)
+    for end, verb in ((source, "take IP packets from"), (destination, "give IP packets to")):
+        end.add_argument("--tun", metavar="NAME", help=f"{verb} this TUN device, instead")
     recordings = destination.add_mutually_exclusive_group()
     add_record_argument(recordings)
     recordings.add_argument("--replay", metavar="NAME", type=Path, help="decode a SigMF recording")
@@ -43,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
     if getattr(arguments, "replay", None):
         from ..radio.destination import replay
 
-        for option in ("device", "seconds", "log", "log-bursts"):
+        for option in ("device", "seconds", "log", "log-bursts", "tun"):
             if getattr(arguments, option.replace("-", "_")) is not None:
                 raise InputError(f"--{option} must be left out with --replay, which has no radio")
         given = read_scenario(arguments.scenario) if arguments.scenario else None
@@ -54,9 +57,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _run_on_radio(arguments: argparse.Namespace) -> str:
     from ..model.checks import integer, number
-    from ..radio import calibration, destination, relay, source
+    from ..radio import calibration, destination, ip, relay, source
     from ..radio.node_run import RunOptions
     from ..radio.plan import burst_format_of
+    from ..radio.tun import open_tun
     from ..radio.usrp import require_device
 
     scenario = read_scenario(arguments.scenario)
@@ -74,10 +78,15 @@ def _run_on_radio(arguments: argparse.Namespace) -> str:
     options = RunOptions(arguments.seconds, arguments.log, arguments.quiet)
     if arguments.role == "relay":
         return relay.relay_bursts(scenario, node, options, arguments.index)
-    if arguments.role == "destination":
-        return destination.receive(
-            scenario, node, options, arguments.output, arguments.record, arguments.log_bursts
-        )
-    if arguments.input:
-        return source.send_file(scenario, node, options, arguments.input)
+    file = arguments.input if arguments.role == "source" else arguments.output
+    if file and arguments.tun is not None:
+        raise InputError(f"--tun must be left out when a file is named, got '{file}'")
+    with nullcontext() if arguments.tun is None else open_tun(arguments.tun) as tun:
+        if arguments.role == "destination":
+            saved = arguments.record, arguments.log_bursts
+            return destination.receive(scenario, node, options, file, *saved, tun)
+        if tun:
+            return ip.send_ip(scenario, node, options, tun)
+    if file:
+        return source.send_file(scenario, node, options, file)
     return source.send_pattern(scenario, node, options)

@@ -3,10 +3,11 @@
 
 import shutil
 import signal
+import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ DRAIN_SECONDS = 120
 
 @dataclass(frozen=True)
 class Job:
-    """A file to carry, or seconds of the test pattern. Relays alone need neither."""
+    """A file to carry, IP packets, or seconds of the test pattern. Relays alone need none."""
 
     input: Path | None = None
     output: Path | None = None
@@ -32,6 +33,8 @@ class Job:
     record: Path | None = None
     log: Path | None = None
     burst_log: Path | None = None
+    #: The name of the TUN device at each end that is here.
+    tuns: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     saving = [*_option("--record", job.record), *_option("--log-bursts", job.burst_log)]
     arguments: dict[str, list[Any]] = {name: [] for name in relay_names}
     arguments |= {"source": _path(sent), "destination": [*_path(job.output), *saving]}
+    for end, name in job.tuns.items():
+        arguments[end] += ["--tun", name]
     arguments[pacer] += _option("--seconds", job.pattern_seconds)
     listeners = [name for name in ("destination", *relay_names) if name in host.devices]
     nodes = host.start_all({name: arguments[name] for name in listeners})
@@ -60,13 +65,17 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
     if "source" in host.devices:
         nodes["source"] = host.start("source", *arguments["source"])
     with ExitStack() as stack:
-        if pacer in relay_names:  # relays alone have no other end than to be stopped
+        if job.tuns:
+            host.await_nodes(nodes[pacer])
+        if job.tuns or pacer in relay_names:  # these have no other end than to be stopped
             for number in (signal.SIGINT, signal.SIGTERM):
                 before = signal.signal(number, lambda *_: nodes[pacer].process.terminate())
                 stack.callback(signal.signal, number, before)
+        if job.tuns:
+            print(f"ready on {' and '.join(job.tuns.values())}; Ctrl-C ends it", file=sys.stderr)
         while nodes[pacer].running:
-            # A file can do without a relay; a measurement would be of another network.
-            host.require_alive(*ends, *([] if job.input or job.output else relays))
+            # Data can do without a relay; a measurement would be of another network.
+            host.require_alive(*ends, *([] if job.input or job.output or job.tuns else relays))
             for status in nodes[pacer].statuses()[-1:]:
                 progress(_share_done(status, job))
             time.sleep(0.25)
@@ -87,7 +96,10 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
             if statuses[name] and (late := lateness(statuses[name][-1])):
                 warn(f"{name} was late: {late}. Raise radio.turnaround.")
         raise JobError(f"{speaker.name}: {speaker.last_words}")
-    return Outcome(speaker.last_words, statuses, sent.stat().st_size if sent else 0)
+    result = speaker.last_words
+    if len(job.tuns) == 2:
+        result = f"the source {nodes['source'].last_words}; {result}"
+    return Outcome(result, statuses, sent.stat().st_size if sent else 0)
 
 
 def _as_file(given: Path, folder: Path) -> Path:

@@ -12,6 +12,9 @@ from ..model.scenario import Scenario, radio_of
 from ..side_channel.notices import Notices
 from .plan import burst_format_of
 
+#: What a source sends, as its introduction says it.
+Cargo = bool | str
+PATTERN, FILE, IP = False, True, "ip"
 CURE = "Give every node the same scenario."
 #: A difference in these spoils no count that the destination makes.
 HARMLESS = {
@@ -45,12 +48,12 @@ def air_settings(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _content(carries_file: bool) -> str:
-    return "a file" if carries_file else "the test pattern"
+def _named(cargo: Cargo) -> str:
+    return "IP packets" if cargo == IP else "a file" if cargo else "the test pattern"
 
 
-def introduction(name: str, scenario: Scenario, carries_file: bool = False) -> bytes:
-    return json.dumps([name, carries_file, *air_settings(scenario).values()]).encode()
+def introduction(name: str, scenario: Scenario, cargo: Cargo = PATTERN) -> bytes:
+    return json.dumps([name, cargo, *air_settings(scenario).values()]).encode()
 
 
 def _read(peer: Any) -> list[Any]:
@@ -66,10 +69,8 @@ def _read(peer: Any) -> list[Any]:
 class Roll:
     """The nodes that have greeted the destination."""
 
-    def __init__(
-        self, peers: Callable[[], list[Any]], scenario: Scenario, wants_file: bool
-    ) -> None:
-        self._peers, self._wants_file = peers, wants_file
+    def __init__(self, peers: Callable[[], list[Any]], scenario: Scenario, cargo: Cargo) -> None:
+        self._peers, self._cargo = peers, cargo
         self._settings, self._notices = air_settings(scenario), Notices()
         self._unmet = {f"relay{index}" for index in range(scenario.relays)}
         self._most_nameless = 0
@@ -89,11 +90,12 @@ class Roll:
                 conflicts.append(f"two nodes run as {name}. {cure}")
         return next(iter(conflicts), "")
 
-    def _differences(self, name: str, carries_file: bool, *values: Any) -> Iterator[str]:
-        if name == "source" and carries_file != self._wants_file:
+    def _differences(self, name: str, cargo: Cargo, *values: Any) -> Iterator[str]:
+        if name == "source" and cargo != self._cargo:
+            cure = "--tun" if IP in (cargo, self._cargo) else "IN and OUT"
             yield (
-                f"the source sends {_content(carries_file)}, but the destination awaits "
-                f"{_content(self._wants_file)}. Give both IN and OUT, or neither."
+                f"the source sends {_named(cargo)}, but the destination awaits "
+                f"{_named(self._cargo)}. Give both {cure}, or neither."
             )
         values += tuple(IN_EARLIER_RELEASES.get(key, own) for key, own in self._settings.items())[
             len(values) :

@@ -14,10 +14,18 @@ from ..blocks.radio_destination import radio_destination
 from ..errors import JobError
 from ..model.radio import Node
 from ..model.scenario import Scenario, radio_of, scheme_of
-from ..side_channel.file_transfer import COMPLETE, FAILED, RECEIVING, FileReceiver
+from ..side_channel.file_transfer import (
+    ACKNOWLEDGE_SECONDS,
+    COMPLETE,
+    FAILED,
+    RECEIVING,
+    FileReceiver,
+)
 from ..side_channel.notices import Notices, warn
+from .agreement import FILE, IP, PATTERN
 from .burst_log import BurstLog, MessageNotes, PacketNotes, burst_log
 from .dataset import Dataset
+from .ip import TunWriter
 from .node_run import NodeRun, RunOptions
 from .partial_file import receiving
 from .pattern import BurstWatch
@@ -25,9 +33,9 @@ from .plan import burst_format_of, holds_first, packet_samples
 from .playback import Playback, scenario_for
 from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
+from .tun import Tun
 from .usrp import Usrp
 
-ACKNOWLEDGE_SECONDS = 0.02
 #: The source falls silent once it has heard the outcome.
 QUIET_SECONDS = 0.5
 ENOUGH_CHANGES = 40
@@ -50,10 +58,12 @@ class Decoder:
         self._top, self._format, self._packets = top, format, packets
         self.packet_bytes: int = format.frame.packet_bytes
         top.connect(samples, self.block)
-        if packets:
-            top.msg_connect(self.block, "pdus", self._collector, "pdus")
-        else:
+        if not packets:
             top.connect(self.block, self._watch)
+
+    def collect_packets(self) -> None:
+        """For `feed`."""
+        self._top.msg_connect(self.block, "pdus", self._collector, "pdus")
 
     def await_feedback(self, scenario: Scenario, back: DestinationEnd) -> None:
         if scenario.selector != "none" and self._format.frame.groups > 1:
@@ -113,18 +123,15 @@ def receive(
     output: Path | None,
     record: Path | None,
     bursts: Path | None = None,
+    tun: Tun | None = None,
 ) -> str:
-    """The file into `output`, or without one the test pattern."""
-    radio = scenario.radio
-    back = (
-        AirDestination(scenario, node)
-        if on_air(scenario)
-        else LanDestination(scenario, bool(output))
-    )
+    """A file into `output`, IP packets into `tun`, or with neither the test pattern."""
+    radio, cargo = scenario.radio, IP if tun else FILE if output else PATTERN
+    back = AirDestination(scenario, node) if on_air(scenario) else LanDestination(scenario, cargo)
     packet = packet_samples(burst_format_of(scenario), "destination")
     usrp = Usrp(radio_of(scenario), node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
-    decoder = Decoder(run.top, usrp.source, scenario, packets=bool(output))
+    decoder = Decoder(run.top, usrp.source, scenario, packets=cargo != PATTERN)
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)
     if any(faults) or scenario.feedback_delay:  # every block on the way ages the feedback
         words = _native.feedback_channel(*faults, scenario.feedback_delay, scenario.seed)
@@ -132,21 +139,34 @@ def receive(
     run.top.msg_connect(words, "feedback", back.sender, "feedback")
     back.attach(run.top, usrp, decoder.block)
     decoder.await_feedback(scenario, back)
+    writer = tun and TunWriter(burst_format_of(scenario), tun, back)
+    if writer:
+        run.top.msg_connect(decoder.block, "pdus", writer, "pdus")
+    elif output:
+        decoder.collect_packets()
+
+    def status() -> dict[str, Any]:
+        return (
+            decoder.status() | (writer.counts() if writer else {}) | back.counts() | usrp.status()
+        )
+
     with ExitStack() as stack:
         if bursts:
-            decoder.log_to(stack.enter_context(burst_log(bursts, packets=bool(output))))
+            decoder.log_to(stack.enter_context(burst_log(bursts, packets=cargo != PATTERN)))
         if record:
-            recorder = stack.enter_context(recording(record, scenario, bool(output)))
+            recorder = stack.enter_context(recording(record, scenario, cargo))
             run.top.connect(usrp.source, usrp.decoupler(), recorder)
-        stack.enter_context(
-            run.running(decoder.block, lambda: decoder.status() | back.counts() | usrp.status())
-        )
+        stack.enter_context(run.running(decoder.block, status))
         if output:
             return _receive_file(run, decoder, back, output, radio.patience)
         while run.goes_on():
             if conflict := back.conflict():
                 raise JobError(conflict)
+            if tun:
+                tun.require_present()
             time.sleep(0.05)
+    if writer:
+        return f"{writer.counts()['datagrams']} IP packets arrived"
     result = decoder.pattern_result()
     if absent := back.absent():
         warn(
@@ -225,6 +245,7 @@ def replay(path: Path, output: Path | None, given: Scenario | None) -> str:
         playback, top = Playback(dataset), gr.top_block()
         decoder = Decoder(top, playback, scenario, packets=bool(output))
         if output:
+            decoder.collect_packets()
             receiver = stack.enter_context(receiving(output, decoder.packet_bytes))
         waiter = stack.enter_context(ThreadPoolExecutor(1))
         stack.callback(top.stop)

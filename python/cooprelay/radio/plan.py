@@ -21,8 +21,6 @@ LARGEST_OFFSET = 0.1
 LARGEST_DRIFT = 0.1
 #: How far a relay's estimate of its carrier offset may be off on a weak link, in cycles a symbol.
 OFFSET_ERROR = 4e-5
-#: From a packet's arrival until word of it should be back.
-ACKNOWLEDGEMENT_SECONDS = {"lan": 0.05, "air": 0.3}
 
 
 def burst_format_of(scenario: Scenario) -> Any:
@@ -77,12 +75,6 @@ def theta_of(scenario: Scenario) -> Any:
 def holds_first(scenario: Scenario) -> bool:
     """Simulated errors must hit the same bits as in `ber`, which has none for group 0."""
     return scenario.feedback_error > 0
-
-
-def round_trip_frames(format: Any) -> int:
-    """After so many frames without word of a packet, the source sends it again."""
-    seconds = 2 * format.turnaround + ACKNOWLEDGEMENT_SECONDS[format.feedback]
-    return math.ceil(seconds / format.period) + 2
 
 
 def packet_samples(format: Any, name: str) -> int:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model.scenario import Scenario, radio_of
 from ..model.settings import from_keys
 from ..side_channel.notices import warn
-from .agreement import air_settings
+from .agreement import IP, air_settings
 from .dataset import READ_ERRORS, Dataset
 
 RX_TIME = pmt.intern("rx_time")
@@ -26,6 +26,10 @@ def scenario_for(
 ) -> Scenario:
     """The stored scenario, or else the given one, once all that the recording says agrees."""
     content = dataset.keys.get("cooprelay:content")
+    if content == IP:
+        raise InputError(
+            f"--replay must be of a file or the test pattern: '{path}' is of IP packets"
+        )
     if content and wants_file != (content == "file"):
         rule = "be given" if content == "file" else "be left out"
         raise InputError(f"OUT must {rule}: '{path}' is a recording of a {content}")

@@ -25,6 +25,7 @@ from ..model.scenario import Scenario, radio_of
 from ..model.scenario_text import to_keys
 from ..outputs import Sink
 from ..side_channel.notices import Notices, warn
+from .agreement import IP, Cargo
 from .playback import RX_TIME
 
 FORMAT_VERSION, SIGMF_VERSION = "1.1.0", "1.2.6"
@@ -105,7 +106,7 @@ class Description:
 
     ENDING = b"\n]}\n"
 
-    def __init__(self, file: Sink, scenario: Scenario, holds_file: bool) -> None:
+    def __init__(self, file: Sink, scenario: Scenario, cargo: Cargo) -> None:
         self._file, self._frequency = file, scenario.radio.frequency
         keys = {
             "core:version": SIGMF_VERSION,
@@ -115,7 +116,7 @@ class Description:
             "core:sample_rate": radio_of(scenario).sample_rate,
             "core:recorder": f"gr-cooprelay {__version__}",
             "core:extensions": [{"name": "cooprelay", "version": FORMAT_VERSION, "optional": True}],
-            "cooprelay:content": "file" if holds_file else "pattern",
+            "cooprelay:content": "ip" if cargo == IP else "file" if cargo else "pattern",
             "cooprelay:scenario": to_keys(scenario),
         }
         start = f'{{"global": {json.dumps(keys, indent=2)},\n"annotations": [],\n"captures": ['
@@ -136,11 +137,11 @@ class Description:
 
 
 @contextmanager
-def recording(path: Path, scenario: Scenario, holds_file: bool) -> Iterator[Any]:
+def recording(path: Path, scenario: Scenario, cargo: Cargo) -> Iterator[Any]:
     """Yield a sink block. What it took in is kept, however the node ends."""
     data, meta = files.recording_files(path)
     with Sink(data, os.O_EXCL) as samples, Sink(meta, os.O_EXCL) as text:
-        description = Description(text, scenario, holds_file)
+        description = Description(text, scenario, cargo)
         recorder = Recorder(samples, description.add_capture, radio_of(scenario).sample_rate)
         try:
             yield recorder

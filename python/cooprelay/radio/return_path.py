@@ -12,7 +12,7 @@ from ..model.scenario import Scenario
 from ..side_channel.air_acknowledgements import Reassembler, Segmenter
 from ..side_channel.endpoint import Endpoint, read_key
 from ..side_channel.file_transfer import Acknowledgement
-from .agreement import Roll, introduction
+from .agreement import Cargo, Roll, introduction
 from .plan import burst_format_of
 from .usrp import Usrp
 
@@ -25,8 +25,8 @@ def _endpoint(scenario: Scenario) -> Endpoint:
     return Endpoint.checked(scenario.radio.feedback_address, scenario.radio.key_file)
 
 
-def source_listener(scenario: Scenario, carries_file: bool) -> Any:
-    greeting = introduction("source", scenario, carries_file)
+def source_listener(scenario: Scenario, cargo: Cargo) -> Any:
+    greeting = introduction("source", scenario, cargo)
     return _native.lan_listener(*_endpoint(scenario), greeting, False)
 
 
@@ -34,9 +34,9 @@ class LanDestination:
     #: Seconds that a word is under way, at the least.
     journey = 0.0
 
-    def __init__(self, scenario: Scenario, wants_file: bool) -> None:
+    def __init__(self, scenario: Scenario, cargo: Cargo) -> None:
         self.sender = feedback_sender(scenario.radio.feedback_address, scenario.radio.key_file)
-        roll = Roll(self.sender._peers, scenario, wants_file)
+        roll = Roll(self.sender._peers, scenario, cargo)
         self.conflict, self.absent, self.counts = roll.conflict, roll.absent, self.sender.counts
 
     def attach(self, top: Any, usrp: Usrp, destination: Any) -> None:
@@ -86,8 +86,8 @@ def relay_end(scenario: Scenario, index: int) -> Any:
 
 
 class LanSource:
-    def __init__(self, scenario: Scenario) -> None:
-        self._listener = source_listener(scenario, carries_file=True)
+    def __init__(self, scenario: Scenario, cargo: Cargo) -> None:
+        self._listener = source_listener(scenario, cargo)
         self._address = _endpoint(scenario).address
 
     def attach(self, top: Any, usrp: Usrp) -> None:

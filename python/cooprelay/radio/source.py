@@ -13,11 +13,12 @@ from ..errors import InputError, JobError
 from ..files import open_rereadable
 from ..model.radio import Node
 from ..model.scenario import Scenario, radio_of
-from ..side_channel.file_transfer import FileSender
+from ..side_channel.file_transfer import FileSender, round_trip_frames
 from ..side_channel.notices import warn
+from .agreement import FILE, PATTERN
 from .node_run import NodeRun, RunOptions
 from .pattern import pattern_source
-from .plan import burst_format_of, packet_samples, round_trip_frames
+from .plan import burst_format_of, packet_samples
 from .return_path import AirSource, LanSource, on_air, source_listener
 from .usrp import Usrp
 
@@ -41,15 +42,14 @@ def wire_source(
 def send_pattern(scenario: Scenario, node: Node, options: RunOptions) -> str:
     listener = None
     try:
-        listener = None if on_air(scenario) else source_listener(scenario, carries_file=False)
+        listener = None if on_air(scenario) else source_listener(scenario, PATTERN)
     except InputError as error:  # the pattern itself needs no side channel
         warn(f"the destination cannot check this node's scenario: {error}")
     run, source, usrp = wire_source(scenario, node, "labels", options)
     with run.running(source, lambda: source.status() | usrp.status()):
         while listener and run.goes_on():
-            listener.acknowledgements(
-                0
-            )  # only to greet; waiting here would wake us for every message
+            # Only to greet; waiting here would wake us for every message.
+            listener.acknowledgements(0)
             time.sleep(0.05)
         run.idle()
     return f"sent {source.status()['sent']} bursts of the test pattern"
@@ -60,7 +60,9 @@ def send_file(scenario: Scenario, node: Node, options: RunOptions, path: Path) -
     queued = math.ceil(QUEUE_SECONDS / format.period) + 1
     with open_rereadable("IN", path) as file:
         sender = FileSender(file, format.frame.packet_bytes, queued + round_trip_frames(format))
-        answers = AirSource(scenario, sender.file_id) if on_air(scenario) else LanSource(scenario)
+        answers = (
+            AirSource(scenario, sender.file_id) if on_air(scenario) else LanSource(scenario, FILE)
+        )
         run, source, usrp = wire_source(scenario, node, "pdus", options)
         answers.attach(run.top, usrp)
         progress = _Progress(radio.patience, answers.why_silent)

@@ -6,9 +6,10 @@ is its whole state, so either end may restart and any acknowledgement may be los
 """
 
 import hashlib
+import math
 import struct
 from collections import OrderedDict
-from typing import BinaryIO, NamedTuple, Protocol
+from typing import Any, BinaryIO, NamedTuple, Protocol
 
 from ..errors import JobError
 
@@ -19,7 +20,17 @@ DESTINATION_FAILED = "the destination could not keep the file; its own message s
 #: Packets that one acknowledgement covers.
 WINDOW = 1024
 RECEIVING, COMPLETE, FAILED = range(3)
+#: How often the destination acknowledges.
+ACKNOWLEDGE_SECONDS = 0.02
+#: From a packet's arrival until word of it should be back.
+_ANSWER_SECONDS = {"lan": 0.05, "air": 0.3}
 _ACKNOWLEDGEMENT = struct.Struct(f">B8sI{WINDOW // 8}s")
+
+
+def round_trip_frames(format: Any) -> int:
+    """After so many frames without word of a packet, the source sends it again."""
+    seconds = 2 * format.turnaround + _ANSWER_SECONDS[format.feedback]
+    return math.ceil(seconds / format.period) + 2
 
 
 class Acknowledgement(NamedTuple):

@@ -22,11 +22,17 @@ from ..model.radio import node_names
 from ..model.scenario import Scenario
 from ..model.scenario_file import as_scenario
 from ..radio import plan
-from ..radio.destination import ACKNOWLEDGE_SECONDS
 from ..radio.pattern import pattern_labels
 from ..side_channel.air_acknowledgements import WORD, Reassembler, Segmenter
 from ..side_channel.endpoint import read_key
-from ..side_channel.file_transfer import COMPLETE, RECEIVING, FileReceiver, FileSender
+from ..side_channel.file_transfer import (
+    ACKNOWLEDGE_SECONDS,
+    COMPLETE,
+    RECEIVING,
+    FileReceiver,
+    FileSender,
+    round_trip_frames,
+)
 from .world import medium_settings
 
 SOURCE = 0
@@ -109,7 +115,7 @@ class SteppedNetwork:
         """Go on until the source knows that `content` has arrived. Returns what did."""
         frame, arrived = self.format.frame, io.BytesIO()
         codec, receiver = _native.packet_codec(frame), FileReceiver(arrived)
-        resend_after = plan.round_trip_frames(self.format)
+        resend_after = round_trip_frames(self.format)
         sender = FileSender(io.BytesIO(content), frame.packet_bytes, resend_after)
         segmenter, reassembler = Segmenter(frame.relays), Reassembler(sender.file_id)
 
