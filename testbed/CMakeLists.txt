@@ -15,7 +15,8 @@ if(NOT COOPRELAY_TESTBED OR NOT SoapySDR_FOUND)
     return()
 endif()
 
-add_library(cooprelay-soapy MODULE driver.cc)
+add_library(cooprelay-soapy MODULE driver/driver.cc)
+target_include_directories(cooprelay-soapy PRIVATE .)
 target_link_libraries(cooprelay-soapy PRIVATE SoapySDR)
 
 add_executable(cooprelay-medium medium.cc)

@@ -31,6 +31,8 @@ enum class command : std::int32_t {
     set_shared_pps,
     //! The most samples that a receive packet may hold, as with the stream argument spp.
     set_packet_samples,
+    //! The samples that each must hold, on a radio whose driver fills buffers of one size.
+    set_buffer_samples,
     set_gain,
     set_external_clock,
     get_time,

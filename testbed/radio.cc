@@ -45,6 +45,9 @@ void radio::take(message& request, double now)
     case command::set_packet_samples:
         d_receiver.limit_packets(request.value);
         break;
+    case command::set_buffer_samples:
+        d_receiver.fix_packets(request.value);
+        break;
     case command::set_frequency:
         d_frequency[transmitting] = request.value + d_own.mistuning_hz;
         if (d_has_received) // a synthesiser locks at a new phase whenever it is tuned again

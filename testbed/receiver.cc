@@ -64,7 +64,7 @@ void receiver::convert(cfloat* values, int count, sample* out)
     if (droops)
         for (int i = 0; i < count; ++i)
             values[i] = d_droop.pass(values[i]);
-    const float step = 1 << (16 - d_all.adc_bits);
+    const float step = 1 << (16 - d_own.adc_bits);
     std::transform(values, values + count, out, [=](cfloat value) {
         return sample{ to_integer(value.real(), step), to_integer(value.imag(), step) };
     });
@@ -75,7 +75,7 @@ void receiver::send_packet(cfloat* first, std::int64_t index, const outlet& host
     const double seconds = d_packet_samples / d_all.sample_rate;
     const bool is_full = d_backlog.size() * std::min<double>(d_packet_samples, max_samples) >
                          d_own.backlog_seconds * d_all.sample_rate;
-    if (d_faults.uniform(++d_packets, 1) < d_all.overflow_rate * seconds || is_full)
+    if (d_faults.uniform(++d_packets, 1) < d_own.overflow_rate * seconds || is_full)
         d_packets_to_drop = std::ceil(d_own.restart_seconds / seconds);
     for (std::size_t done = 0; done < d_packet_samples; done += max_samples) {
         message part;

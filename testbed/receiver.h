@@ -4,6 +4,7 @@
 #include "oscillator.h"
 #include "protocol.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <vector>
@@ -21,6 +22,7 @@ public:
 
     //! No packet is ever longer than the settings say, which is also the default.
     void limit_packets(double samples = INFINITY);
+    void fix_packets(double samples) { d_packet_samples = std::clamp(samples, 1.0, 1e7); }
     //! Goes on from the clock's present time, and tells the host of a \p gap.
     void restart(double now, bool gap);
     //! The samples from next_sample() up to the true time \p to.

@@ -63,6 +63,9 @@ struct radio_settings {
     double backlog_seconds, restart_seconds;
     //! The interferer's amplitude at this radio.
     double interference;
+    int adc_bits;
+    //! Forced overflows a second.
+    double overflow_rate;
 };
 
 struct link_settings {
@@ -90,7 +93,6 @@ struct settings {
     std::uint64_t seed;
     double sample_rate, slowdown;
     double noise_deviation;
-    int adc_bits;
     double doppler_hz, multipath_seconds;
     double phase_jitter, linewidth_hz;
     //! q1^2 and q2^2 of the two-state oscillator, and the time constant of warming up.
@@ -98,9 +100,9 @@ struct settings {
     double receive_packet_seconds, settling_seconds;
     int cut_tail;
     double interferer_share;
-    //! Faults on purpose: a receiver's overflows a second, and the shares of bursts that are held
-    //! up, that run dry, and that lose a packet on its way to the radio.
-    double overflow_rate, late_rate, underflow_rate, packet_loss_rate;
+    //! Faults on purpose: the shares of bursts that are held up, that run dry, and that lose a
+    //! packet on its way to the radio.
+    double late_rate, underflow_rate, packet_loss_rate;
     std::vector<radio_settings> radios;
     std::vector<link_settings> links;
     std::vector<echo_settings> profile;
@@ -111,12 +113,12 @@ inline std::istream& operator>>(std::istream& in, settings& all)
 {
     std::size_t radios = 0, links = 0, echoes = 0;
     std::getline(in, all.socket_path);
-    in >> all.seed >> all.sample_rate >> all.slowdown >> all.noise_deviation >> all.adc_bits >>
-        all.doppler_hz >> all.multipath_seconds >> all.phase_jitter >> all.linewidth_hz >>
+    in >> all.seed >> all.sample_rate >> all.slowdown >> all.noise_deviation >> all.doppler_hz >>
+        all.multipath_seconds >> all.phase_jitter >> all.linewidth_hz >>
         all.white_frequency_noise >> all.frequency_walk >> all.warm_up_seconds >>
         all.receive_packet_seconds >> all.settling_seconds >> all.cut_tail >>
-        all.interferer_share >> all.overflow_rate >> all.late_rate >> all.underflow_rate >>
-        all.packet_loss_rate >> radios >> links >> echoes;
+        all.interferer_share >> all.late_rate >> all.underflow_rate >> all.packet_loss_rate >>
+        radios >> links >> echoes;
     all.radios.resize(radios);
     for (radio_settings& radio : all.radios)
         in >> radio.name >> radio.model >> radio.ppm >> radio.warm_up_ppm >> radio.clock_origin >>
@@ -124,7 +126,7 @@ inline std::istream& operator>>(std::istream& in, settings& all)
             radio.tx_image >> radio.delay >> radio.notice >> radio.mistuning_hz >>
             radio.rx_reference_db >> radio.tx_reference_db >> radio.compression_db >>
             radio.packet_samples >> radio.checking_rate >> radio.backlog_seconds >>
-            radio.restart_seconds >> radio.interference;
+            radio.restart_seconds >> radio.interference >> radio.adc_bits >> radio.overflow_rate;
     all.links.resize(links);
     for (link_settings& link : all.links)
         in >> link.from >> link.to >> link.mean >> link.variance >> link.delay_seconds >>

@@ -5,8 +5,10 @@ namespace gr::cooprelay {
 
 void burst_listener::restart_at(const radio_time& time)
 {
-    // gr-uhd also repeats the time when a setting changes, with no sample lost.
-    d_overflows += d_samples > 0 && std::abs(time - now()) * d_format.sample_rate() > 0.5;
+    // gr-uhd also repeats the time when it is asked or a setting changes, with no sample lost.
+    if (d_samples > 0 && std::abs(time - now()) * d_format.sample_rate() <= 0.5)
+        return;
+    d_overflows += d_samples > 0;
     d_demodulator.reset(d_samples > 0 ? (time - d_origin) * d_format.sample_rate() : 0);
     d_origin = time;
     d_since_origin = 0;

@@ -4,6 +4,9 @@
 #include "kernel/require.h"
 #include "slot_number.h"
 
+#include <algorithm>
+#include <string>
+
 namespace gr::cooprelay {
 
 burst_sender::burst_sender(const burst_format& format,
@@ -24,6 +27,21 @@ void burst_sender::set_level(double level) { d_level = require_between("level", 
 void burst_sender::set_mixer_frequency(double frequency)
 {
     d_mixer_frequency = require_between("frequency", frequency, -1e9, 1e9);
+}
+
+void burst_sender::fill_packets(int samples)
+{
+    d_packet = require_between("samples", samples, 1, 1 << 20);
+    const int period = d_format.period() * d_format.sample_rate();
+    const int longest = d_from == sender::relay && d_format.feedback_on_air()
+                            ? d_format.relay_slot() * d_format.sample_rate() +
+                                  d_format.burst_samples(sender::repeater)
+                            : burst_samples();
+    require((longest + samples - 1) / samples * samples < period,
+            "payload_symbols",
+            "long enough that a burst in packets of " + std::to_string(samples) +
+                " samples ends within its period",
+            std::to_string(d_format.frame().payload_symbols()));
 }
 
 const timed_burst& burst_sender::send(const cfloat* body, const radio_time& due, carrier on)
@@ -83,7 +101,9 @@ void burst_sender::take(const transmit_report& report)
     const std::lock_guard lock(d_reports_mutex);
     d_lost_packets += report.misses_packet;
     if (report.refuses) {
-        d_late += d_reports.refused(report.time);
+        // Without acknowledgements, a report tells only of the latest burst.
+        const int unsettled = d_reports.refused(report.time);
+        d_late += d_packet > 1 ? std::min(unsettled, 1) : unsettled;
         d_refused_at = report.time;
     } else if (report.acknowledges) {
         d_reports.acknowledged(report.time);

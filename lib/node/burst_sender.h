@@ -46,6 +46,9 @@ public:
 
     void set_level(double level);
     void set_mixer_frequency(double frequency);
+    //! For a radio that sends only whole packets of so many \p samples, and acknowledges none.
+    void fill_packets(int samples);
+    int packet_samples() const { return d_packet; }
 
     //! Valid until the next call. It has no samples if the radio has shown that \p due has passed.
     //! \param due when the first sync symbol is to be centred
@@ -80,6 +83,7 @@ private:
     burst_modulator d_modulator;
     std::optional<burst_modulator> d_repeater;
     timed_burst d_burst{};
+    int d_packet = 1;
     std::optional<radio_time> d_first_start;
     std::mutex d_reports_mutex;
     late_counter d_reports;

@@ -108,7 +108,8 @@ def test_memory_is_flat_over_ten_times_the_packets(tmp_path):
         early = [resident_kib(node.pid) for node in nodes]
         bench.until("source", "acknowledged", 4000)
         assert all(
-            resident_kib(node.pid) - before < 2000 for node, before in zip(nodes, early, strict=True)
+            resident_kib(node.pid) - before < 2000
+            for node, before in zip(nodes, early, strict=True)
         )
 
 

@@ -79,7 +79,9 @@ def test_memory_is_flat_over_ten_times_the_run_with_feedback_over_the_air(tmp_pa
         early = [resident_kib(node.pid) for node in nodes]
         for tenth in range(2, 11):
             bench.until("source", "acknowledged", 3774 * tenth)
-        growth = [resident_kib(node.pid) - before for node, before in zip(nodes, early, strict=True)]
+        growth = [
+            resident_kib(node.pid) - before for node, before in zip(nodes, early, strict=True)
+        ]
     print(f"growth in KiB: {growth}")
     assert max(growth) < 2000
 

@@ -78,7 +78,7 @@ class TwoHosts(ExitStack):
         return [(int(number), float(time)) for number, time in found]
 
     def exchange(self, server, client):
-        """What the Python `server` at the far host prints, once `client` has run at the near one."""
+        """What the far host's Python `server` prints, once the near one has run `client`."""
         start = f"import json, socket, struct, sys, time\nPLACE = ('{FAR}', 5000)\n"
         listener = self.far(sys.executable, "-uc", start + server)
         assert listener.stdout.readline(), listener.stderr.read()

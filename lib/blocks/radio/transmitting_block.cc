@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <list>
 #include <mutex>
+#include <utility>
 
 namespace gr::cooprelay {
 namespace {
@@ -72,10 +73,14 @@ int transmitting_block::write_bursts(void* output,
     int produced = 0;
     while (produced < space) {
         if (!is_sending()) {
-            const timed_burst* burst = next();
-            if (!burst)
+            if (const timed_burst* burst = next()) {
+                begin(*burst, nitems_written(0) + produced);
+            } else if (d_packet_room > 0) {
+                d_position = -std::exchange(d_packet_room, 0);
+                d_end = 0;
+            } else {
                 break;
-            begin(*burst, nitems_written(0) + produced);
+            }
         }
         const std::int64_t length = d_samples->size();
         const std::int64_t until = d_position < 0 ? 0 : d_position < length ? length : d_end;
@@ -106,8 +111,18 @@ void transmitting_block::begin(const timed_burst& burst, std::uint64_t offset)
             d_position = d_end;
         }
     } else if (d_end > 0) {
-        add_item_tag(0, offset, names().tx_time, time_to_pmt(burst.start));
-        add_item_tag(0, offset, names().burst_length, pmt::from_long(d_end));
+        const double rate = d_sender->format().sample_rate();
+        const std::int64_t gap = std::llround((burst.start - d_last_end) * rate);
+        // A burst that starts within the packet before it must share that packet, and its time.
+        const bool joins = gap >= 0 && gap < d_packet_room;
+        d_position = -(joins ? gap : d_packet_room);
+        if (!joins) {
+            add_item_tag(0, offset + d_packet_room, names().tx_time, time_to_pmt(burst.start));
+            add_item_tag(0, offset + d_packet_room, names().burst_length, pmt::from_long(d_end));
+        }
+        const int packet = d_sender->packet_samples();
+        d_packet_room = ((d_packet_room + d_position - d_end) % packet + packet) % packet;
+        d_last_end = burst.start + d_end / rate;
     }
 }
 

@@ -28,6 +28,9 @@ public:
     std::uint64_t late() const override { return d_sender->late(); }
     std::uint64_t lost_packets() const override { return d_sender->lost_packets(); }
 
+    // For a radio that sends only whole packets, and acknowledges none. Call it before the start.
+    void fill_packets(int samples) { d_sender->fill_packets(samples); }
+
     bool stop() override;
     void post(pmt::pmt_t port, pmt::pmt_t message) override;
 
@@ -52,6 +55,9 @@ private:
     const std::vector<cfloat>* d_samples = nullptr;
     // In samples from the start of the burst; negative in the silence before it.
     std::int64_t d_position = 0, d_end = 0;
+    // The zeros that would fill the radio's packet, after the burst that ends at this time.
+    std::int64_t d_packet_room = 0;
+    radio_time d_last_end;
 };
 
 } // namespace gr::cooprelay

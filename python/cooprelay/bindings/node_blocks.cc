@@ -89,6 +89,7 @@ void bind_node_blocks(py::module& module)
              &transmitting_block::set_level,
              "level"_a,
              transmitting_block_set_level_doc)
+        .def("_fill_packets", &transmitting_block::fill_packets)
         .def("set_mixer_frequency",
              &transmitting_block::set_mixer_frequency,
              "frequency"_a,

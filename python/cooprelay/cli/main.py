@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from .._version import __version__
 from ..errors import InputError, JobError
 from ..installation.home import cache_environment
+from ..radio import abandoned
 from . import (
     analyse,
     ber,
@@ -72,7 +73,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         stdout.flush()
         if stdout.error and not isinstance(stdout.error, BrokenPipeError):
             _report(f"stdout could not be written: {stdout.error.strerror}", 1)
-        return status or int(bool(stdout.error))
+        status = status or int(bool(stdout.error))
+        if abandoned.flowgraphs:
+            os._exit(status)
+        return status
 
 
 def _run(arguments: argparse.Namespace) -> int:

@@ -69,7 +69,7 @@ def faults(survey: Survey, radio: Radio) -> Iterator[str]:
     throughs = (relay.through for relay in survey.relays.values())
     receptions["destination"] = survey.together or next(filter(None, throughs), None)
     heard = {name: reception for name, reception in receptions.items() if reception}
-    yield from _mistunings(heard, radio)
+    yield from _mistunings(heard, radio, survey.destination.get("tolerance_ppm", 0))
     raises = _advice(survey, _links(survey)).rx_raises
     for name, reception in heard.items():
         if reception.headroom_db < CLIPPING_DB:
@@ -82,17 +82,20 @@ def faults(survey: Survey, radio: Radio) -> Iterator[str]:
         yield "destination hears relays one at a time, but not together."
 
 
-def _mistunings(heard: dict[str, Reception], radio: Radio) -> Iterator[str]:
-    allowed = 2e-6 * radio.tolerance_ppm * radio.frequency
+def _mistunings(heard: dict[str, Reception], radio: Radio, destination_ppm: float) -> Iterator[str]:
+    def allowed(name: str) -> float:
+        own = max(radio.tolerance_ppm, destination_ppm * (name == "destination"))
+        return 1e-6 * (radio.tolerance_ppm + own) * radio.frequency
+
     # A little more, for the estimate's own error.
-    off = {n: r.offset_hz for n, r in heard.items() if abs(r.offset_hz) > 1.05 * allowed + 50}
+    off = {n: r.offset_hz for n, r in heard.items() if abs(r.offset_hz) > 1.05 * allowed(n) + 50}
     if len(off) == len(heard) > 1:
         off = {"source": -sum(off.values()) / len(off)}
     for name, offset in off.items():
         yield (
             f"{name} is mistuned: it is {abs(offset):.0f} Hz from the "
             f"{'others' if name == 'source' else 'source'}, and radio.tolerance_ppm allows "
-            f"{allowed:.0f}. Check its reference and its clock_source."
+            f"{allowed(name):.0f}. Check its reference and its clock_source."
         )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..model.scenario import Scenario
 from ..radio.plan import burst_format_of
+from ..side_channel.notices import warn
 from .nodes import Host
 from .processes import Child, stop_all
 
@@ -126,6 +127,8 @@ def _one_by_one(
                 snr_db, status["headroom_db"], status["offset_hz"]
             )
             arrivals[name] = np.array([burst["arrival"] for burst in own])
+    if destination.statuses()[-1].get("gaps"):
+        return warn("no lag is measured, since the destination's radio dropped samples meanwhile")
     format = burst_format_of(plain)
     for name, lag in lags_of(arrivals, format.period).items():
         found.relays[name].lag = lag * format.sample_rate

@@ -2,6 +2,7 @@
 """The scenario's [radio] and [testbed] tables."""
 
 import dataclasses
+import re
 from typing import Any
 
 from . import reasons as why
@@ -18,7 +19,7 @@ from .checks import (
 )
 from .settings import setting, settings_table, table
 
-MODELS = ("generic", "b200", "n210-sbx", "x310-ubx", "n310")
+MODELS = ("generic", "b200", "n210-sbx", "x310-ubx", "n310", "rtl-sdr", "pluto", "lime")
 _gain = number(0, 100)
 _clock_source = choice("internal", "external", "gpsdo", "mimo")
 _delay = number(-1000, 1000)
@@ -33,6 +34,12 @@ class UnsetGain(float):
 
 def _gain_or_unset(name: str, value: Any) -> float:
     return value if isinstance(value, UnsetGain) else _gain(name, value)
+
+
+def _stream_args(name: str, value: Any) -> str:
+    if not re.fullmatch(r"(\w+=[^,=\s]+(,\s*(?=\w)|$))*", text(name, value)):
+        refuse(name, "pairs of KEY=VALUE, with commas between", value)
+    return value
 
 
 @settings_table
@@ -65,6 +72,9 @@ class Node:
     )
     subdev: str | None = setting(
         text, "Takes the place of `radio.subdev` for this node.", default=None
+    )
+    stream_args: str | None = setting(
+        _stream_args, "Takes the place of `radio.stream_args` for this node.", default=None
     )
 
 
@@ -202,6 +212,13 @@ class Radio:
         default="lan",
         topic="Feedback",
     )
+    stream_args: str | None = setting(
+        _stream_args,
+        "The driver's settings for both streams, as `KEY=VALUE,…`. They are added to "
+        "[those that the node chooses](other-radios.md#what-a-node-sets), and override them.",
+        default=None,
+        topic="Each radio",
+    )
 
     def node(self, name: str) -> Node:
         """Of "source", "relayN" or "destination", with the defaults that need no radio."""
@@ -296,8 +313,8 @@ class Testbed:
     )
     model: str | tuple[str, ...] = setting(
         one_or_many(choice(*MODELS), 64),
-        "Per relay: [the kind of radio](testbed.md#models). The source and the destination take "
-        "the first of a list.",
+        "Per relay: [the kind of radio](testbed.md#models). The source takes the first of a list, "
+        "and so does the destination, unless it has a `destination_model`.",
         default="generic",
     )
     oscillator: str = setting(
@@ -395,6 +412,9 @@ class Testbed:
         "The share of bursts that lose a packet on its way to the radio.",
         default=0.0,
         topic="Transport",
+    )
+    destination_model: str | None = setting(
+        choice(*MODELS), "The destination's kind of radio.", default=None
     )
 
 

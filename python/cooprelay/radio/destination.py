@@ -29,7 +29,7 @@ from .ip import TunWriter
 from .node_run import NodeRun, RunOptions
 from .partial_file import receiving
 from .pattern import BurstWatch
-from .plan import burst_format_of, holds_first, packet_samples
+from .plan import burst_format_of, holds_first, packet_samples, warn_of_offset
 from .playback import Playback, scenario_for
 from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
@@ -71,6 +71,9 @@ class Decoder:
             journey = self._format.turnaround + scenario.feedback_delay * self._format.period
             self._watch.await_feedback(back.delivered, journey + back.journey)
 
+    def expect_silent_gaps(self) -> None:
+        self._watch.finds_gaps = True
+
     def log_to(self, log: BurstLog) -> None:
         self._watch.on_burst = log.add
         self._notes = MessageNotes(log, self._format.frame.relays), PacketNotes(log)
@@ -98,7 +101,7 @@ class Decoder:
             "bit_errors": tally.bit_errors,
             "left_out": self._watch.left_out,
             "missed": self._watch.missed,
-        }
+        } | ({"gaps": self._watch.gaps} if self._watch.finds_gaps else {})
         return {key: value for key, value in status.items() if "packets" not in key} | errors
 
     def pattern_result(self) -> str:
@@ -109,6 +112,11 @@ class Decoder:
             raise JobError(f"no error rate can be given: {doubt}")
         if not tally.frames:
             raise JobError(f"all {left_out} bursts came before the first feedback took effect")
+        if self._watch.gaps:
+            warn(
+                f"the radio dropped samples {self._watch.gaps} times without notice. The burst "
+                "before each gap is left out, and those within it are not counted as missed."
+            )
         ber = tally.bit_errors / (tally.frames * self._watch.frame_bits)
         return (
             f"{tally.frames} frames, {tally.bit_errors} bit errors, BER {ber:.3e}, "
@@ -132,6 +140,9 @@ def receive(
     usrp = Usrp(radio_of(scenario), node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.source, scenario, packets=cargo != PATTERN)
+    if not usrp.family.reports_gaps:
+        decoder.expect_silent_gaps()
+    warn_of_offset(scenario, usrp.family)
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)
     if any(faults) or scenario.feedback_delay:  # every block on the way ages the feedback
         words = _native.feedback_channel(*faults, scenario.feedback_delay, scenario.seed)
@@ -146,9 +157,10 @@ def receive(
         decoder.collect_packets()
 
     def status() -> dict[str, Any]:
-        return (
-            decoder.status() | (writer.counts() if writer else {}) | back.counts() | usrp.status()
-        )
+        own = decoder.status() | (writer.counts() if writer else {})
+        if usrp.family.why_mute:  # without time stamps they cannot be counted
+            del own["overflows"]
+        return own | back.counts() | usrp.status()
 
     with ExitStack() as stack:
         if bursts:

@@ -5,6 +5,8 @@ import contextlib
 from dataclasses import dataclass
 from typing import Any
 
+from .families import USRP, Family
+
 #: By the top of the TX range, which tells front ends apart on any motherboard: the gain that
 #: should give about -5 dBm at full scale.
 TX_GAINS = {
@@ -26,26 +28,30 @@ class Gain:
     highest: float
 
 
-def set_gain(block: Any, key: str, wanted: float | None) -> Gain:
+def set_gain(block: Any, key: str, wanted: float | None, family: Family) -> Gain:
     """`key` is "tx_gain" for a USRP sink, and "rx_gain" for a source."""
     span = block.get_gain_range()
-    lowest, highest = span.start(), span.stop()
+    zero = 0 if family is USRP else span.start()  # some count downwards from full power
+    lowest, highest = span.start() - zero, span.stop() - zero
     if wanted is None:
-        wanted = _default(block, key, lowest, highest)
+        wanted = _default(block, key, lowest, highest, family)
     if not lowest - 0.1 <= wanted <= highest + 0.1:  # data sheets round 89.75 to 89.8
         raise ValueError(
             f"{key} must be from {lowest:g} to {highest:g} on it, got {wanted:g}. "
             "Leave the key out to get the radio's default"
         )
-    block.set_gain(wanted)
-    if abs(block.get_gain() - wanted) > 1:
-        raise ValueError(f"it gives a {key} of {block.get_gain():g} for {wanted:g}")
-    return Gain(block.get_gain(), lowest, highest)
+    block.set_gain(wanted + zero)
+    got = block.get_gain() - zero
+    if abs(got - wanted) > (1 if family is USRP else 8):  # a HackRF has steps of 8 dB
+        raise ValueError(f"it gives a {key} of {got:g} for {wanted:g}")
+    return Gain(got, lowest, highest)
 
 
-def _default(block: Any, key: str, lowest: float, highest: float) -> float:
+def _default(block: Any, key: str, lowest: float, highest: float, family: Family) -> float:
     with contextlib.suppress(TypeError, LookupError):  # not every driver or gr-uhd can say
-        if block.get_usrp_info()["mboard_id"] == GENERIC_PRODUCT:
+        if family is USRP and block.get_usrp_info()["mboard_id"] == GENERIC_PRODUCT:
             return GENERIC_GAIN
     middle = (lowest + highest) / 2
-    return TX_GAINS.get(round(highest * 4) / 4, middle) if key == "tx_gain" else middle
+    if key == "rx_gain":
+        return middle
+    return family.tx_gain or TX_GAINS.get(round(highest * 4) / 4, middle)

@@ -57,8 +57,7 @@ class NodeRun:
                 self._heard_at = time.monotonic()
                 yield
             finally:
-                self.top.stop()
-                self.top.wait()
+                self._usrp.stop(self.top)
                 self._report()
 
     def goes_on(self) -> bool:

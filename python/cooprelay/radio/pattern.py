@@ -68,6 +68,11 @@ class BurstWatch(gr.sync_block):
         #: Slots without a burst, between the first that was heard and the last.
         self.missed = 0
         self.tally, self.left_out = Tally(), 0
+        #: For a radio that drops samples in silence. A burst off its slot then shows a gap.
+        self.finds_gaps = False
+        self.gaps = 0
+        #: The tally before the latest burst, which a gap may turn out to have cut.
+        self._before_latest = Tally()
         #: Is given what is known of each burst.
         self.on_burst: Callable[[dict[str, Any]], None] | None = None
 
@@ -102,7 +107,8 @@ class BurstWatch(gr.sync_block):
         arrival = sum(tags["arrival"][:2])
         if self._delivered and self._answered is None and self._delivered():
             self._answered = arrival if self._arrived is None else self._arrived
-        missed, tally = self._note_arrival(arrival), self.tally
+        missed = self._note_arrival(arrival)
+        tally = self._before_latest = self.tally
         if self._answered is not None and arrival < self._answered + self._journey:
             self.tally, self.left_out = Tally(), self.left_out + tally.frames + 1
         else:
@@ -144,11 +150,22 @@ class BurstWatch(gr.sync_block):
             gap = arrival - self._arrived
             slots = round(gap / self._format.period)
             slack = TIMING_SLACK / self._format.sample_rate + CLOCK_SLACK * gap
-            missed = max(slots - 1, 0)
-            self._off_slot += abs(gap - slots * self._format.period) > slack
+            is_off_slot = abs(gap - slots * self._format.period) > slack
+            self._off_slot += is_off_slot
+            if is_off_slot and self.finds_gaps:
+                self._leave_out_latest()
+            else:
+                missed = max(slots - 1, 0)
         self._arrived = arrival
         self.missed += missed
         return missed
+
+    def _leave_out_latest(self) -> None:
+        self.gaps += 1
+        if self._before_latest.frames < self.tally.frames:
+            self.tally = self._before_latest
+            if self._early:
+                self._early.pop()
 
     def doubt(self) -> str:
         """Why the errors so far are not those of this scenario's link, or ''."""

@@ -12,11 +12,13 @@ from ..model.functions import name_of
 from ..model.radio import node_names
 from ..model.scenario import Scenario, frame_format_of, radio_of, require_blocks, scheme_of
 from ..optimisation.loading import loaded_network
+from ..side_channel.notices import warn
+from .families import Family
 
 #: The paper probes with one code block, which is too noisy to hold signs steady.
 PROBE_SYMBOLS = 32
 #: A receiver finds bursts only while the carrier offset is under this share of the symbol rate.
-LARGEST_OFFSET = 0.1
+LARGEST_OFFSET, LARGEST_AT_DESTINATION = 0.1, 1 / 3
 #: Symbols smear into each other once two clocks have drifted apart by this share of a symbol.
 LARGEST_DRIFT = 0.1
 #: How far a relay's estimate of its carrier offset may be off on a weak link, in cycles a symbol.
@@ -66,6 +68,18 @@ def burst_format_of(scenario: Scenario) -> Any:
     else:
         _check_free_clocks(scenario, format)
     return format
+
+
+def warn_of_offset(scenario: Scenario, family: Family) -> None:
+    """For a destination. It sends nothing on, so it bears a larger offset than relays do."""
+    radio, format = radio_of(scenario), burst_format_of(scenario)
+    offset = 1e-6 * (family.ppm + radio.tolerance_ppm) * radio.frequency
+    if family.ppm and offset > format.symbol_rate * LARGEST_AT_DESTINATION:
+        warn(
+            f"{family.name} may be {family.ppm:g} ppm off, which is {offset:.0f} Hz here, and "
+            f"bursts are found only within {format.symbol_rate * LARGEST_AT_DESTINATION:.0f} Hz. "
+            "Raise radio.sample_rate, or lower radio.frequency."
+        )
 
 
 def theta_of(scenario: Scenario) -> Any:

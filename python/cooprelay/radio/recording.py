@@ -63,7 +63,9 @@ class Recorder(gr.sync_block):
             if tag.offset > start:
                 samples = samples[: tag.offset - start]
                 break
-            self._clock, self._after_gap = (start, *pmt.to_python(tag.value)), True
+            (offset, *before), now = self._clock, pmt.to_python(tag.value)
+            missing = ((now[0] - before[0]) + (now[1] - before[1])) * self._rate - (start - offset)
+            self._clock, self._after_gap = (start, *now), self._after_gap or abs(missing) > 0.5
         # After a loss, wait for room for a long stretch, since short ones hold no whole burst.
         room = self._room // 2 if self.lost and self._after_gap else self._room
         if self._spooled - self._written + samples.nbytes > room:

@@ -8,9 +8,9 @@ from typing import Any
 LOCK_SECONDS = 30
 
 
-def lock_to_reference(block: Any, source: str, shared: bool) -> None:
+def lock_to_reference(block: Any, source: str, shared: bool, shows_lock: bool) -> None:
     """Do this before tuning: an N3xx forgets its frequency and gain when a source changes."""
-    if source not in (choices := block.get_clock_sources(0)):
+    if source not in (choices := block.get_clock_sources(0) or ["internal"]):
         raise ValueError(f"clock_source must be one of {', '.join(choices)} on it, got {source}")
     block.set_clock_source(source)
     if shared:
@@ -27,7 +27,7 @@ def lock_to_reference(block: Any, source: str, shared: bool) -> None:
 
     if source == "mimo":
         sensor("mimo_locked", "Check the MIMO cable, and start the radio at its other end first")
-    elif source != "internal":
+    elif source != "internal" and shows_lock:
         sensor("ref_locked", "Check the 10 MHz at its reference input")
     if source == "gpsdo" and shared:  # without a fix it locks too, but to a clock of its own
         sensor("gps_locked", "Check the GPS antenna. The first fix can take minutes")

@@ -8,25 +8,26 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from typing import Any
+
+import pmt
 
 from gnuradio import blocks, gr
 
-from ..errors import JobError
+from ..errors import InputError, JobError
 from ..installation.environment import driver_environment
 from ..model.checks import refuse
 from ..model.radio import Node, Radio
 from ..model.settings import table
 from ..side_channel.notices import warn
-from .gains import Gain, set_gain
-from .references import lock_to_reference, take_shared_time, wait_for
+from . import abandoned
+from .families import USRP, Family, family_named_in, family_of
+from .tuning import BUFFER_SECONDS, set_up
 
-BUFFER_SECONDS = 0.03
 LENGTH_TAG = "burst_length"
-#: Of the sample rate: beyond the bursts' band even at 2 samples a symbol.
-LO_OFFSET = 0.4
-NEGLIGIBLE_HZ = 0.01
+TAG_MILLISECONDS = 20
+#: For the threads that do end, where one does not.
+SETTLING_SECONDS = 0.5
 NETWORK_TYPES = ("usrp2", "x300", "n3xx", "e3xx", "x4xx")
 #: Not under TMPDIR, since every user of the host must find the same file.
 OPENING_LOCK = "/tmp/cooprelay-opening.lock"
@@ -53,8 +54,10 @@ def require_device(name: str, node: Node) -> None:
     kind = _type_of(device)
     if not kind:
         hint = "Set it in the scenario's [radio] tables, or give --device."
-        rule = "a UHD address with a type, as 'type=b200,serial=…' or 'type=x300,addr=…'"
+        rule = "a UHD address with a type, as 'type=b200,serial=…' or 'type=soapy,driver=rtlsdr'"
         refuse(f"the device of {name}", rule, device, hint)
+    if kind == "soapy" and "driver" not in device:
+        warn(f"the device of {name} has no driver, so SoapySDR will search with all that it has")
     if kind in NETWORK_TYPES and not re.search(r"(addr\d*|resource)\s*=", device):
         warn(f"the device of {name} has no addr, so UHD will broadcast on every network for it")
 
@@ -94,14 +97,6 @@ def _await_lock(descriptor: int) -> None:
     raise TimeoutError(f"another process has held the lock for {OPENING_SECONDS} s")
 
 
-@dataclass(frozen=True)
-class Tuning:
-    #: By "rx_gain" and, if the radio transmits, "tx_gain".
-    gains: dict[str, Gain]
-    #: The part of the transmitter's frequency that its digital mixer makes, in Hz.
-    mixer_frequency: float
-
-
 class Usrp:
     """`source` and, if it transmits, `sink`: tuned, and on the shared time if there is one."""
 
@@ -112,18 +107,28 @@ class Usrp:
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # we count late bursts ourselves
         from gnuradio import uhd  # it reads those settings as it loads
 
-        name = f"the radio '{node.device}'"
-        with _blaming(name), turn_to_open(node.device or ""):
-            limit = _packet_limit(node.device or "", packet)
-            stream = uhd.stream_args("fc32", args=limit, channels=[0])
-            self.source = uhd.usrp_source(node.device, stream, issue_stream_cmd_on_start=False)
+        name, device = f"the radio '{node.device}'", node.device or ""
+
+        def stream(*ours: str) -> Any:
+            given = filter(None, (*ours, self.family.stream_args, node.stream_args))
+            return uhd.stream_args("fc32", args=",".join(given), channels=[0])
+
+        self.family = family_named_in(device) or USRP
+        self.family.require_able(name, radio, transmits)
+        with _blaming(name), turn_to_open(device):
+            self.source = uhd.usrp_source(device, stream(), issue_stream_cmd_on_start=False)
+            if self.family is USRP:
+                self.family = family_of(self.source)
+                self.family.require_able(name, radio, transmits)
+            self.source.set_stream_args(stream(_packet_limit(device, packet)))
             self.sink: Any = None
             if transmits:
                 # Otherwise the tail of a late burst may still go out.
-                stream = uhd.stream_args("fc32", args="underflow_policy=next_burst", channels=[0])
-                self.sink = uhd.usrp_sink(node.device, stream, LENGTH_TAG)
+                arguments = stream("underflow_policy=next_burst")
+                length_tag = "" if self.family.packet_samples else LENGTH_TAG
+                self.sink = uhd.usrp_sink(device, arguments, length_tag)
         with _blaming(name):
-            tuning = _set_up(self.source, self.sink, radio, node)
+            tuning = set_up(self.source, self.sink, radio, node, self.family)
             self.source.start()  # see `start`
         self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
 
@@ -135,15 +140,29 @@ class Usrp:
         """
         from gnuradio import uhd
 
+        if not (self.family.reports_gaps or self.family.why_mute):
+            # Its samples have true times, but gr-uhd tags one only when it is asked to.
+            ask = pmt.dict_add(pmt.make_dict(), pmt.intern("tag"), pmt.PMT_T)
+            top.msg_connect(
+                blocks.message_strobe(ask, TAG_MILLISECONDS), "strobe", self.source, "command"
+            )
         top.start()
         command = uhd.stream_cmd_t(uhd.stream_mode_t.STREAM_MODE_START_CONTINUOUS)
         command.stream_now = True
         with _blaming("the radio"):
             self.source.issue_stream_cmd(command)
 
+    def stop(self, top: Any) -> None:
+        top.stop()
+        if self.family.stops:
+            top.wait()
+        else:
+            abandoned.flowgraphs.append(top)
+            time.sleep(SETTLING_SECONDS)
+
     def attach(self, top: Any, node: Any, input: Any = None) -> None:
         """Put a block that transmits between the radio's two streams, or behind another `input`."""
-        node.set_mixer_frequency(self._mixer_frequency)
+        _suit(node, self._mixer_frequency, self.family)
         top.connect(input or self.source, node, self.sink)
         top.msg_connect(self.sink, "async_msgs", node, "async_msgs")
 
@@ -157,7 +176,7 @@ class Usrp:
         status: dict[str, float] = {}
         for key, gain in self.gains.items():
             status |= {key: gain.value, f"{key}_max": gain.highest}
-        return status
+        return status | ({"tolerance_ppm": self.family.ppm} if self.family.ppm else {})
 
 
 def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) -> dict[str, float]:
@@ -187,95 +206,28 @@ def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) ->
     if radio.sync == "shared" and own.clock_source == "internal":
         refuse("clock_source", "a shared one when sync is 'shared'", "internal")
     with _blaming("the radio"):
-        tuning = _set_up(source, sink, radio, own)
+        family = family_of(source)
+        family.require_able("the radio", radio, sink is not None)
+        tuning = set_up(source, sink, radio, own, family)
     if node is not None:
-        node.set_mixer_frequency(tuning.mixer_frequency)
+        _suit(node, tuning.mixer_frequency, family)
     return {key: gain.value for key, gain in tuning.gains.items()}
+
+
+def _suit(node: Any, mixer_frequency: float, family: Family) -> None:
+    node.set_mixer_frequency(mixer_frequency)
+    if family.packet_samples:
+        try:
+            node._fill_packets(family.packet_samples)
+        except ValueError as error:
+            raise InputError(f"on {family.name}, {error}") from None
 
 
 @contextmanager
 def _blaming(radio: str) -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except (RuntimeError, LookupError, ValueError) as error:
         raise JobError(f"{radio} cannot be used: {' '.join(str(error).split())}") from None
-
-
-def _set_up(source: Any, sink: Any, radio: Radio, node: Node) -> Tuning:
-    from gnuradio import uhd
-
-    blocks, shared = [source] if sink is None else [source, sink], radio.sync == "shared"
-    clock_source = node.clock_source or "internal"
-    if node.subdev:
-        for block in blocks:
-            block.set_subdev_spec(node.subdev, 0)
-    # Or a pause of the host would overflow GNU Radio's buffer at a high rate.
-    source.set_min_output_buffer(0, round(BUFFER_SECONDS * radio.sample_rate))
-    lock_to_reference(source, clock_source, shared)
-    for block in blocks:
-        block.set_samp_rate(radio.sample_rate)
-    _check_rate(blocks, radio.sample_rate)
-    _set_antenna(source, "rx_antenna", node.rx_antenna)
-    if abs(_tune(source, radio.frequency)) > NEGLIGIBLE_HZ:
-        # The mixer would turn the receiver's DC into a tone among our symbols.
-        _tune(source, radio.frequency, LO_OFFSET * radio.sample_rate)
-    gains, mixer_frequency = {"rx_gain": set_gain(source, "rx_gain", node.rx_gain)}, 0.0
-    if sink is not None:
-        _set_antenna(sink, "tx_antenna", node.tx_antenna)
-        mixer_frequency = _tune(sink, radio.frequency)
-        gains["tx_gain"] = set_gain(sink, "tx_gain", node.tx_gain)
-    if shared:
-        take_shared_time(source, clock_source, uhd.time_spec(0.0))
-    if sink is not None:
-        sink.start()  # see `Usrp.start`
-    return Tuning(gains, mixer_frequency)
-
-
-def _check_rate(blocks: list[Any], rate: float) -> None:
-    clock = blocks[0].get_clock_rate()
-    for got in (block.get_samp_rate() for block in blocks):
-        if not math.isclose(got, rate, rel_tol=1e-7):
-            raise ValueError(
-                f"it gives a sample_rate of {got:.9g} for {rate:.9g}. {_better_rate(clock, rate)}"
-            )
-    ratio = round(clock / rate)
-    if ratio > 1 and ratio % 2:
-        warn(
-            f"the radio's master clock is {ratio} times the sample_rate. At an odd ratio its "
-            f"filters droop, which limits the SNR. {_better_rate(clock, rate)}"
-        )
-
-
-def _better_rate(clock: float, rate: float) -> str:
-    """Every USRP has the ratios that are multiples of 4, up to 512, with flat filters."""
-    rates = [round(clock) // ratio for ratio in range(4, 513, 4) if round(clock) % ratio == 0]
-    other_clock = f"give the device another master_clock_rate than {clock:.9g}"
-    if not rates:
-        return other_clock.capitalize()
-    # A lower rate might not follow the oscillators' offsets.
-    best = min((each for each in rates if each >= rate), default=max(rates))
-    return f"Set sample_rate = {best} at every node, or {other_clock}"
-
-
-def _set_antenna(block: Any, key: str, antenna: str | None) -> None:
-    try:
-        block.set_antenna(antenna)  # UHD takes some names that it does not list
-    except (RuntimeError, LookupError, ValueError):
-        choices = ", ".join(block.get_antennas())
-        raise ValueError(f"{key} must be one of {choices} on it, got {antenna}") from None
-
-
-def _tune(block: Any, frequency: float, lo_offset: float | None = None) -> float:
-    """Returns the frequency that is left to the digital mixer."""
-    from gnuradio import uhd
-
-    request = frequency if lo_offset is None else uhd.tune_request(frequency, lo_offset)
-    result = block.set_center_freq(request)
-    if abs(block.get_center_freq() - frequency) > 100:
-        raise ValueError(
-            f"it gives a frequency of {block.get_center_freq():.9g} for {frequency:.9g}"
-        )
-    if "lo_locked" in block.get_sensor_names():
-        cure = "Check the frequency against the daughterboard's range"
-        wait_for("show lo_locked", lambda: block.get_sensor("lo_locked").to_bool(), cure)
-    return result.actual_dsp_freq

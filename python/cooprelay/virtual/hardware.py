@@ -21,6 +21,10 @@ class Model:
     backlog_seconds: float = 0
     #: From an overflow until the samples come again.
     restart_seconds: float = 0.005
+    #: Flaws that it has even if the scenario asks for less.
+    ppm: float = 0
+    adc_bits: int = 16
+    overflow_rate: float = 0
 
 
 MODELS = {
@@ -29,6 +33,9 @@ MODELS = {
     "n210-sbx": Model(19, 6.5, 28, 363),
     "x310-ubx": Model(19, 6.5, 28, 364, 200e6, 0.6, 0.05),
     "n310": Model(37.5, 42, 60, 364, 125e6, 0.6, 0.05),
+    "rtl-sdr": Model(24.8, 0, 0, 1, backlog_seconds=1, ppm=30, adc_bits=8, overflow_rate=0.5),
+    "pluto": Model(36.5, 44.5, 83, 4096, ppm=25, adc_bits=12, overflow_rate=0.5),
+    "lime": Model(36.5, 55, 64, 1020, backlog_seconds=4, adc_bits=12),
 }
 
 #: q1² in seconds and q2² in 1/s. The phase's variance after T is ω²(q1²·T + q2²·T³/3).

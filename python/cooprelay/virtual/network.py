@@ -10,14 +10,19 @@ from ..lab.nodes import Host, hosting
 from ..lab.run import Job, Outcome, run_nodes
 from ..model.radio import node_names
 from ..model.scenario import Scenario
+from ..radio.families import FAMILIES, USRP
 from ..radio.plan import burst_format_of
 from ..side_channel.endpoint import read_key
 from .medium import device_string, folder_for_sockets, require_virtual_radios
+from .world import models_of
 
 
 @contextmanager
 def virtual_host(scenario: Scenario, log: Path | None) -> Iterator[Host]:
     burst_format_of(scenario)
+    for name, model in models_of(scenario).items():
+        transmits = name != "destination" or scenario.radio.feedback == "air"
+        FAMILIES.get(model, USRP).require_able(f"the {model} of {name}", scenario.radio, transmits)
     require_virtual_radios()
     if scenario.radio.feedback == "air":
         read_key(scenario.radio.key_file)  # bad input, and no fault of the first node to read it

@@ -33,7 +33,7 @@ from ..side_channel.file_transfer import (
     FileSender,
     round_trip_frames,
 )
-from .world import medium_settings
+from .world import medium_settings, models_of
 
 SOURCE = 0
 
@@ -58,9 +58,9 @@ class SteppedNetwork:
 
     def __init__(self, scenario: Scenario | str, host_latency: float = 1e-3) -> None:
         scenario = as_scenario(scenario)
-        if set(np.ravel(scenario.testbed.model)) != {"generic"}:
+        if others := set(models_of(scenario).values()) - {"generic"}:
             hint = "The other models need the driver."
-            refuse("testbed.model", "'generic' in one thread", scenario.testbed.model, hint)
+            refuse("testbed.model", "'generic' in one thread", min(others), hint)
         self.host_latency = number(0, 1)("host_latency", host_latency)
         self.scenario, self.format = scenario, plan.burst_format_of(scenario)
         format, radio = self.format, scenario.radio

@@ -46,6 +46,8 @@ class VirtualRadio:
     backlog_seconds: float
     restart_seconds: float
     interference: float
+    adc_bits: int
+    overflow_rate: float
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,15 @@ def _wanted_powers(scenario: Scenario) -> np.ndarray:
     return noise * np.array([at_relays.mean(), *at_relays, at_destination])
 
 
+def models_of(scenario: Scenario) -> dict[str, str]:
+    """By node."""
+    relays = np.full(scenario.relays, scenario.testbed.model).tolist()
+    models = [relays[0], *relays, scenario.testbed.destination_model or relays[0]]
+    return dict(zip(node_names(scenario.relays), models, strict=True))
+
+
 def radios_of(scenario: Scenario) -> list[VirtualRadio]:
-    testbed, wanted = scenario.testbed, _wanted_powers(scenario)
+    testbed, wanted, models = scenario.testbed, _wanted_powers(scenario), models_of(scenario)
     draw, more = (random.Random(derive_seed(scenario.seed, each)) for each in ("radios", "parts"))
     # The source is as far as can be from the destination, and from a relay that conjugates.
     extremes = {"source": 1, "relay1": -1, "destination": -1}
@@ -102,8 +111,11 @@ def radios_of(scenario: Scenario) -> list[VirtualRadio]:
             values = np.full(scenario.relays, value).tolist()
             return [at_the_ends, *values, at_the_ends][place]
 
-        model = own(testbed.model, np.ravel(testbed.model)[0])
-        ppm = testbed.ppm * extremes.get(name, draw.uniform(-1, 1))
+        model = models[name]
+        hardware = dict(vars(MODELS[model]))
+        hardware["adc_bits"] = min(hardware["adc_bits"], testbed.adc_bits)
+        hardware["overflow_rate"] = max(hardware["overflow_rate"], testbed.overflow_rate)
+        ppm = max(hardware.pop("ppm"), testbed.ppm) * extremes.get(name, draw.uniform(-1, 1))
         return VirtualRadio(
             name,
             model,
@@ -120,7 +132,7 @@ def radios_of(scenario: Scenario) -> list[VirtualRadio]:
             own(testbed.delay, 0),
             own(testbed.transmit_notice, np.min(testbed.transmit_notice)),
             own(testbed.mistuning, 0),
-            **vars(MODELS[model]),
+            **hardware,
             interference=np.sqrt(wanted[place] * linear(testbed.interferer_db)),
         )
 
@@ -199,16 +211,11 @@ def medium_settings(scenario: Scenario, socket: Path | str, looped_back: bool) -
     is_steady = [echoes.first_is_steady and place == 0 for place in range(len(echoes.delays))]
     rows = [
         (scenario.seed, radio_of(scenario).sample_rate, testbed.slowdown),
-        (NOISE_DEVIATION, testbed.adc_bits, testbed.doppler, testbed.multipath),
+        (NOISE_DEVIATION, testbed.doppler, testbed.multipath),
         (np.radians(testbed.phase_jitter), testbed.linewidth),
         (*OSCILLATORS[testbed.oscillator], WARM_UP_SECONDS),
         (testbed.receive_packet, testbed.settling, testbed.cut_tail, testbed.interferer_share),
-        (
-            testbed.overflow_rate,
-            testbed.late_rate,
-            testbed.underflow_rate,
-            testbed.packet_loss_rate,
-        ),
+        (testbed.late_rate, testbed.underflow_rate, testbed.packet_loss_rate),
         (len(radios), len(links), len(echoes.delays)),
         *map(astuple, radios),
         *map(astuple, links),

@@ -17,16 +17,19 @@ struct model {
     std::string name, product;
     double highest_gain[2];
     names antennas[2];
+    double lowest_gain = 0;
+
+    // The rest is for USRPs.
     //! The first is the default. With none, the clock follows the sample rate.
-    std::vector<double> master_clocks;
+    std::vector<double> master_clocks = {};
     //! Beyond this ratio, half-band filters must take a factor of 2 or 4.
-    int largest_cic_ratio;
+    int largest_cic_ratio = 1;
     //! The synthesiser reaches multiples of this, and the digital mixer does the rest.
-    double tuning_step_hz;
-    names references;
-    double lock_seconds;
-    bool obeys_underflow_policy;
-    bool restarts_with_new_reference;
+    double tuning_step_hz = 0;
+    names references = {};
+    double lock_seconds = 0;
+    bool obeys_underflow_policy = false;
+    bool restarts_with_new_reference = false;
 
     //! Of the master clock to the sample rate: the nearest that the converters have.
     int ratio_for(double master_clock, double rate) const
@@ -51,16 +54,20 @@ inline const model& model_named(std::string_view name)
     static const names usual{ "internal", "external", "gpsdo" };
     // clang-format off
     static const model models[] = {
-        { "generic", "virtual radio", { 76, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } },
+        { "generic", "virtual radio", { 76, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } }, 0,
           {}, 128, 0, usual, 0, true, false },
-        { "b200", "B200", { 89.75, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } },
+        { "b200", "B200", { 89.75, 76 }, { { "TX/RX" }, { "TX/RX", "RX2" } }, 0,
           {}, 128, 80e6 / 8388593, usual, 0.3, true, false },
-        { "n210-sbx", "N210r4", { 31.5, 38 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } },
+        { "n210-sbx", "N210r4", { 31.5, 38 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } }, 0,
           { 100e6 }, 128, 25e6 / 4095, { "internal", "external", "gpsdo", "mimo" }, 0.3, true, false },
-        { "x310-ubx", "X310", { 31.5, 37.5 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } },
+        { "x310-ubx", "X310", { 31.5, 37.5 }, { { "TX/RX", "CAL" }, { "TX/RX", "RX2", "CAL" } }, 0,
           { 200e6, 184.32e6 }, 255, 50e6 / 4095, usual, 0.3, false, false },
-        { "n310", "n310", { 65, 75 }, { { "TX/RX" }, { "TX/RX", "RX2", "CAL", "LOCAL" } },
+        { "n310", "n310", { 65, 75 }, { { "TX/RX" }, { "TX/RX", "RX2", "CAL", "LOCAL" } }, 0,
           { 125e6, 122.88e6, 153.6e6 }, 255, 0, usual, 0.3, false, true },
+        { "rtl-sdr", "R820T", { 0, 49.6 }, { {}, { "RX" } } },
+        { "pluto", "ADALM-PLUTO", { 89, 73 }, { { "A" }, { "A_BALANCED" } } },
+        { "lime", "LimeSDR-USB", { 64, 61 },
+          { { "NONE", "BAND1", "BAND2" }, { "NONE", "LNAH", "LNAL", "LNAW", "LB1", "LB2" } }, -12 },
     };
     // clang-format on
     for (const model& each : models)
