@@ -3,7 +3,7 @@
 #   --debian N      do ./run.sh and all this in a bare Debian 12 or 13 root; it comes first
 #   --debian N --keep   the same, in a root that stays for the next time
 #   --package [12] [13] [--keep]   only build the Debian packages, and use each in a bare root
-#   --conda         only install into new conda environments, and use those; it needs micromamba
+#   --conda         only build the conda package, and try each conda route; it needs micromamba
 #   --slow          also run the tests that are marked slow
 #   --sanitize      run the C++ under AddressSanitizer and UBSan, and then under ThreadSanitizer
 #   --sanitize=address, --sanitize=thread   only one of the two
@@ -32,9 +32,9 @@ if [ "${1:-}" = --conda ]; then
 fi
 
 arguments=("$@")
-system_packages+=(xvfb xauth git locales libfec0)
+system_packages+=(xvfb xauth git locales libfec0 iproute2 iputils-ping procps)
 extra_requirements+=(pytest pytest-timeout pytest-xdist pyzmq sigmf pandas 'dask[distributed]'
-    'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1')
+    'ruff~=0.17.0' 'mypy~=2.5' 'clang-format~=23.1' "${site_requirements[@]}")
 cmake_options+=(-DCOOPRELAY_WERROR=ON)
 pytest_options=(--numprocesses "$(core_count)" --dist worksteal)
 sanitize=

@@ -9,6 +9,7 @@ system_packages=(gnuradio gnuradio-dev libssl-dev libzmq3-dev pybind11-dev pytho
     libfftw3-dev cmake make g++)
 # For Companion, for real radios, and for virtual ones.
 optional_packages=(gir1.2-gtk-3.0 uhd-host uhd-soapysdr libsoapysdr-dev)
+site_requirements=('sphinx>=7.3' myst-parser furo)
 extra_requirements=()
 cmake_options=()
 
@@ -39,6 +40,7 @@ install_conda_packages() {
     [ -d "$conda_prefix/include/boost" ] || missing+=(libboost-devel)
     [ -d "$conda_prefix/include/pybind11" ] || missing+=(pybind11)
     [ -f "$conda_prefix/include/zmq.h" ] || missing+=(zeromq)
+    [ -f "$conda_prefix/include/fftw3.h" ] || missing+=(fftw)
     for tool in cmake make; do
         [ -x "$conda_prefix/bin/$tool" ] || missing+=("$tool")
     done

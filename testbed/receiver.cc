@@ -51,6 +51,14 @@ void receiver::deliver(std::vector<cfloat>& heard, const outlet& host)
     for (; d_waiting.size() - sent >= d_packet_samples; sent += d_packet_samples)
         send_packet(&d_waiting[sent], d_next_sample - (d_waiting.size() - sent), host);
     d_waiting.erase(d_waiting.begin(), d_waiting.begin() + sent);
+    drain(host); // one long buffer is more than a socket holds
+}
+
+// A host that reads too slowly fills its socket and then the backlog, and overflows.
+void receiver::drain(const outlet& host)
+{
+    while (!d_backlog.empty() && host(d_backlog.front()))
+        d_backlog.pop_front();
 }
 
 void receiver::convert(cfloat* values, int count, sample* out)
@@ -90,9 +98,7 @@ void receiver::send_packet(cfloat* first, std::int64_t index, const outlet& host
         if (!d_gap)
             d_backlog.push_back(part);
     }
-    // A host that reads too slowly fills its socket and then the backlog, and overflows.
-    while (!d_backlog.empty() && host(d_backlog.front()))
-        d_backlog.pop_front();
+    drain(host);
     d_packets_to_drop = std::max(d_packets_to_drop - 1, 0);
 }
 

@@ -36,6 +36,7 @@ private:
     //! Through the digital mixer and filters, to the host's format.
     void convert(cfloat* values, int count, sample* out);
     void send_packet(cfloat* first, std::int64_t index, const outlet& host);
+    void drain(const outlet& host);
 
     const settings& d_all;
     const radio_settings& d_own;

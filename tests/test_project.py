@@ -39,7 +39,7 @@ CPP_LAYERS = {
     "wiring": set(),
     "blocks": STAGES | {"waveform", "chain", "side_channel", "node", "wiring"},
 }
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
 
 

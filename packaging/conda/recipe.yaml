@@ -1,6 +1,6 @@
 # Build it with: rattler-build build --recipe packaging/conda --channel conda-forge
 context:
-  version: "1.1.0"
+  version: "1.2.0"
 
 package:
   name: gnuradio-cooprelay

@@ -25,6 +25,8 @@ from ._native import slot_clock as slot_clock
 from ._version import __version__ as __version__
 from .blocks.air_feedback import air_feedback_receiver as air_feedback_receiver
 from .blocks.air_feedback import air_feedback_sender as air_feedback_sender
+from .blocks.datagrams import datagram_receiver as datagram_receiver
+from .blocks.datagrams import datagram_sender as datagram_sender
 from .blocks.destination import destination as destination
 from .blocks.feedback_selector import feedback_selector as feedback_selector
 from .blocks.link_monitor import link_monitor as link_monitor

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Follows the manual's two conda routes, each in a new environment, from a copy of this checkout.
+# Follows the manual's three conda routes, each in a new environment, from a copy of this checkout.
 set -euo pipefail
 source "$(dirname "$0")/../../scripts/common.sh"
 
@@ -31,6 +31,15 @@ check() {
     [ -z "$foreign" ] || die "the build uses libraries of the host: $foreign"
 }
 
+say "the package"
+environment=$scratch/builder
+quietly micromamba create --yes --prefix "$environment" --channel conda-forge rattler-build
+quietly inside rattler-build build --recipe ../source/packaging/conda --channel conda-forge
+environment=$scratch/packaged
+quietly micromamba create --yes --prefix "$environment" --channel ./output --channel conda-forge \
+    gnuradio-cooprelay
+check "$environment" cooprelay
+
 say "environment.yml, and pip"
 environment=$scratch/with-pip
 quietly micromamba create --yes --prefix "$environment" --file ../source/environment.yml
@@ -43,4 +52,4 @@ quietly micromamba create --yes --prefix "$environment" --channel conda-forge \
     python=3.10 gnuradio-core=3.10.12 gnuradio-grc
 inside ../source/run.sh --version
 check "$scratch/source/.venv-bare" ../source/run.sh
-say "both conda routes work"
+say "all conda routes work"

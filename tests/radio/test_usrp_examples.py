@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The dashboard and the pair for UDP, on virtual radios."""
 
+import itertools
 import json
 import os
 import signal
@@ -41,7 +42,8 @@ def udp_addresses(process):
 
 
 def test_datagrams_cross_the_network_whole_and_only_loopback_is_open(tmp_path):
-    with Bench(**NETWORK, destination_links=STATIC, power_db=30) as bench:
+    losing = NETWORK | {"testbed": {"slowdown": 2, "late_rate": 0.05}}
+    with Bench(**losing, destination_links=STATIC, power_db=30) as bench:
         inbox, outbox, spare = (
             bench.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(3)
         )
@@ -57,7 +59,7 @@ def test_datagrams_cross_the_network_whole_and_only_loopback_is_open(tmp_path):
 
         ends = [
             run("destination", "--address", bench.address, "--port", inbox.getsockname()[1]),
-            run("source", "--port", entry[1]),
+            run("source", "--address", bench.address, "--port", entry[1]),
         ]
         start_relays(bench)
 
@@ -74,17 +76,9 @@ def test_datagrams_cross_the_network_whole_and_only_loopback_is_open(tmp_path):
         sent = [np.random.default_rng(size).bytes(size) for size in (1, 53, 54, 1400, 10_000)]
         for datagram in sent:
             outbox.sendto(datagram, entry)
-        # Nothing is resent, and a busy host makes bursts late: so each may be sent thrice.
-        arrived = set()
-        inbox.settimeout(4)
-        for _ in range(3):
-            try:
-                while not arrived >= set(sent):
-                    arrived.add(inbox.recv(65536))
-            except TimeoutError:
-                for datagram in set(sent) - arrived:
-                    outbox.sendto(datagram, entry)
-        assert arrived - {b"?" * 200} == set(sent)
+        inbox.settimeout(20)
+        arrived = (inbox.recv(65536) for _ in itertools.count())
+        assert list(itertools.islice(filter((b"?" * 200).__ne__, arrived), len(sent))) == sent
         for end in ends:
             end.send_signal(signal.SIGINT)
         assert [end.wait(20) for end in ends] == [0, 0]

@@ -67,6 +67,23 @@ def study_cases():
         yield case({"metric": "outage", "rate": 1, "frames": 5000}, **keys)
 
 
+def baseline_cases():
+    direct = {"direct_link": {"variance": 0.2}}
+    wide = {"payload_symbols": 96, "code": "conv-1/2", "multipath": {"profile": "epa"}}
+    for engine in ("kernel", "flowgraph"):
+        for keys in (
+            {"forwarding": "variable-gain"},
+            {"forwarding": "decode", "payload_symbols": 64, **direct},
+            {"scheme": "alamouti", **direct},
+            {"source_links": {"nakagami_m": 2}, "destination_links": {"shadowing_db": 4}},
+            {"code": "conv-3/4", "payload_symbols": 96, "modulation": "16qam"},
+            {"ofdm": {}, **wide},
+            {"ofdm": {"subbands": 4}, "scheme": "alamouti", "phase_bits": 2, **wide},
+        ):
+            keys = {"relays": 4, "power_db": 8, "payload_symbols": 16, "seed": 3} | keys
+            yield {"scenario": keys, "options": {"engine": engine, "frames": 500}}
+
+
 def loop_cases():
     impaired = {"error_rate": 0.1, "loss_rate": 0.2, "delay": 2, "seed": 1}
     for scheme in PAPERS:
@@ -126,6 +143,7 @@ def store_results(folder):
         ("varied", ("moving.toml", "--vary", "relays=2,4", "--vary", "scheme=single,alamouti")),
         ("outage", ("plain.toml", "--metric", "outage", "--rate", 1)),
         ("traced", ("traced.toml",)),
+        ("wide", (shutil.copy(ROOT / "examples/scenarios/ofdm.toml", "."), "--metric", "bler")),
     ):
         cooprelay("ber", *options, "--frames", 2000, "--out", f"{name}.csv", cwd=folder)
     record = folder / "traced.meta.json"  # it names the trace by its whole path
@@ -187,12 +205,16 @@ def main():
     store_trace(folder)
     for name in ("python", "command", "key", "block"):
         store_lines(folder / f"{name}_surface.jsonl", getattr(surface, f"{name}_surface")().items())
-    store_lines(folder / "counts.jsonl", ([c, surface.study_counts(c)] for c in study_cases()))
+    cases = (*study_cases(), *baseline_cases())
+    store_lines(folder / "counts.jsonl", ([c, surface.study_counts(c)] for c in cases))
+    store_lines(folder / "datagrams.jsonl", [surface.datagram_packets()])
     store_lines(folder / "loops.jsonl", ([c, surface.loop_digest(c)] for c in loop_cases()))
     store_lines(folder / "side_channel.jsonl", side_channel_messages())
     store_flowgraphs(folder)
     store_results(folder)
     store_recording(folder, "r", 'scheme = "alamouti"', 45_000)
+    wide = 'payload_symbols = 960\ncode = "conv-1/2"\nofdm = {bandwidth = 1e6}'
+    store_recording(folder, "ofdm", wide, 45_000)
     store_air(folder)
     store_logs(folder)
 

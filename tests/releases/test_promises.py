@@ -14,6 +14,7 @@ import pytest
 from gnuradio import cooprelay as module
 from gnuradio.cooprelay.installation.environment import companion_environment
 from gnuradio.cooprelay.side_channel.air_acknowledgements import Reassembler
+from gnuradio.cooprelay.side_channel.datagrams import DatagramReceiver
 from support import air, surface
 from support import lan_wire as wire
 from support.command import ROOT, cooprelay, read_csv
@@ -205,3 +206,13 @@ def test_side_channel_messages_are_read_and_written_alike(release):
         opened = module._native.lan_message.opened(data, key)
         assert opened.sealed(key) == data
         assert (opened.to_word() is not None) == (record["kind"] in ("Signs", "Phases"))
+
+
+@each_file("datagrams.jsonl")
+def test_datagrams_are_read_and_written_alike(path):
+    ((datagrams, packets),), receiver = lines_of(path.parent, path.stem), DatagramReceiver()
+    assert surface.datagram_packets() == [datagrams, packets]
+    whole = [
+        each for number, data in packets for each in receiver.take(number, bytes.fromhex(data))
+    ]
+    assert [each.hex() for each in whole] == datagrams

@@ -13,6 +13,7 @@ from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.cli.main import build_parser
 from gnuradio.cooprelay.files import BLOCK_DEFINITIONS
 from gnuradio.cooprelay.model import geometry, links, radio, scenario, wideband
+from gnuradio.cooprelay.side_channel.datagrams import NUMBERS, DatagramSender
 from support import flow
 
 REQUIRED = "required"
@@ -141,3 +142,13 @@ def loop_digest(case):
     top.msg_connect(channel, "feedback", bank, "feedback")
     flow.run(top)
     return hashlib.sha256(bytes(sink.data())).hexdigest()[:16]
+
+
+def datagram_packets():
+    """Some datagrams, and the packets of a sender that gets no answer, all in hexadecimal."""
+    datagrams = [bytes(range(size)) for size in (0, 3, 5, 40, 1, 18)]
+    sender = DatagramSender(20, 0.004, 20, NUMBERS - 2)
+    for datagram in datagrams:
+        sender.offer(datagram)
+    packets = [sender.next_packet() for _ in range(6)]
+    return [[each.hex() for each in datagrams], [[n, content.hex()] for n, content in packets]]

@@ -47,11 +47,12 @@ class link_monitor(PythonBlock, gr.decim_block):
     Inputs: the destination's equalised symbols, and its message ports `paths` and `feedback`.
 
     Outputs, all of floats:
-        0: The SNR after combining, in dB.
-        1: A vector of the power that arrives through each relay, in dB over the noise.
-        2: A vector of each relay's latest weight, as an angle in degrees. With OFDM it has the
-            first relay's for every sub-band, then the second's, and so on.
-        3: Only with OFDM: a vector of the SNR on each data subcarrier, in dB.
+
+    0. The SNR after combining, in dB.
+    1. A vector of the power that arrives through each relay, in dB over the noise.
+    2. A vector of each relay's latest weight, as an angle in degrees. With OFDM it has the first
+       relay's for every sub-band, then the second's, and so on.
+    3. Only with OFDM: a vector of the SNR on each data subcarrier, in dB.
 
     Args:
         format: The network's frame_format, which is the `frame` of its burst_format.

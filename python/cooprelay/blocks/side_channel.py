@@ -13,7 +13,7 @@ class feedback_sender(_native.feedback_sender):
     What a `datagram_receiver` puts on its port `acknowledgements` goes to the source.
 
     Args:
-        address: Where it listens for the `feedback_receiver`s: "tcp://IP:PORT" with this host's
+        address: Where it listens for each `feedback_receiver`: "tcp://IP:PORT" with this host's
             IPv4 address, or "ipc://PATH".
         key_file: A file of at least 16 secret bytes, the same at every node, by which forged and
             replayed messages are told and dropped. Any address but loopback needs one.

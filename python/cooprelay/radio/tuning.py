@@ -25,14 +25,17 @@ class Tuning:
     mixer_frequency: float
 
 
+def choose_subdev(block: Any, node: Node) -> None:
+    """Do this first: all else is asked of the front end that it chooses."""
+    if node.subdev and block is not None:
+        block.set_subdev_spec(node.subdev, 0)
+
+
 def set_up(source: Any, sink: Any, radio: Radio, node: Node, family: Family) -> Tuning:
     from gnuradio import uhd
 
     blocks, shared = [source] if sink is None else [source, sink], radio.sync == "shared"
     clock_source = node.clock_source or "internal"
-    if node.subdev:
-        for block in blocks:
-            block.set_subdev_spec(node.subdev, 0)
     # Or a pause of the host would overflow GNU Radio's buffer at a high rate.
     source.set_min_output_buffer(0, round(BUFFER_SECONDS * radio.sample_rate))
     lock_to_reference(source, clock_source, shared, family is USRP)

@@ -22,7 +22,7 @@ from ..model.settings import table
 from ..side_channel.notices import warn
 from . import abandoned
 from .families import USRP, Family, family_named_in, family_of
-from .tuning import BUFFER_SECONDS, set_up
+from .tuning import BUFFER_SECONDS, choose_subdev, set_up
 
 LENGTH_TAG = "burst_length"
 TAG_MILLISECONDS = 20
@@ -117,6 +117,7 @@ class Usrp:
         self.family.require_able(name, radio, transmits)
         with _blaming(name), turn_to_open(device):
             self.source = uhd.usrp_source(device, stream(), issue_stream_cmd_on_start=False)
+            choose_subdev(self.source, node)
             if self.family is USRP:
                 self.family = family_of(self.source)
                 self.family.require_able(name, radio, transmits)
@@ -127,6 +128,7 @@ class Usrp:
                 arguments = stream("underflow_policy=next_burst")
                 length_tag = "" if self.family.packet_samples else LENGTH_TAG
                 self.sink = uhd.usrp_sink(device, arguments, length_tag)
+                choose_subdev(self.sink, node)
         with _blaming(name):
             tuning = set_up(self.source, self.sink, radio, node, self.family)
             self.source.start()  # see `start`
@@ -206,6 +208,8 @@ def set_up_usrp(source: Any, sink: Any = None, node: Any = None, **keys: Any) ->
     if radio.sync == "shared" and own.clock_source == "internal":
         refuse("clock_source", "a shared one when sync is 'shared'", "internal")
     with _blaming("the radio"):
+        choose_subdev(source, own)
+        choose_subdev(sink, own)
         family = family_of(source)
         family.require_able("the radio", radio, sink is not None)
         tuning = set_up(source, sink, radio, own, family)

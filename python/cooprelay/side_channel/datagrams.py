@@ -135,7 +135,7 @@ class DatagramSender:
             if not is_lost and self._queue and has_room:
                 return self._cut_packet()
             # A spare slot goes to a packet that may yet be lost, which saves its round trip.
-            if not (is_lost and longest and self._give_up_on(longest)):
+            if not (longest and self._give_up_on(longest)):
                 self.counts["resent"] += is_lost
                 return number
 
@@ -184,7 +184,7 @@ class DatagramSender:
 
 class DatagramReceiver:
     def __init__(self) -> None:
-        self._base = 0
+        self._base, self._has_sender = 0, False
         self._held: dict[int, Packet] = {}
         #: The start of a datagram whose end is to come; None if its start was lost.
         self._begun: list[bytes] | None = None
@@ -195,7 +195,8 @@ class DatagramReceiver:
             raise ValueError("a packet of a file or a stream")
         packet, lead = Packet.of_bytes(content)
         number = _nearest(wrapped, self._base)
-        if number < self._base - WINDOW:  # the sender has restarted
+        if not self._has_sender or number < self._base - WINDOW:  # or it has restarted
+            self._has_sender = True
             self._base, self._held, self._begun = number - lead, {}, None
         if packet.pieces and number >= self._base:
             self._held[number] = packet
