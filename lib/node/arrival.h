@@ -2,6 +2,7 @@
 #pragma once
 
 #include "waveform/burst_demodulator.h"
+#include "waveform/clock_error.h"
 #include "waveform/radio_time.h"
 
 namespace gr::cooprelay {
@@ -22,11 +23,7 @@ struct arrival {
     //! The time that the source's clock puts \p seconds after this one.
     radio_time later(const burst_format& format, double seconds) const
     {
-        // One oscillator drives carrier and clock, so the source's clock is this much faster.
-        const double carrier = format.options().frequency;
-        const double faster =
-            carrier ? found_on.offset * format.symbol_rate() / (2 * pi * carrier) : 0;
-        return time + seconds / (1 + faster);
+        return time + seconds / (1 + clock_error(format, found_on.offset));
     }
 };
 

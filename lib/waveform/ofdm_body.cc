@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm_body.h"
 
+#include "clock_error.h"
 #include "kernel/pilots.h"
 #include "kernel/vectors.h"
 
@@ -24,12 +25,6 @@ ofdm_body::ofdm_body(const burst_format& format, sender from)
 {
 }
 
-double ofdm_body::clock_error(double offset) const
-{
-    const double carrier = d_format.options().frequency;
-    return carrier ? offset * d_format.symbol_rate() / (2 * pi * carrier) : 0;
-}
-
 void ofdm_body::set_slopes(double delay, double drift, float scale)
 {
     for (int n = 0; n < d_subcarriers; ++n) {
@@ -43,7 +38,8 @@ void ofdm_body::modulate(
     const cfloat* frame, float level, double fraction, double offset, cfloat* burst)
 {
     const int length = d_prefix + d_size;
-    set_slopes(fraction - d_start * clock_error(offset), -length * clock_error(offset), level);
+    const double early = clock_error(d_format, offset);
+    set_slopes(fraction - d_start * early, -length * early, level);
     cfloat* out = burst + d_start;
     for (int symbol = 0; symbol < d_format.frame().frame_symbols() / d_subcarriers; ++symbol) {
         const cfloat* cells = frame + first_cell_of(symbol);
@@ -61,7 +57,8 @@ void ofdm_body::demodulate(
 {
     // The sync field is found near the middle of the echoes, so some come before it.
     const int advance = 3 * d_prefix / 8, length = d_prefix + d_size;
-    set_slopes(d_start * clock_error(offset) - fraction - advance, length * clock_error(offset), 1);
+    const double early = clock_error(d_format, offset);
+    set_slopes(d_start * early - fraction - advance, length * early, 1);
     for (int symbol = 0; symbol < cells / d_subcarriers; ++symbol) {
         d_transform.to_cells(burst + d_start + symbol * length + d_prefix - advance,
                              d_cells.data());

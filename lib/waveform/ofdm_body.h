@@ -18,9 +18,6 @@ public:
 
     ofdm_body(const burst_format& format, sender from);
 
-    //! The first of its samples, in a burst.
-    int start() const { return d_start; }
-
     //! Writes it into a \p burst.
     //! \param fraction of a sample, by which the burst is late
     //! \param offset the burst's carrier offset in radians a symbol, which its clock shares
@@ -35,8 +32,6 @@ private:
     //! Sets the slopes of phase that delay the first symbol by \p delay, and each later one by
     //! \p drift more.
     void set_slopes(double delay, double drift, float scale);
-    //! By how much each sample comes early.
-    double clock_error(double offset) const;
     int first_cell_of(int symbol) const
     {
         return (symbol - symbol % d_group_size) * d_subcarriers + symbol % d_group_size;

@@ -5,11 +5,12 @@
 
 #include <algorithm>
 #include <atomic>
+#include <complex>
 #include <utility>
 #include <vector>
 
 // Radios that are not USRPs, as their SoapySDR drivers show them. None lists a reference or reports
-// a gap in its samples, and all ignore `spp`.
+// every gap in its samples, and all ignore `spp`.
 
 namespace testbed {
 
@@ -108,8 +109,26 @@ public:
         if (!(rate > 225e3 && rate <= 300e3) && !(rate > 900e3 && rate <= 3.2e6))
             throw std::runtime_error("an RTL-SDR does not have this sample rate");
     }
+    //! Its driver makes a time up by counting bytes, which runs twice as fast as the samples.
+    int readStream(SoapySDR::Stream* stream,
+                   void* const* buffers,
+                   size_t wanted,
+                   int& flags,
+                   long long& time_ns,
+                   long timeout_us) override
+    {
+        const int result =
+            untimed_radio::readStream(stream, buffers, wanted, flags, time_ns, timeout_us);
+        flags = SOAPY_SDR_HAS_TIME;
+        time_ns = std::llround(d_bytes * 1e9 / d_rate);
+        d_bytes += 2 * std::max(result, 0);
+        return result;
+    }
 
 private:
+    //! The driver knows of those that its host causes, and not of those on the USB.
+    bool reports_overflow() override { return ++d_gaps % 2 == 0; }
+
     void take_stream_arguments(int direction, const SoapySDR::Kwargs& arguments) override
     {
         if (direction != SOAPY_SDR_RX)
@@ -117,7 +136,8 @@ private:
         ask(command::set_buffer_samples, number_or(arguments, "bufflen", 262144) / 2);
     }
 
-    double d_correction = 0;
+    double d_correction = 0, d_bytes = 0;
+    int d_gaps = 0;
 };
 
 class virtual_pluto : public untimed_radio

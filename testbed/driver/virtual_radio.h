@@ -9,6 +9,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <complex>
+#include <cstdint>
 #include <memory>
 #include <sstream>
 #include <string>
@@ -134,7 +136,7 @@ public:
                 d_packet.count = 0;
                 return SOAPY_SDR_TIMEOUT;
             }
-            if (d_packet.flags & after_gap && reports_overflows())
+            if (d_packet.flags & after_gap && reports_overflow())
                 return SOAPY_SDR_OVERFLOW;
         }
         const int count = std::min<size_t>(wanted, d_packet.count - d_read);
@@ -190,7 +192,7 @@ public:
 
 protected:
     virtual void take_stream_arguments(int direction, const SoapySDR::Kwargs& arguments) = 0;
-    virtual bool reports_overflows() const { return false; }
+    virtual bool reports_overflow() { return false; }
 
     bool given(const std::string& key, const std::string& value) const
     {

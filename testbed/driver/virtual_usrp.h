@@ -156,7 +156,7 @@ private:
         if (direction == SOAPY_SDR_RX && arguments.count("spp"))
             ask(command::set_packet_samples, number_in(arguments, "spp"));
     }
-    bool reports_overflows() const override { return true; }
+    bool reports_overflow() override { return true; }
 
     bool droops() const { return d_ratio > 1 && d_ratio % 2; }
 

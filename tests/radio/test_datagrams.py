@@ -174,3 +174,24 @@ def test_other_packets_are_told_apart():
         except ValueError:
             refused += 1
     assert 0 < refused < 54 * 20
+
+
+@pytest.mark.parametrize(("loss", "loss_back", "share"), [(0, 1, 0.9), (0.3, 0, 0.45)])
+def test_long_datagrams_get_through_without_answers_or_on_a_poor_link(loss, loss_back, share):
+    link = Link()
+    for _ in range(400):
+        link.sender.offer(bytes(1500))
+        link.run(14, loss, loss_back)
+    assert 1500 * len(link.arrived) > share * 51 * link.slot * (1 - loss)
+
+
+def test_fragments_are_queued_or_dropped_together_and_within_a_bound():
+    link = Link()
+    for chain in (b"a", b"b"):
+        for place in range(10):
+            link.sender.offer(chain * 1500, continues=place > 0)
+    link.run(600, 0.1)
+    assert link.datagrams == [b"a" * 1500] * 10
+    for place in range(1000):
+        link.sender.offer(bytes(1500), continues=place > 0)
+    assert link.sender.counts["dropped"] > 950

@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from gnuradio.cooprelay.radio.ip import is_later_fragment
 from support.command import COMMAND, cooprelay, scenario_file
 from support.radios import Bench
 from support.two_hosts import NAMESPACES, PIPES, TwoHosts, why_impossible
@@ -33,6 +34,7 @@ def test_ping_tcp_and_a_flood_cross_a_link_that_loses_bursts(namespaces, tmp_pat
     with TwoHosts("--scenario", scenario) as hosts:
         assert [number for number, _ in hosts.ping(8)] == list(range(1, 9))
         assert len(hosts.ping(1, "-s", 1472, "-M", "do")) == 1
+        assert len(hosts.ping(1, "-s", 5000, "-W", 8)) == 1  # in four fragments
         assert hosts.by_tcp(content)[0] == content
         numbers = [number for number, _ in hosts.by_udp(500, 200, 1)]
         printed = hosts.finish()
@@ -80,3 +82,18 @@ def test_a_source_of_a_pattern_is_named_at_a_destination_for_ip(namespaces):
 )
 def test_bad_arguments_are_refused_before_anything_starts(arguments, words):
     assert words in cooprelay("testbed", *arguments, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("header", "is_later"),
+    [
+        ("4500 0054 1234 4000 4001", False),  # don't fragment
+        ("4500 05dc 1234 2000 4001", False),  # more follow
+        ("4500 05dc 1234 20b9 4001", True),
+        ("6000 0000 05b0 2c40" + "00" * 32 + "3a00 0001", False),
+        ("6000 0000 05b0 2c40" + "00" * 32 + "3a00 05a9", True),
+        ("6000 0000 05b0 3a40" + "00" * 32 + "8000 05a9", False),
+    ],
+)
+def test_fragments_are_told_in_both_versions_of_ip(header, is_later):
+    assert is_later_fragment(bytes.fromhex(header)) == is_later

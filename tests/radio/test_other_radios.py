@@ -76,11 +76,18 @@ def test_limes_give_a_payload_snr_within_1_db_of_theory(tmp_path):
 def test_bursts_that_a_silent_gap_cuts_are_not_counted_as_errors(tmp_path):
     testbed = {"destination_model": "rtl-sdr", "overflow_rate": 10, "slowdown": 1.5}
     write_scenario(tmp_path / "s.toml", relays=1, power_db=35, testbed=testbed, **STILL)
-    result = cooprelay("testbed", "--pattern", 2, "--scenario", "s.toml", cwd=tmp_path)
-    gaps = int(re.search(r"dropped samples (\d+) times", result.stderr)[1])
-    errors = int(re.search(r"(\d+) bit errors", result.stdout)[1])
-    # A gap cuts the payload of one burst in four, and spoils 128 of its bits on average.
-    assert gaps > 5 and errors == 0
+    saving = ("--record", "r", "--log-bursts", "bursts")
+    live = cooprelay("testbed", "--pattern", 2, "--scenario", "s.toml", *saving, cwd=tmp_path)
+    replayed = cooprelay("node", "destination", "--replay", "r", cwd=tmp_path)
+    bursts = statuses(tmp_path / "bursts", "destination")
+    for result in (live, replayed):
+        gaps = int(re.search(r"(\d+) bursts were off their slots", result.stderr)[1])
+        errors, missed = re.search(
+            r"(\d+) bit errors, .* (\d+) more bursts", result.stdout
+        ).groups()
+        assert gaps > 5 and int(errors) == 0 and int(missed) < 0.2 * len(bursts)
+    cut = [n for n, burst in enumerate(bursts[:-1]) if burst["bit_errors"]]
+    assert all(bursts[n + 1]["after_gap"] for n in cut)
 
 
 LISTEN = """
@@ -91,24 +98,25 @@ source.set_gain(40)
 top, sink = gr.top_block(), blocks.vector_sink_c()
 top.connect(source, blocks.head(8, 300_000), sink)
 top.run()
-times = [pmt.to_python(tag.value) for tag in sink.tags() if str(tag.key) == "rx_time"]
+tags = [tag for tag in sink.tags() if str(tag.key) == "rx_time" and tag.offset]
+paces = {round(sum(pmt.to_python(tag.value)) * 1e6 / tag.offset) for tag in tags}
 steps = np.diff(np.unique(np.real(sink.data())))
-print(source.get_clock_sources(0), times, round(1 / steps.min()))
+print(source.get_clock_sources(0), paces, round(1 / steps.min()))
 """
 
 
-def test_a_virtual_rtl_sdr_shows_stock_blocks_8_bits_no_time_and_no_gap():
+def test_a_virtual_rtl_sdr_shows_stock_blocks_8_bits_and_a_false_time():
     with Bench(relays=1, testbed={"destination_model": "rtl-sdr", "overflow_rate": 30}) as bench:
         command = [sys.executable, "-c", LISTEN, bench.device("destination")]
         printed = subprocess.check_output(command, env=companion_environment(), timeout=60)
-    assert printed.splitlines()[-1] == b"[] [(0, 0.0)] 128"
+    assert printed.splitlines()[-1] == b"[] {2} 128"
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ('testbed.model = "rtl-sdr"', "an RTL-SDR has no transmitter"),
-        ('testbed.model = ["lime", "pluto"]', "the pluto of relay1 must send timed bursts"),
+        ('testbed.model = ["lime", "pluto"]', "the radio of relay1 must send timed bursts"),
         ('testbed.destination_model = "pluto"\nradio.feedback = "air"', 'radio.feedback = "lan"'),
         ('testbed.model = "lime"\nradio.sync = "shared"', "radio.sync must be 'free'"),
         ('radio.stream_args = "latency"', "radio.stream_args must be pairs of KEY=VALUE"),
@@ -125,7 +133,7 @@ def test_a_role_that_a_radio_cannot_do_is_refused_at_once(tmp_path, text, words)
     [
         ("pluto", "relay0", {}, 2, "a Pluto cannot send at a given time"),
         ("lime", "relay0", TOO_SHORT, 2, "1020"),
-        ("rtl-sdr", "destination", {"radio": {"sample_rate": 500_000}}, 1, "sample rate"),
+        ("rtl-sdr", "destination", {"radio": {"sample_rate": 500_000}}, 1, "900001 to 3200000"),
         ("rtl-sdr", "destination", {"radio": {"frequency": 2.4e9}}, 1, "frequency of 1.764e+09"),
         ("lime", "destination", {"radio": {"rx_antenna": "RX1"}}, 1, "LNAH, LNAL, LNAW"),
         ("pluto", "destination", {"radio": {"frequency": 4e9}}, 1, "Raise radio.sample_rate"),
@@ -142,7 +150,7 @@ def test_stream_arguments_override_the_nodes_own():
     radio = {"stream_args": "bufflen=1", "destination": {"stream_args": "bufflen=600000"}}
     assert Scenario(1, radio=radio).radio.node("relay0").stream_args == "bufflen=1"
     with Bench(relays=1, testbed={"model": "rtl-sdr"}, radio=radio) as bench:
-        bench.node("destination", "--seconds", 0.29).wait(60)
+        assert bench.node("destination", "--seconds", 0.29).wait(60) == 1  # it hears no burst
         lines = statuses(bench.folder / "destination.jsonl", "destination")
     # A buffer lasts 0.3 s, and reaches the host within some milliseconds.
     assert lines[-1]["seconds"] == 0.3
@@ -176,3 +184,11 @@ def test_a_hackrf_or_an_unknown_radio_may_only_listen(antenna, words):
     assert set_up_usrp(source) == {"rx_gain": 58}
     with pytest.raises(ValueError, match=words):
         set_up_usrp(source, mock.Mock(), mock.Mock())
+
+
+@pytest.mark.slow
+def test_a_check_says_that_it_cannot_time_the_relays_across_gaps(tmp_path):
+    testbed = {"destination_model": "rtl-sdr", "overflow_rate": 3}
+    write_scenario(tmp_path / "s.toml", relays=2, testbed=testbed, **STILL)
+    printed = cooprelay("testbed", "--check", "--scenario", "s.toml", cwd=tmp_path).stdout
+    assert "timing is NOT checked" in printed and "is late" not in printed

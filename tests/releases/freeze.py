@@ -38,7 +38,7 @@ def study_cases():
         return {"scenario": keys, "options": options or {"frames": 3000}}
 
     # Codebooks and the semi-analytic estimator draw from NumPy, whose streams may change.
-    for scheme in [name for name in SCHEMES if name != "codebook"]:
+    for scheme in [name for name in SCHEMES if name not in ("codebook", "direct")]:
         steered = SCHEMES[scheme].block_size < 4
         for keys in FEEDBACK[: 2 if "differential" in scheme else 3 if steered else 1]:
             yield case(scheme=scheme, **keys)
@@ -75,6 +75,7 @@ def baseline_cases():
             {"forwarding": "variable-gain"},
             {"forwarding": "decode", "payload_symbols": 64, **direct},
             {"scheme": "alamouti", **direct},
+            {"scheme": "direct", **direct},
             {"source_links": {"nakagami_m": 2}, "destination_links": {"shadowing_db": 4}},
             {"code": "conv-3/4", "payload_symbols": 96, "modulation": "16qam"},
             {"ofdm": {}, **wide},

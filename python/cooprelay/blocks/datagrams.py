@@ -59,9 +59,9 @@ class DatagramQueue(PythonBlock, gr.basic_block):
         """
         return dict(self._sender.counts)
 
-    def _offer(self, datagram: bytes) -> None:
+    def _offer(self, datagram: bytes, continues: bool = False) -> None:
         with self._lock:
-            self._sender.offer(datagram)
+            self._sender.offer(datagram, continues)
 
     def _send_packet(self) -> None:
         with self._lock:

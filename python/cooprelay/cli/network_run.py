@@ -108,10 +108,15 @@ def _check(host: "Host", where: str) -> None:
     print_table(diagnosis.HEADS, diagnosis.rows(found))
     if unchecked := host.scenario.relays - len(found.relays):
         warn(f"{unchecked} of the relays are not on this host, and were not checked")
+    if not found.has_lags:
+        print(
+            "The relays' timing is NOT checked, since the destination's radio dropped samples. "
+            "Measure each relay with `cooprelay node calibrate`."
+        )
     if faults := list(diagnosis.faults(found, host.scenario.radio)):
         print(*faults, sep="\n")
         raise JobError(f"the check found {len(faults)} fault{'s' * (len(faults) > 1)}")
-    print(f"no fault found{where}")
+    print(f"no fault found{'' if found.has_lags else ' in the rest'}{where}")
 
 
 def _run(host: "Host", job: "Job", where: str) -> None:

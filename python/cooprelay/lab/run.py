@@ -72,7 +72,8 @@ def run_nodes(host: Host, job: Job, progress: Callable[[float], object]) -> Outc
                 before = signal.signal(number, lambda *_: nodes[pacer].process.terminate())
                 stack.callback(signal.signal, number, before)
         if job.tuns:
-            print(f"ready on {' and '.join(job.tuns.values())}; Ctrl-C ends it", file=sys.stderr)
+            devices = " and ".join(f"the {end} on {name}" for end, name in job.tuns.items())
+            print(f"ready, with {devices}; Ctrl-C ends it", file=sys.stderr)
         while nodes[pacer].running:
             # Data can do without a relay; a measurement would be of another network.
             host.require_alive(*ends, *([] if job.input or job.output or job.tuns else relays))

@@ -14,7 +14,6 @@ import numpy as np
 
 from ..model.scenario import Scenario
 from ..radio.plan import burst_format_of
-from ..side_channel.notices import warn
 from .nodes import Host
 from .processes import Child, stop_all
 
@@ -57,6 +56,8 @@ class Survey:
     weakest_first: bool = False
     #: Its last status among all the relays, as `source` is the source's.
     destination: dict[str, Any] = field(default_factory=dict)
+    #: False if the destination's radio dropped samples unseen, which hides when bursts arrived.
+    has_lags: bool = True
 
 
 def survey(host: Host, progress: Callable[[float], object]) -> Survey:
@@ -128,7 +129,8 @@ def _one_by_one(
             )
             arrivals[name] = np.array([burst["arrival"] for burst in own])
     if destination.statuses()[-1].get("gaps"):
-        return warn("no lag is measured, since the destination's radio dropped samples meanwhile")
+        found.has_lags = False
+        return
     format = burst_format_of(plain)
     for name, lag in lags_of(arrivals, format.period).items():
         found.relays[name].lag = lag * format.sample_rate

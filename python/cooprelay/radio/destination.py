@@ -30,7 +30,7 @@ from .node_run import NodeRun, RunOptions
 from .partial_file import receiving
 from .pattern import BurstWatch
 from .plan import burst_format_of, holds_first, packet_samples, warn_of_offset
-from .playback import Playback, scenario_for
+from .playback import Playback, has_silent_gaps, scenario_for
 from .recording import recording
 from .return_path import AirDestination, DestinationEnd, LanDestination, on_air
 from .tun import Tun
@@ -114,8 +114,9 @@ class Decoder:
             raise JobError(f"all {left_out} bursts came before the first feedback took effect")
         if self._watch.gaps:
             warn(
-                f"the radio dropped samples {self._watch.gaps} times without notice. The burst "
-                "before each gap is left out, and those within it are not counted as missed."
+                f"{self._watch.gaps} bursts were off their slots, as when a radio drops samples "
+                "without notice. The burst before each is left out, and those within such gaps are "
+                "not counted as missed."
             )
         ber = tally.bit_errors / (tally.frames * self._watch.frame_bits)
         return (
@@ -139,7 +140,7 @@ def receive(
     packet = packet_samples(burst_format_of(scenario), "destination")
     usrp = Usrp(radio_of(scenario), node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
-    decoder = Decoder(run.top, usrp.source, scenario, packets=cargo != PATTERN)
+    decoder = Decoder(run.top, usrp.samples, scenario, packets=cargo != PATTERN)
     if not usrp.family.reports_gaps:
         decoder.expect_silent_gaps()
     warn_of_offset(scenario, usrp.family)
@@ -158,7 +159,7 @@ def receive(
 
     def status() -> dict[str, Any]:
         own = decoder.status() | (writer.counts() if writer else {})
-        if usrp.family.why_mute:  # without time stamps they cannot be counted
+        if not usrp.family.has_time:  # they cannot be counted
             del own["overflows"]
         return own | back.counts() | usrp.status()
 
@@ -166,8 +167,10 @@ def receive(
         if bursts:
             decoder.log_to(stack.enter_context(burst_log(bursts, packets=cargo != PATTERN)))
         if record:
-            recorder = stack.enter_context(recording(record, scenario, cargo))
-            run.top.connect(usrp.source, usrp.decoupler(), recorder)
+            recorder = stack.enter_context(
+                recording(record, scenario, cargo, usrp.family.reports_gaps)
+            )
+            run.top.connect(usrp.samples, usrp.decoupler(), recorder)
         stack.enter_context(run.running(decoder.block, status))
         if output:
             return _receive_file(run, decoder, back, output, radio.patience)
@@ -178,7 +181,7 @@ def receive(
                 tun.require_present()
             time.sleep(0.05)
     if writer:
-        return f"{writer.counts()['datagrams']} IP packets arrived"
+        return writer.result()
     result = decoder.pattern_result()
     if absent := back.absent():
         warn(
@@ -256,6 +259,8 @@ def replay(path: Path, output: Path | None, given: Scenario | None) -> str:
         scenario = scenario_for(dataset, path, given, wants_file=bool(output))
         playback, top = Playback(dataset), gr.top_block()
         decoder = Decoder(top, playback, scenario, packets=bool(output))
+        if has_silent_gaps(dataset):
+            decoder.expect_silent_gaps()
         if output:
             decoder.collect_packets()
             receiver = stack.enter_context(receiving(output, decoder.packet_bytes))

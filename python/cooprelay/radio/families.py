@@ -21,6 +21,9 @@ class Family:
     #: The first of these that it has stands in for UHD's "RX2" and "TX/RX".
     antennas: tuple[str, ...] = ()
     tx_gain: float | None = None
+    rx_gain: float | None = None
+    #: For a message, since its driver only fails.
+    sample_rates: str = "one that its data sheet lists"
     #: How far its oscillator is likely to be off, if that is more than a USRP's.
     ppm: float = 0
     #: Whether gr-uhd learns of every gap in its samples, and of the gap's length.
@@ -29,6 +32,14 @@ class Family:
     packet_samples: int = 0
     #: Whether gr-uhd's source returns once it is stopped.
     stops: bool = True
+
+    #: Whether a burst may follow another as closely as a relay's repeated message does.
+    repeats: bool = True
+
+    @property
+    def has_time(self) -> bool:
+        """Whether its samples have true time stamps. Those that cannot send at a time have none."""
+        return not self.why_mute
 
     def require_able(self, whose: str, radio: Radio, transmits: bool) -> None:
         if transmits and self.why_mute:
@@ -49,7 +60,13 @@ UNKNOWN = Family("this kind of radio", why_mute="is not known to send at a given
 #: By the name of the virtual radio, where there is one.
 FAMILIES = {
     "rtl-sdr": Family(
-        "an RTL-SDR", "rtlsdr", "has no transmitter", "bufflen=16384,buffers=128", ppm=30
+        "an RTL-SDR",
+        "rtlsdr",
+        "has no transmitter",
+        "bufflen=16384,buffers=128",
+        rx_gain=40,
+        sample_rates="from 225001 to 300000, or 900001 to 3200000",
+        ppm=30,
     ),
     "hackrf": Family("a HackRF", "hackrf", _UNTIMED, ppm=20),
     "pluto": Family("a Pluto", "plutosdr", _UNTIMED, "bufflen=4096", ppm=25, stops=False),
@@ -57,7 +74,10 @@ FAMILIES = {
     "lime": Family(
         "a LimeSDR", "lime", "", "latency=0", ("Auto", "LNAW", "BAND1"), 55, packet_samples=1020
     ),
-    "bladerf": Family("a bladeRF", "bladerf", "", "meta=meta,buflen=1024", reports_gaps=True),
+    # This one fills a burst's last buffer with zeros, and fails on a burst that starts in those.
+    "bladerf": Family(
+        "a bladeRF", "bladerf", "", "meta=meta,buflen=1024", reports_gaps=True, repeats=False
+    ),
 }
 
 

@@ -53,5 +53,5 @@ def _default(block: Any, key: str, lowest: float, highest: float, family: Family
             return GENERIC_GAIN
     middle = (lowest + highest) / 2
     if key == "rx_gain":
-        return middle
+        return family.rx_gain or middle
     return family.tx_gain or TX_GAINS.get(round(highest * 4) / 4, middle)

@@ -8,12 +8,20 @@ from ..model.radio import Node
 from ..model.scenario import Scenario
 from ..side_channel.datagrams import STREAM_ID
 from ..side_channel.file_transfer import Acknowledgement
+from ..side_channel.notices import warn
 from .agreement import IP
 from .node_run import RunOptions
 from .plan import burst_format_of
 from .return_path import AirSource, DestinationEnd, LanSource, on_air
 from .source import wire_source
 from .tun import Tun
+
+
+def is_later_fragment(packet: bytes) -> bool:
+    if packet[0] >> 4 == 4:
+        return int.from_bytes(packet[6:8], "big") & 0x1FFF > 0
+    has_fragment_header = packet[6:7] == bytes([44])
+    return has_fragment_header and int.from_bytes(packet[42:44], "big") >> 3 > 0
 
 
 def send_ip(scenario: Scenario, node: Node, options: RunOptions, tun: Tun) -> str:
@@ -30,8 +38,12 @@ def send_ip(scenario: Scenario, node: Node, options: RunOptions, tun: Tun) -> st
     with run.running(source, status):
         while run.goes_on():
             if packet := tun.read(0.05):
-                queue._offer(packet)
+                queue._offer(packet, is_later_fragment(packet))
     counts = queue.counts()
+    if not counts["datagrams"]:
+        warn(
+            f"nothing was routed to '{tun.name}'. It must be up, and have a route: see `ip route`."
+        )
     return (
         f"took {counts['datagrams']} IP packets, dropped {counts['dropped']} at a full queue, "
         f"and gave up on {counts['given_up']}"
@@ -45,6 +57,10 @@ class TunWriter(datagram_receiver):
 
     def counts(self) -> dict[str, int]:
         return super().counts() | {"refused": self._tun.refused}
+
+    def result(self) -> str:
+        refused = f", of which its host refused {self._tun.refused}" * bool(self._tun.refused)
+        return f"{self.counts()['datagrams']} IP packets reached the destination{refused}"
 
     def _deliver(self, datagram: bytes) -> None:
         self._tun.write(datagram)

@@ -107,7 +107,7 @@ class BurstWatch(gr.sync_block):
         arrival = sum(tags["arrival"][:2])
         if self._delivered and self._answered is None and self._delivered():
             self._answered = arrival if self._arrived is None else self._arrived
-        missed = self._note_arrival(arrival)
+        gaps, missed = self.gaps, self._note_arrival(arrival)
         tally = self._before_latest = self.tally
         if self._answered is not None and arrival < self._answered + self._journey:
             self.tally, self.left_out = Tally(), self.left_out + tally.frames + 1
@@ -125,7 +125,7 @@ class BurstWatch(gr.sync_block):
             snr_db = round(snr_db_of(tags.get("noise_power", 0)), 2)
             burst = {"frame": tags["frame"], "arrival": arrival, "missed": missed, "snr_db": snr_db}
             errors = {"bits": self.frame_bits, "bit_errors": wrong} if self._has_pattern else {}
-            self.on_burst(burst | errors)
+            self.on_burst(burst | errors | ({"after_gap": True} if self.gaps > gaps else {}))
 
     def _leave_out_unweighted(self, early: list[tuple[float, float, int]], latest: float) -> None:
         """By the pilots and never by the errors, which would flatter the error rate."""

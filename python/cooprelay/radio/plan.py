@@ -78,7 +78,8 @@ def warn_of_offset(scenario: Scenario, family: Family) -> None:
         warn(
             f"{family.name} may be {family.ppm:g} ppm off, which is {offset:.0f} Hz here, and "
             f"bursts are found only within {format.symbol_rate * LARGEST_AT_DESTINATION:.0f} Hz. "
-            "Raise radio.sample_rate, or lower radio.frequency."
+            f"Raise {'ofdm.bandwidth' if scenario.ofdm else 'radio.sample_rate'}, or lower "
+            "radio.frequency."
         )
 
 

@@ -21,6 +21,11 @@ RX_TIME = pmt.intern("rx_time")
 WORK_DONE = -1
 
 
+def has_silent_gaps(dataset: Dataset) -> bool:
+    """Another tool's recording may be from any radio."""
+    return bool(dataset.keys.get("cooprelay:silent_gaps", "cooprelay:content" not in dataset.keys))
+
+
 def scenario_for(
     dataset: Dataset, path: Path, given: Scenario | None, wants_file: bool
 ) -> Scenario:

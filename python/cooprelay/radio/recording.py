@@ -108,7 +108,7 @@ class Description:
 
     ENDING = b"\n]}\n"
 
-    def __init__(self, file: Sink, scenario: Scenario, cargo: Cargo) -> None:
+    def __init__(self, file: Sink, scenario: Scenario, cargo: Cargo, marks_gaps: bool) -> None:
         self._file, self._frequency = file, scenario.radio.frequency
         keys = {
             "core:version": SIGMF_VERSION,
@@ -119,6 +119,7 @@ class Description:
             "core:recorder": f"gr-cooprelay {__version__}",
             "core:extensions": [{"name": "cooprelay", "version": FORMAT_VERSION, "optional": True}],
             "cooprelay:content": "ip" if cargo == IP else "file" if cargo else "pattern",
+            "cooprelay:silent_gaps": not marks_gaps,
             "cooprelay:scenario": to_keys(scenario),
         }
         start = f'{{"global": {json.dumps(keys, indent=2)},\n"annotations": [],\n"captures": ['
@@ -139,11 +140,11 @@ class Description:
 
 
 @contextmanager
-def recording(path: Path, scenario: Scenario, cargo: Cargo) -> Iterator[Any]:
+def recording(path: Path, scenario: Scenario, cargo: Cargo, marks_gaps: bool) -> Iterator[Any]:
     """Yield a sink block. What it took in is kept, however the node ends."""
     data, meta = files.recording_files(path)
     with Sink(data, os.O_EXCL) as samples, Sink(meta, os.O_EXCL) as text:
-        description = Description(text, scenario, cargo)
+        description = Description(text, scenario, cargo, marks_gaps)
         recorder = Recorder(samples, description.add_capture, radio_of(scenario).sample_rate)
         try:
             yield recorder

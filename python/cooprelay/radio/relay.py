@@ -2,6 +2,7 @@
 """The relay node."""
 
 from .. import _native
+from ..model.checks import refuse
 from ..model.radio import Node
 from ..model.scenario import Scenario, radio_of
 from ..side_channel.notices import warn
@@ -18,6 +19,8 @@ def relay_bursts(scenario: Scenario, node: Node, options: RunOptions, index: int
     theta = theta_of(scenario)[index]
     feedback = relay_end(scenario, index)
     usrp = Usrp(radio_of(scenario), node, transmits=True, packet=packet_samples(format, "relay"))
+    if on_air(scenario) and not usrp.family.repeats:
+        refuse("radio.feedback", f"'lan' with {usrp.family.name} as a relay", "air")
     run = NodeRun(f"relay{index}", usrp, options)
     relay = _native.radio_relay(format, index, radio.level, node.delay or 0, theta)
     usrp.attach(run.top, relay)

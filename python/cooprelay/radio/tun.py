@@ -6,6 +6,7 @@ import fcntl
 import os
 import re
 import select
+import socket
 import struct
 import sys
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from contextlib import contextmanager
 
 from ..errors import InputError, JobError
 from ..model.checks import refuse
-from ..side_channel.notices import Notices
+from ..side_channel.notices import Notices, warn
 
 CONTROL = "/dev/net/tun"
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
@@ -30,7 +31,7 @@ def check_name(name: str) -> str:
 
 class Tun:
     def __init__(self, name: str, descriptor: int) -> None:
-        self._name, self._descriptor, self._notices = name, descriptor, Notices()
+        self.name, self._descriptor, self._notices = name, descriptor, Notices()
         #: Packets that the host did not take.
         self.refused = 0
 
@@ -48,7 +49,7 @@ class Tun:
         try:
             os.read(self._descriptor, 0)
         except OSError:
-            raise JobError(f"the TUN device '{self._name}' has been deleted") from None
+            raise JobError(f"the TUN device '{self.name}' has been deleted") from None
 
     def write(self, packet: bytes) -> None:
         try:
@@ -59,7 +60,7 @@ class Tun:
                 self._notices.warn_once("the source sends datagrams that are not IP packets")
             elif error.errno == errno.EIO and packet[0] >> 4 == 4:  # IPv6 chatters unasked
                 self._notices.warn_once(
-                    f"packets arrive, but '{self._name}' is down: ip link set {self._name} up"
+                    f"packets arrive, but '{self.name}' is down: ip link set {self.name} up"
                 )
 
 
@@ -75,21 +76,26 @@ def open_tun(name: str) -> Iterator[Tun]:
             f"mode 666, or start a container with --device {CONTROL}."
         ) from None
     try:
+        is_new = name not in (each for _, each in socket.if_nameindex())
         try:
             fcntl.ioctl(descriptor, _TUNSETIFF, request)
         except OSError as error:
-            raise JobError(
-                f"the TUN device '{name}' cannot be opened: {_why(name, error)}"
-            ) from None
+            why = _why(name, error, is_new)
+            raise JobError(f"the TUN device '{name}' cannot be opened: {why}") from None
+        if is_new:
+            warn(f"this network namespace had no '{name}'. It is new, and has no address or route.")
         yield Tun(name, descriptor)
     finally:
         os.close(descriptor)
 
 
-def _why(name: str, error: OSError) -> str:
+def _why(name: str, error: OSError, is_new: bool) -> str:
+    make = f"`sudo ip tuntap add {name} mode tun user $USER`"
     return {
-        errno.EPERM: "you lack the right. Make it yours with `sudo ip tuntap add "
-        f"{name} mode tun user $USER`, or in a container add the capability NET_ADMIN.",
+        errno.EPERM: f"this network namespace has none, and you lack the right to make one. Run "
+        f"{make}. A container needs the capability NET_ADMIN."
+        if is_new
+        else f"it is another user's. Run `sudo ip link delete {name}`, and then {make}.",
         errno.EBUSY: "another program has it open.",
         errno.EINVAL: "an interface of another kind has that name. Choose a new name.",
     }.get(error.errno or 0, str(error.strerror))

@@ -39,9 +39,7 @@ def set_up(source: Any, sink: Any, radio: Radio, node: Node, family: Family) -> 
     # Or a pause of the host would overflow GNU Radio's buffer at a high rate.
     source.set_min_output_buffer(0, round(BUFFER_SECONDS * radio.sample_rate))
     lock_to_reference(source, clock_source, shared, family is USRP)
-    for block in blocks:
-        block.set_samp_rate(radio.sample_rate)
-    _check_rate(blocks, radio.sample_rate, family)
+    _set_rate(blocks, radio.sample_rate, family)
     _set_antenna(source, "rx_antenna", node.rx_antenna, family)
     if abs(_tune(source, radio.frequency, family)) > NEGLIGIBLE_HZ:
         # The mixer would turn the receiver's DC into a tone among our symbols.
@@ -60,7 +58,15 @@ def set_up(source: Any, sink: Any, radio: Radio, node: Node, family: Family) -> 
     return Tuning(gains, mixer_frequency)
 
 
-def _check_rate(blocks: list[Any], rate: float, family: Family) -> None:
+def _set_rate(blocks: list[Any], rate: float, family: Family) -> None:
+    try:
+        for block in blocks:
+            block.set_samp_rate(rate)
+    except RuntimeError as error:
+        raise ValueError(
+            f"sample_rate, or with OFDM the bandwidth, must be {family.sample_rates} on it, got "
+            f"{rate:.9g} ({error})"
+        ) from None
     clock = blocks[0].get_clock_rate() if family is USRP else 0
     for got in (block.get_samp_rate() for block in blocks):
         # Other drivers round what they read back to whole hertz.
@@ -109,8 +115,10 @@ def _tune(block: Any, frequency: float, family: Family, lo_offset: float | None 
         request = uhd.tune_request(frequency, dsp_freq_policy=uhd.tune_request.POLICY_NONE)
     result = block.set_center_freq(request)
     if abs(block.get_center_freq() - frequency) > 100:
+        span = block.get_freq_range()
         raise ValueError(
-            f"it gives a frequency of {block.get_center_freq():.9g} for {frequency:.9g}"
+            f"it gives a frequency of {block.get_center_freq():.9g} for {frequency:.9g}. Set "
+            f"radio.frequency from {span.start():.4g} to {span.stop():.4g}"
         )
     if "lo_locked" in block.get_sensor_names():
         cure = "Check the frequency against the daughterboard's range"

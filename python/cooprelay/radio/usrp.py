@@ -132,6 +132,10 @@ class Usrp:
         with _blaming(name):
             tuning = set_up(self.source, self.sink, radio, node, self.family)
             self.source.start()  # see `start`
+        #: The block that gives the samples. A time that is made up would pass for a gap's length.
+        self.samples = (
+            self.source if self.family.has_time else blocks.tag_gate(gr.sizeof_gr_complex)
+        )
         self.gains, self._mixer_frequency = tuning.gains, tuning.mixer_frequency
 
     def start(self, top: Any) -> None:
@@ -142,7 +146,9 @@ class Usrp:
         """
         from gnuradio import uhd
 
-        if not (self.family.reports_gaps or self.family.why_mute):
+        if not self.family.has_time:
+            top.connect(self.source, self.samples)
+        elif not self.family.reports_gaps:
             # Its samples have true times, but gr-uhd tags one only when it is asked to.
             ask = pmt.dict_add(pmt.make_dict(), pmt.intern("tag"), pmt.PMT_T)
             top.msg_connect(

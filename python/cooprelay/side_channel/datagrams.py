@@ -19,6 +19,8 @@ NUMBERS = 2**31
 QUEUE_SECONDS = 0.2
 #: The further time for which a datagram is sent again, unless the queue is overflowing.
 PATIENCE_SECONDS = 1.0
+#: The bytes of all fragments of the longest IP datagram, with their headers.
+LONGEST_CHAIN = 70_000
 MOST_CUTS = 15
 _HEADER_BYTES = _CUT_BYTES = 2
 
@@ -85,21 +87,27 @@ class DatagramSender:
         self._queue_slots = max(QUEUE_SECONDS / period, 2)
         self._patience = max(PATIENCE_SECONDS / period, 4 * round_trip)
         self._queue: deque[_Datagram] = deque()
-        self._queued_bytes = 0
+        self._queued_bytes, self._took_last = 0, True
         #: By number, with the one that was sent longest ago in front.
         self._in_flight: OrderedDict[int, _InFlight] = OrderedDict()
         self._oldest = self._next_new = first
-        #: What was sent before this slot and has not arrived is lost: a later packet has arrived.
+        #: What was sent before this slot is lost, unless it has been acknowledged.
         self._heard_until = 0
         self.transmissions = 0
         self.counts = dict.fromkeys(("datagrams", "dropped", "given_up", "resent"), 0)
 
-    def offer(self, content: bytes) -> None:
+    def offer(self, content: bytes, continues: bool = False) -> None:
+        """One that `continues` the last is of no use alone, and shares that one's place."""
         self.counts["datagrams"] += 1
-        if self._queued_bytes / self._room > self._queue_slots:
+        ahead = self._queued_bytes / self._room
+        if continues:
+            self._took_last &= ahead <= self._queue_slots + LONGEST_CHAIN / self._room
+        else:
+            self._took_last = ahead <= self._queue_slots
+        if not self._took_last:
             self.counts["dropped"] += 1
             return
-        own_slots = max(2 * len(content) / self._room, 1.5 * self._round_trip)
+        own_slots = max(2 * (continues * ahead + len(content) / self._room), 1.5 * self._round_trip)
         due = self.transmissions + self._queue_slots + own_slots
         self._queue.append(_Datagram(content, due, self.counts["dropped"]))
         self._queued_bytes += len(content) + _CUT_BYTES
@@ -109,6 +117,7 @@ class DatagramSender:
         base = _nearest(known.base, self._next_new)
         if known.file_id != STREAM_ID or not 0 <= self._next_new - base <= 2 * WINDOW:
             return False
+        self._heard_until = max(self._heard_until, self.transmissions - self._round_trip)
         for number in list(self._in_flight):
             if number < base or known.held >> number - base & 1:
                 self._heard_until = max(self._heard_until, self._in_flight.pop(number).first_sent)
@@ -116,7 +125,6 @@ class DatagramSender:
 
     def next_packet(self) -> tuple[int, bytes]:
         number = self._choose()
-        self._forget_settled()
         packet = Packet([])
         if sending := self._in_flight.get(number):
             packet, sending.last_sent = sending.packet, self.transmissions
@@ -125,42 +133,45 @@ class DatagramSender:
         return NUMBERS + number % NUMBERS, packet.to_bytes(number - self._oldest)
 
     def _choose(self) -> int:
-        while True:
-            self._forget_settled()
-            has_room = self._next_new - self._oldest < WINDOW - 1
-            number, longest = next(iter(self._in_flight.items()), (self._next_new, None))
-            is_lost = longest is not None and longest.last_sent < max(
-                self._heard_until, self.transmissions - self._round_trip
-            )
-            if not is_lost and self._queue and has_room:
-                return self._cut_packet()
-            # A spare slot goes to a packet that may yet be lost, which saves its round trip.
-            if not (longest and self._give_up_on(longest)):
-                self.counts["resent"] += is_lost
-                return number
+        while self._in_flight and self._give_up_on(next(iter(self._in_flight.values()))):
+            pass
+        self._forget_settled()
+        number, longest = next(iter(self._in_flight.items()), (self._next_new, None))
+        if longest and longest.last_sent < self._heard_until:
+            self.counts["resent"] += 1
+        elif self._queue and self._next_new - self._oldest < WINDOW - 1:
+            return self._cut_packet()
+        # A spare slot goes to a packet that may yet be lost, which saves its round trip.
+        return number
 
     def _forget_settled(self) -> None:
         while self._oldest < self._next_new and self._oldest not in self._in_flight:
             self._oldest += 1
 
-    def _give_up_on(self, lost: _InFlight) -> bool:
+    def _give_up_on(self, waiting: _InFlight) -> bool:
         """Drops the datagrams in it that are overdue, and returns whether that was all of them."""
-        for datagram in lost.datagrams:
+        for datagram in waiting.datagrams:
             is_pressed = self.counts["dropped"] > datagram.dropped_before
             deadline = datagram.due + (0 if is_pressed else self._patience)
             if self.transmissions > deadline and not datagram.given_up:
                 self._give_up(datagram)
-        return all(datagram.given_up for datagram in lost.datagrams)
+                # On so poor a link, those that have queued behind it would be late too.
+                while is_pressed and self._queue and not self._queue[-1].sent:
+                    self._forget(self._queue.pop())
+                    self.counts["dropped"] += 1
+        return all(datagram.given_up for datagram in waiting.datagrams)
 
     def _give_up(self, datagram: _Datagram) -> None:
         datagram.given_up = True
         self.counts["given_up"] += 1
         if self._queue and self._queue[0] is datagram:
-            self._queue.popleft()
-            self._queued_bytes -= len(datagram.content) - datagram.sent + _CUT_BYTES
+            self._forget(self._queue.popleft())
         for number, other in list(self._in_flight.items()):
             if all(each.given_up for each in other.datagrams):
                 del self._in_flight[number]
+
+    def _forget(self, unqueued: _Datagram) -> None:
+        self._queued_bytes -= len(unqueued.content) - unqueued.sent + _CUT_BYTES
 
     def _cut_packet(self) -> int:
         pieces: list[bytes] = []

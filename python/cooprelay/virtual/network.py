@@ -22,7 +22,7 @@ def virtual_host(scenario: Scenario, log: Path | None) -> Iterator[Host]:
     burst_format_of(scenario)
     for name, model in models_of(scenario).items():
         transmits = name != "destination" or scenario.radio.feedback == "air"
-        FAMILIES.get(model, USRP).require_able(f"the {model} of {name}", scenario.radio, transmits)
+        FAMILIES.get(model, USRP).require_able(f"the radio of {name}", scenario.radio, transmits)
     require_virtual_radios()
     if scenario.radio.feedback == "air":
         read_key(scenario.radio.key_file)  # bad input, and no fault of the first node to read it
