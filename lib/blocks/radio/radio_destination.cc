@@ -64,9 +64,10 @@ const equalised_burst* radio_destination::next_burst()
 {
     using clock = std::chrono::steady_clock;
     return node.next_burst([this, begun = clock::now()](const feedback_word& word) {
+        const double latest = std::chrono::duration<double>(clock::now() - begun).count();
+        // Not before: the thread that this wakes may take our core.
         message_port_pub(names().feedback, to_pmt(feedback{ word }));
         // The shorter of two, so that a pause of the host does not count.
-        const double latest = std::chrono::duration<double>(clock::now() - begun).count();
         const double seconds = std::min(std::exchange(d_last_answer_seconds, latest), latest);
         constexpr double slow_seconds = 1e-3, share_of_the_time = 0.7;
         const int skipped =
