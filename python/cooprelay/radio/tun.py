@@ -58,7 +58,7 @@ class Tun:
             self.refused += 1
             if error.errno == errno.EINVAL:
                 self._notices.warn_once("the source sends datagrams that are not IP packets")
-            elif error.errno == errno.EIO and packet[0] >> 4 == 4:  # IPv6 chatters unasked
+            elif error.errno == errno.EIO and packet[:1] == b"\x45":  # IPv4, since IPv6 chatters
                 self._notices.warn_once(
                     f"packets arrive, but '{self.name}' is down: ip link set {self.name} up"
                 )
