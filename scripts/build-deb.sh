@@ -8,7 +8,7 @@ usage="usage: build-deb.sh [12] [13] [--keep] [--out DIR]
   12, 13     build for that Debian release, in a root of its own; with neither, for this system
   --keep     use the roots that the last --keep left, and leave them for the next
   --out DIR  put the packages in DIR, in place of dist/"
-sources=(CITATION.cff CMakeLists.txt README.md cmake docs examples grc include lib python testbed)
+sources=(CITATION.cff CMakeLists.txt README.md CHANGELOG.md cmake docs examples grc include lib python testbed)
 
 read_arguments() {
     releases=()
