@@ -146,14 +146,12 @@ def test_a_node_says_what_its_radio_cannot_do(model, name, keys, status, words):
     assert node.returncode == status and words in said and "Traceback" not in said
 
 
-def test_stream_arguments_override_the_nodes_own():
-    radio = {"stream_args": "bufflen=1", "destination": {"stream_args": "bufflen=600000"}}
+def test_stream_arguments_reach_the_driver_in_place_of_the_nodes_own():
+    radio = {"stream_args": "bufflen=1", "destination": {"stream_args": "a=b, bufflen=mine"}}
     assert Scenario(1, radio=radio).radio.node("relay0").stream_args == "bufflen=1"
     with Bench(relays=1, testbed={"model": "rtl-sdr"}, radio=radio) as bench:
-        assert bench.node("destination", "--seconds", 0.29).wait(60) == 1  # it hears no burst
-        lines = statuses(bench.folder / "destination.jsonl", "destination")
-    # A buffer lasts 0.3 s, and reaches the host within some milliseconds.
-    assert lines[-1]["seconds"] == 0.3
+        said = bench.node("destination").communicate(timeout=60)[1]
+    assert "bufflen must be a number, got mine" in said
 
 
 def stand_in(antenna, gain_names, lowest, highest):
