@@ -131,7 +131,7 @@ def test_bytes_and_tags_cross_any_format_however_the_stream_is_cut(seed, said):
     if format.direct_link:
         top.connect((relays, 1), (destination, 1))
     top.msg_connect(destination, "feedback", relays, "feedback")
-    flow.run(top, int(rng.choice([150, 1000, 10**7])))
+    flow.run(top, int(rng.choice([150, 1000, 10**7])), timeout=110)  # sanitizers need a minute
     assert list(sink.data()) == content and flow.tag_offsets(sink) == [0] and said() == ""
     assert counter.tally().bits == counter.tally().frames * format.data_bits > 0 == counter.ber()
 
