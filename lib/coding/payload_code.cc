@@ -63,7 +63,8 @@ void payload_code::decode(const cfloat* symbols,
 {
     if (!d_code)
         return decide_labels(d_bits, symbols, labels, d_symbols);
-    repeat_into(d_weights, snrs.empty() ? std::vector<float>{ 1 } : snrs);
+    static const std::vector<float> alike{ 1 };
+    repeat_into(d_weights, snrs.empty() ? alike : snrs);
     planar_soft_bits(d_bits, symbols, d_weights.data(), d_ratios.data(), d_symbols);
     constexpr float certain = 20; // wrong twice in 10^9
     d_code->decode(d_ratios.data(), labels, snrs.empty() ? INFINITY : certain);

@@ -136,11 +136,11 @@ void for_each_frame(const link_model& model,
     wideband_frame carried(model, seed);
     std::vector<wideband_paths> present(depth);
     wideband_paths past;
+    const bool has_own_past = model.feedback_is_late() && !model.predicts && steering.chooses();
     const std::uint64_t start = model.predicts ? 0 : first, counted = start + model.warm_up_frames;
     for (std::uint64_t batch = start; batch < counted + frames; batch += depth) {
         const int count = std::min<std::uint64_t>(depth, counted + frames - batch);
         for (int i = 0; i < count; ++i) {
-            const bool has_own_past = model.feedback_is_late() && !model.predicts;
             channel.draw(batch + i, present[i]);
             if (has_own_past)
                 channel.draw_past(batch + i, model.feedback_age(seed, batch + i), past);

@@ -10,18 +10,18 @@ branch_view channel_observer::observe(const subcarrier_channel& truth,
                                       const random_stream& draws,
                                       std::uint64_t frame)
 {
-    if (d_is_told)
+    if (!d_estimator)
         return { &truth };
     const int block = d_deviations.size(), size = block / truth.noise.size();
     for (int cell = 0; cell < block; ++cell)
         d_deviations[cell] = std::sqrt(truth.noise[cell / size]);
     std::fill(d_noise.begin(), d_noise.end(), 0);
     draws.add_noise(frame, 1, 1, d_noise.data(), d_noise.size());
-    d_estimator.expect(truth.gains.data(), d_heard.data());
+    d_estimator->expect(truth.gains.data(), d_heard.data());
     for (std::size_t first = 0; first < d_heard.size(); first += block)
         accumulate_products(d_deviations.data(), &d_noise[first], &d_heard[first], block);
-    const subcarrier_channel& estimate = d_estimator.estimate(d_heard.data());
-    return { &estimate, d_estimator.error_share() };
+    const subcarrier_channel& estimate = d_estimator->estimate(d_heard.data());
+    return { &estimate, d_estimator->error_share() };
 }
 
 wideband_steering::wideband_steering(const link_model& model, std::uint64_t seed)

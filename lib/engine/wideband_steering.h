@@ -6,6 +6,8 @@
 #include "ofdm/combining.h"
 #include "wideband_channel.h"
 
+#include <optional>
+
 namespace gr::cooprelay {
 
 //! A receiver's knowledge of a channel: the truth, or its estimate from a noisy field.
@@ -13,12 +15,12 @@ class channel_observer
 {
 public:
     channel_observer(const link_model& model, subcarrier_estimator::fields which)
-        : d_is_told(model.known_channels),
-          d_estimator(model.format, which),
-          d_heard(d_estimator.cells()),
-          d_noise(d_heard.size()),
-          d_deviations(model.format.block_symbols())
+        : d_deviations(model.format.block_symbols())
     {
+        if (!model.known_channels) {
+            d_heard.resize(d_estimator.emplace(model.format, which).cells());
+            d_noise.resize(d_heard.size());
+        }
     }
 
     //! Valid until the next call.
@@ -26,8 +28,8 @@ public:
     observe(const subcarrier_channel& truth, const random_stream& draws, std::uint64_t frame);
 
 private:
-    const bool d_is_told;
-    subcarrier_estimator d_estimator;
+    //! None if it is told the truth.
+    std::optional<subcarrier_estimator> d_estimator;
     std::vector<cfloat> d_heard, d_noise, d_deviations;
 };
 
@@ -37,6 +39,7 @@ class wideband_steering
 public:
     wideband_steering(const link_model& model, std::uint64_t seed);
 
+    bool chooses() const { return d_model.selector || d_model.index_rule || d_model.weight_rule; }
     //! Frames must follow each other.
     void sound(std::uint64_t frame, const wideband_paths& sounded);
     //! For the \p count frames from \p first on, all sounded since the last call.
@@ -44,7 +47,6 @@ public:
     const std::vector<cfloat>& weights(std::uint64_t first, int count);
 
 private:
-    bool chooses() const { return d_model.selector || d_model.index_rule || d_model.weight_rule; }
     void feed_back_indices(std::uint64_t first, int count);
     void delay(std::uint64_t first, int count);
 

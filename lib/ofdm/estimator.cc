@@ -91,7 +91,8 @@ const subcarrier_channel& subcarrier_estimator::estimate(const cfloat* received)
     d_estimate.gains = d_fitted;
     float kept = 0;
     if (d_clean_blocks) {
-        fit(received, d_clean_blocks, d_estimate.gains);
+        if (d_clean_blocks < blocks)
+            fit(received, d_clean_blocks, d_estimate.gains);
     } else {
         const float noise = std::accumulate(d_residuals.begin(), d_residuals.end(), 0.f) /
                             (d_subcarriers * (length - paths));

@@ -47,7 +47,8 @@ channel_smoother::channel_smoother(const frame_format& format, bool by_subband)
         d_widest = std::max(d_widest, format.subband_start(band) - d_starts.back());
         d_starts.push_back(format.subband_start(band));
     }
-    for (const int less : { 0, 1 })
+    const bool has_narrower_runs = d_subcarriers % (d_starts.size() - 1) != 0;
+    for (int less = 0; less <= int(has_narrower_runs); ++less)
         for (const bool backwards : { false, true })
             d_bases[less][backwards] = cosine_basis(d_widest - less, backwards);
     d_shares.resize(d_widest);
