@@ -19,12 +19,16 @@ def frame(scheme: str = "single", lead: int = 0) -> Any:
     return cooprelay.frame_format(4, scheme, "qpsk", 1024, lead=lead)
 
 
+def samples_of(*chain: Any) -> list[complex]:
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    top.connect(*chain, sink)
+    top.run()
+    return list(sink.data())
+
+
 def output_of(*chain: Any, frames: int) -> list[complex]:
     labels = np.random.default_rng(0).integers(0, 4, 1024 * frames).tolist()
-    top, sink = gr.top_block(), blocks.vector_sink_c()
-    top.connect(blocks.vector_source_b(labels), *chain, sink)
-    top.run()
-    return sink.data()
+    return samples_of(blocks.vector_source_b(labels), *chain)
 
 
 def relay() -> Iterator[Row]:

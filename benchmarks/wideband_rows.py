@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from block_rows import samples_of
 from kernel_rows import gaussian
 from timing import Row, best_rates, one_core, rate_of, stream_rate
 
@@ -137,22 +138,15 @@ def ofdm_sionna(python: str) -> Iterator[Row | str]:
     yield f"  {found['versions']} has {found['bler']:.3f} of the codewords wrong"
 
 
-def _samples_of(*chain: object) -> list[complex]:
-    top, sink = gr.top_block(), blocks.vector_sink_c()
-    top.connect(*chain, sink)
-    top.run()
-    return list(sink.data())
-
-
 def ofdm_nodes() -> Iterator[Row | str]:
     frame, packets = cooprelay.frame_format(4, payload_symbols=4800, code="conv-1/2", ofdm={}), 100
     bursts = cooprelay.burst_format(frame, RATE, frequency=915e6)
     content = np.random.default_rng(0).integers(0, 256, packets * frame.packet_bytes).tolist()
     transmitter = cooprelay.burst_transmitter(bursts, -1, continuous=True)
-    at_relay = _samples_of(blocks.vector_source_b(content), cooprelay.framer(frame), transmitter)
+    at_relay = samples_of(blocks.vector_source_b(content), cooprelay.framer(frame), transmitter)
     relayed = [
         np.array(
-            _samples_of(
+            samples_of(
                 blocks.vector_source_c(at_relay),
                 cooprelay.radio_relay(bursts, index, continuous=True),
             )
@@ -165,7 +159,7 @@ def ofdm_nodes() -> Iterator[Row | str]:
     stream_rate([*at_destination, *[0j] * 1000], len(at_destination) + 1000, checked)
 
     tagger = blocks.stream_to_tagged_stream(1, 1, 250, "packet_length")
-    stock = _samples_of(blocks.vector_source_b(content), tagger, digital.ofdm_tx(bps_payload=2))
+    stock = samples_of(blocks.vector_source_b(content), tagger, digital.ofdm_tx(bps_payload=2))
     with one_core():
         relay, destination, baseline = best_rates(
             lambda: stream_rate(at_relay, 60_000_000, cooprelay.radio_relay(bursts, 1)),

@@ -21,7 +21,7 @@ public:
         : d_format(format),
           d_equaliser(chosen),
           d_preview(std::max(chosen.preview_symbols(), format.group_size())),
-          d_pilots_start(format.frame_symbols() - format.data_symbols() - format.guard_symbols()),
+          d_pilots_start(pilots_start(format)),
           d_cursor(format),
           d_pilots(format.pilot_symbols())
     {

@@ -9,6 +9,12 @@ namespace gr::cooprelay {
 
 enum class field { sounding, pilots, payload, guard };
 
+//! The symbols of a frame before its pilots: the soundings, and their guards.
+inline int pilots_start(const frame_format& format)
+{
+    return format.feedback_steps() * (format.sounding_symbols() + format.guard_symbols());
+}
+
 /*!
  * \brief Walks a stream of frames field by field.
  *

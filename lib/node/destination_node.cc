@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "destination_node.h"
 
+#include "kernel/frame_cursor.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -38,8 +40,7 @@ destination_node::destination_node(const burst_format& format,
           format.frame(), policy_for(format, options), settling_frames_for(format, options), warn),
       d_format(format),
       d_word_lead(node_timing(format).word_lead),
-      d_soundings_end(format.frame().frame_symbols() - format.frame().data_symbols() -
-                      2 * format.frame().guard_symbols()),
+      d_soundings_end(pilots_start(format.frame()) - format.frame().guard_symbols()),
       d_equaliser(make_equaliser(format.frame(), radio_phase_tracking, warn)),
       d_reader(make_payload_reader(format.frame(), *d_equaliser, radio_phase_tracking, warn)),
       d_silence(format.frame().frame_symbols())
@@ -120,8 +121,7 @@ void destination_node::take_relayed(const received_burst& burst)
     d_burst.arrived = receiver.arrival_of(burst);
     d_burst.report = chooser.sounder ? &chooser.report : nullptr;
     if (d_burst.report) {
-        chooser.sounder->add_combined(chooser.report,
-                                      &burst.frame[d_soundings_end + frame.guard_symbols()]);
+        chooser.sounder->add_combined(chooser.report, &burst.frame[pilots_start(frame)]);
         chooser.policy->measure_age(chooser.report);
     }
     const auto from_source = direct ? direct->take_at(d_burst.arrived.time) : std::nullopt;

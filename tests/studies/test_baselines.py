@@ -195,12 +195,9 @@ CHOICES = {
 @pytest.mark.parametrize("frames", [12_000, pytest.param(400_000, marks=pytest.mark.slow)])
 def test_the_flowgraph_agrees_with_the_kernel(name, frames, said):
     scenario = Scenario(**{"relays": 3, "power_db": 10, "payload_symbols": 16} | CHOICES[name])
-    blocks = cooprelay.ber(scenario, engine="flowgraph", frames=frames, jobs=1)
-    kernel = cooprelay.ber(scenario, frames=10 * frames, jobs=1)
+    ratio = reference.assert_engines_agree(scenario, frames, 10 * frames)
     assert said() == ""
-    ratio, reach = blocks.ber[0] / kernel.ber[0], blocks.ber_high[0] / blocks.ber[0] - 1
-    print(f"{name}: {ratio:.3f} ± {reach:.3f}")
-    reference.assert_agree(blocks, kernel)
+    print(f"{name}: {ratio}")
 
 
 @pytest.mark.parametrize(

@@ -108,12 +108,9 @@ def test_the_flowgraph_agrees_with_the_kernel(name, frames, said):
         **{"relays": 3, "payload_symbols": 44, "ofdm": SMALL} | CHOICES[name]
     )
     frames *= 3 if "doppler_per_frame" in CHOICES[name] else 1  # their units are long
-    blocks = cooprelay.ber(scenario, engine="flowgraph", frames=frames, jobs=1)
-    kernel = cooprelay.ber(scenario, frames=2 * frames, jobs=1)
+    ratio = reference.assert_engines_agree(scenario, frames, 2 * frames)
     assert said() == ""
-    ratio, reach = blocks.ber[0] / kernel.ber[0], blocks.ber_high[0] / blocks.ber[0] - 1
-    print(f"{name}: {ratio:.3f} ± {reach:.3f}")
-    reference.assert_agree(blocks, kernel)
+    print(f"{name}: {ratio}")
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,13 @@ def assert_agree(first, second):
     assert np.all(np.abs(first.ber - second.ber) < DEVIATIONS * error), (first.ber, second.ber)
 
 
+def assert_engines_agree(scenario, frames, kernel_frames):
+    blocks = cooprelay.ber(scenario, engine="flowgraph", frames=frames, jobs=1)
+    kernel = cooprelay.ber(scenario, frames=kernel_frames, jobs=1)
+    assert_agree(blocks, kernel)
+    return f"{blocks.ber[0] / kernel.ber[0]:.3f} ± {blocks.ber_high[0] / blocks.ber[0] - 1:.3f}"
+
+
 def assert_near(curve, metric, expected, its_error=0.0):
     value, low, high = (getattr(curve, metric + end)[0] for end in ("", "_low", "_high"))
     error = np.hypot((high - low) / 3.92, its_error)

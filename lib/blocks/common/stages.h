@@ -42,6 +42,13 @@ inline void describe_stage(const relay_stage& stage, wiring::part& part)
     part.thetas = { stage.next_theta() };
 }
 
+inline void describe_policy(const policy_options& options, wiring::part& selector)
+{
+    selector.predicts = options.predicts;
+    selector.holds_first = options.holds_first;
+    selector.delay = options.horizon;
+}
+
 //! Adds a destination's stages behind \p before, and returns its equaliser.
 inline wiring::part& describe_destination(wiring::part& whole,
                                           const frame_format& format,
@@ -54,9 +61,7 @@ inline wiring::part& describe_destination(wiring::part& whole,
     sounder.waits = chooser.prober && chooser.prober->relays_wait();
     if (chooser.policy) {
         wiring::part& selector = whole.add_stage(role::selector, format);
-        selector.predicts = chooser.policy->options().predicts;
-        selector.holds_first = chooser.policy->options().holds_first;
-        selector.delay = chooser.policy->options().horizon;
+        describe_policy(chooser.policy->options(), selector);
         sounder.listeners = { &selector };
     }
     return whole.add_stage(

@@ -2,6 +2,7 @@
 #include <gnuradio/cooprelay/feedback_selector.h>
 
 #include "blocks/common/messages.h"
+#include "blocks/common/stages.h"
 #include "blocks/common/streams.h"
 #include "kernel/require.h"
 #include "slow_selector.h"
@@ -73,9 +74,7 @@ private:
     {
         part.kind = wiring::role::selector;
         part.format = d_format;
-        part.predicts = d_policy.options().predicts;
-        part.holds_first = d_policy.options().holds_first;
-        part.delay = d_policy.options().horizon;
+        describe_policy(d_policy.options(), part);
     }
 
     //! On radios only the newest paths matter, so those at hand give way to a long queue.

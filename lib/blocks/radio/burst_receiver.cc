@@ -3,6 +3,7 @@
 
 #include "blocks/common/streams.h"
 #include "burst_tags.h"
+#include "kernel/frame_cursor.h"
 #include "kernel/require.h"
 #include "wiring/part.h"
 
@@ -53,8 +54,7 @@ private:
                 const gr_vector_void_star& outputs) override
     {
         const frame_format& frame = d_format.frame();
-        const int pilots_end = frame.frame_symbols() - frame.guard_symbols() -
-                               frame.data_symbols() + frame.pilot_symbols();
+        const int pilots_end = pilots_start(frame) + frame.pilot_symbols();
         const int early_symbols = outputs.size() > 1 ? std::max(pilots_end, 1) : 0;
         if (!d_burst) {
             if (available[0] > 0)

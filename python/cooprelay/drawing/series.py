@@ -76,6 +76,10 @@ def numbers_in(texts: Sequence[str]) -> list[float]:
     return numbers if all(map(math.isfinite, numbers)) else []
 
 
+def with_limits(curve: Plottable, metric: str) -> list[np.ndarray]:
+    return [getattr(curve, metric + end) for end in ("", "_low", "_high")]
+
+
 def default_axis(curves: Mapping[str, Plottable]) -> str:
     """The first varied key, if all curves have it and each has one power."""
     keys = {curve.varied[0][0] if curve.varied else "" for curve in curves.values()}
@@ -97,7 +101,7 @@ def series_of(curves: Mapping[str, Plottable], metric: str, x_axis: str) -> list
     lines: dict[str, Series] = {}
     for label, curve in curves.items():
         _require_plottable(label, curve, metric, x_axis)
-        rates = np.transpose([getattr(curve, metric + end) for end in ("", "_low", "_high")])
+        rates = np.transpose(with_limits(curve, metric))
         for i, power_db in enumerate(curve.power_db):
             if x_axis in POWER_AXES:
                 name, x = label, getattr(curve, x_axis)[i]

@@ -51,7 +51,7 @@ class Child:
         self.name, self._device = name, device
         self._printed, self._said, self._log = (folder / end for end in ("out", "err", "jsonl"))
         self._statuses: list[dict[str, Any]] = []
-        self._log_read = self._said_read = 0
+        self._bytes_read = {self._said: 0, self._log: 0}
         logging = ["--device", device, "--quiet", "--log", self._log] if device else []
         command = [sys.executable, "-m", "gnuradio.cooprelay", *arguments, *logging]
         with ExitStack() as stack:
@@ -90,21 +90,22 @@ class Child:
 
     def new_warnings(self) -> list[str]:
         """Those of the node and of UHD, since the last call."""
-        with self._said.open("rb") as said:
-            said.seek(self._said_read)
-            lines = b"".join(line for line in said if line.endswith(b"\n"))
-        self._said_read += len(lines)
+        lines = b"".join(self._new_lines(self._said))
         found = _WARNING.findall(_COLOUR.sub("", lines.decode(errors="replace")))
         return [f"{self.name}: {ours or 'UHD: ' + ' '.join(uhd.split())}" for ours, uhd in found]
 
     def statuses(self) -> list[dict[str, Any]]:
         if self._log.exists():
-            with self._log.open("rb") as log:
-                log.seek(self._log_read)
-                lines = [line for line in log if line.endswith(b"\n")]
-            self._log_read += sum(map(len, lines))
-            self._statuses += map(json.loads, lines)
+            self._statuses += map(json.loads, self._new_lines(self._log))
         return self._statuses
+
+    def _new_lines(self, path: Path) -> list[bytes]:
+        """The whole ones, since the last call."""
+        with path.open("rb") as file:
+            file.seek(self._bytes_read[path])
+            lines = [line for line in file if line.endswith(b"\n")]
+        self._bytes_read[path] += sum(map(len, lines))
+        return lines
 
     def stop(self) -> None:
         self.process.terminate()

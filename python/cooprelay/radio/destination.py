@@ -137,13 +137,14 @@ def receive(
     """A file into `output`, IP packets into `tun`, or with neither the test pattern."""
     radio, cargo = scenario.radio, IP if tun else FILE if output else PATTERN
     back = AirDestination(scenario, node) if on_air(scenario) else LanDestination(scenario, cargo)
-    packet = packet_samples(burst_format_of(scenario), "destination")
+    format = burst_format_of(scenario)
+    packet = packet_samples(format, "destination")
     usrp = Usrp(radio_of(scenario), node, transmits=on_air(scenario), packet=packet)
     run = NodeRun("destination", usrp, options)
     decoder = Decoder(run.top, usrp.samples, scenario, packets=cargo != PATTERN)
     if not usrp.family.reports_gaps:
         decoder.expect_silent_gaps()
-    warn_of_offset(scenario, usrp.family)
+    warn_of_offset(scenario, format, usrp.family)
     words, faults = decoder.block, (scenario.feedback_error, scenario.feedback_loss)
     if any(faults) or scenario.feedback_delay:  # every block on the way ages the feedback
         words = _native.feedback_channel(*faults, scenario.feedback_delay, scenario.seed)
@@ -151,7 +152,7 @@ def receive(
     run.top.msg_connect(words, "feedback", back.sender, "feedback")
     back.attach(run.top, usrp, decoder.block)
     decoder.await_feedback(scenario, back)
-    writer = tun and TunWriter(burst_format_of(scenario), tun, back)
+    writer = tun and TunWriter(format, tun, back)
     if writer:
         run.top.msg_connect(decoder.block, "pdus", writer, "pdus")
     elif output:

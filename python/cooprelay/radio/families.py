@@ -81,9 +81,15 @@ FAMILIES = {
 }
 
 
+def device_key(device: str, key: str) -> str:
+    """Its value in a UHD address, or ''."""
+    found = re.search(rf"(?:^|,)\s*{key}\s*=\s*(\w+)", device)
+    return found[1] if found else ""
+
+
 def family_named_in(device: str) -> Family | None:
-    found = re.search(r"(?:^|,)\s*driver\s*=\s*(\w+)", device)
-    return next((each for each in FAMILIES.values() if found and each.driver == found[1]), None)
+    driver = device_key(device, "driver")
+    return next((each for each in FAMILIES.values() if each.driver == driver), None)
 
 
 def family_of(source: Any) -> Family:

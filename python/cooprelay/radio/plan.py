@@ -70,9 +70,9 @@ def burst_format_of(scenario: Scenario) -> Any:
     return format
 
 
-def warn_of_offset(scenario: Scenario, family: Family) -> None:
+def warn_of_offset(scenario: Scenario, format: Any, family: Family) -> None:
     """For a destination. It sends nothing on, so it bears a larger offset than relays do."""
-    radio, format = radio_of(scenario), burst_format_of(scenario)
+    radio = radio_of(scenario)
     offset = 1e-6 * (family.ppm + radio.tolerance_ppm) * radio.frequency
     if family.ppm and offset > format.symbol_rate * LARGEST_AT_DESTINATION:
         warn(

@@ -21,7 +21,7 @@ from ..model.radio import Node, Radio
 from ..model.settings import table
 from ..side_channel.notices import warn
 from . import abandoned
-from .families import USRP, Family, family_named_in, family_of
+from .families import USRP, Family, device_key, family_named_in, family_of
 from .tuning import BUFFER_SECONDS, choose_subdev, set_up
 
 LENGTH_TAG = "burst_length"
@@ -38,20 +38,15 @@ SET_UP_KEYS = (
 )
 
 
-def _type_of(device: str) -> str:
-    found = re.search(r"(?:^|,)\s*type\s*=\s*(\w+)", device)
-    return found[1] if found else ""
-
-
 def _packet_limit(device: str, samples: float) -> str:
     """The stream argument that shortens packets. UHD takes even one that its link cannot hold."""
-    longest = {"b200": 2040, "soapy": math.inf}.get(_type_of(device), 360)
+    longest = {"b200": 2040, "soapy": math.inf}.get(device_key(device, "type"), 360)
     return f"spp={samples}" if samples < longest else ""
 
 
 def require_device(name: str, node: Node) -> None:
     device = node.device or ""
-    kind = _type_of(device)
+    kind = device_key(device, "type")
     if not kind:
         hint = "Set it in the scenario's [radio] tables, or give --device."
         rule = "a UHD address with a type, as 'type=b200,serial=…' or 'type=soapy,driver=rtlsdr'"
@@ -66,7 +61,7 @@ def require_device(name: str, node: Node) -> None:
 def turn_to_open(device: str) -> Iterator[None]:
     """UHD's search claims every B2xx in turn, and another search then misses the claimed one."""
     with ExitStack() as stack:
-        if _type_of(device) != "soapy":
+        if device_key(device, "type") != "soapy":
             try:
                 descriptor = _open_lock()
                 stack.callback(os.close, descriptor)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..drawing.series import QUANTITIES, require_metric
+from ..drawing.series import QUANTITIES, require_metric, with_limits
 from ..errors import notify
 from ..model.checks import number, refuse
 
@@ -39,7 +39,7 @@ def crossing_of(curve: Any, label: str, metric: str, rate: float) -> Crossing:
     rate = number(1e-300, 1e6)("rate", rate)
     order = np.argsort(curve.power_db)
     x = curve.power_db[order]
-    value, low, high = (getattr(curve, metric + end)[order] for end in ("", "_low", "_high"))
+    value, low, high = (each[order] for each in with_limits(curve, metric))
     scale = np.log if QUANTITIES[metric].is_chance else np.positive
     known = value > 0 if QUANTITIES[metric].is_chance else np.isfinite(value)
     with np.errstate(divide="ignore", invalid="ignore"):

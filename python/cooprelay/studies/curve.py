@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..drawing.series import QUANTITIES, numbers_in
+from ..drawing.series import QUANTITIES, numbers_in, with_limits
 from ..installation.extras import lacking
 from ..model.checks import refuse
 from ..model.functions import name_of
@@ -58,7 +58,7 @@ class Result(Columns):
     varied: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
-        metric = "throughput" if self._metric() == "throughput" else self.METRICS[0]
+        metric = plotted_metric(self)
         count = len(self.power_db)
         shown = range(count) if count <= 4 else (0, 1, count - 1)
         rates, limits = getattr(self, metric), getattr(self, f"{metric}_high")
@@ -78,7 +78,7 @@ class Result(Columns):
         """
         if not QUANTITIES[self.METRICS[0]].is_chance:
             return np.nan, np.nan
-        rate, low, high = (getattr(self, self.METRICS[0] + end) for end in ("", "_low", "_high"))
+        rate, low, high = with_limits(self, self.METRICS[0])
         usable = np.flatnonzero((rate > 0) & (high < 2 * rate) & ~self.rough)
         ends = usable[np.unique(self.power_db[usable], return_index=True)[1]][-2:]
         if len(ends) < 2:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..drawing import curves as curve_plots
 from ..drawing import figures
+from ..drawing.series import with_limits
 from ..flowgraphs.closed_loop import send_once
 from ..model.scenario import Scenario, frame_format_of, network_of
 from ..model.seeds import derive_seed
@@ -79,7 +80,7 @@ def draw(trials: dict[str, list[Trial]], wideband: dict[str, Result]) -> Figure:
     figure = figures.new_figure(14.5, 3.8)
     curves, *frames, coded = figure.subplots(1, 4)
     for index, (label, curve) in enumerate(wideband.items()):
-        lost = zip(*(getattr(curve, f"bler{end}") for end in ("", "_low", "_high")), strict=True)
+        lost = zip(*with_limits(curve, "bler"), strict=True)
         curve_plots.draw_rates(coded, index, label, curve.power_db, list(lost))
     curve_plots.finish_axes(coded, "Packet error rate", "Coded OFDM indoors, with echoes")
     for index, (label, series) in enumerate(trials.items()):
